@@ -6,18 +6,16 @@ stages:
     cmd: trochee demo corpora/demo --params params.yaml
     deps:
       - pipeline/trochee/alignment
-      - pipeline/trochee/corpus
       - pipeline/trochee/errors.py
+      - pipeline/trochee/formats
       - pipeline/trochee/records.py
       - pipeline/trochee/scales.py
+      - pipeline/trochee/simulation
       - pipeline/trochee/synthesis
-      - pipeline/trochee/tables.py
-      - stages/trochee_stages/commands
-      - stages/trochee_stages/demo.py
-      - stages/trochee_stages/infra
-      - stages/trochee_stages/model.py
-      - stages/trochee_stages/pipeline.py
-      - stages/trochee_stages/stages.py
+      - stages/trochee_stages/commands/__init__.py
+      - stages/trochee_stages/commands/demo
+      - stages/trochee_stages/commands/options.py
+      - stages/trochee_stages/runner
     params:
       - demo
       - seed
@@ -44,14 +42,14 @@ stages:
       deps:
         - ${item.path}
         - outputs/${key}/.trochee/overrides/corpus.json
-        - pipeline/trochee/corpus
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/infra
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/corpus
       params:
         - input
         - tiers
@@ -68,16 +66,17 @@ stages:
       deps:
         - outputs/${key}/.trochee/work/corpus
         - outputs/${key}/.trochee/overrides/pitch.json
-        - pipeline/trochee/corpus
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/pitch
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/pitch
       params:
         - pitch
       outs:
@@ -93,17 +92,18 @@ stages:
         - outputs/${key}/.trochee/work/corpus
         - outputs/${key}/.trochee/work/pitch
         - outputs/${key}/.trochee/overrides/units.json
-        - pipeline/trochee/corpus
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/units.py
       params:
         - units
       outs:
@@ -120,19 +120,21 @@ stages:
         - outputs/${key}/.trochee/work/pitch
         - outputs/${key}/.trochee/work/units
         - outputs/${key}/.trochee/overrides/phrase.json
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/units.py
       params:
         - phrase
         - seed
@@ -151,20 +153,22 @@ stages:
         - outputs/${key}/.trochee/work/units
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/overrides/fill.json
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/units.py
       params:
         - fill
         - seed
@@ -185,58 +189,28 @@ stages:
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/overrides/stylise.json
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - stylise
         - seed
       outs:
         - outputs/${key}/.trochee/work/stylise:
-            cache: false
-            persist: true
-  draft:
-    foreach: ${corpora}
-    do:
-      desc: Preparing frames and TextGrids
-      cmd: trochee stage draft "${key}"
-      deps:
-        - outputs/${key}/.trochee/work/corpus
-        - outputs/${key}/.trochee/work/pitch
-        - outputs/${key}/.trochee/work/units
-        - outputs/${key}/.trochee/work/phrase
-        - outputs/${key}/.trochee/work/fill
-        - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/overrides/draft.json
-        - pipeline/trochee/corpus
-        - pipeline/trochee/decomposition
-        - pipeline/trochee/errors.py
-        - pipeline/trochee/pitch
-        - pipeline/trochee/records.py
-        - pipeline/trochee/scales.py
-        - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/draft
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/units.py
-      outs:
-        - outputs/${key}/.trochee/work/draft:
             cache: false
             persist: true
   cluster:
@@ -251,26 +225,27 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/overrides/cluster.json
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - cluster
         - seed
@@ -293,28 +268,29 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/overrides/merge.json
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - merge
         - seed
@@ -337,31 +313,32 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/overrides/apm.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - apm
         - seed
@@ -384,33 +361,34 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/work/apm
         - outputs/${key}/.trochee/overrides/segmental.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/segmental.py
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/segmental.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - apm
         - seed
@@ -430,7 +408,6 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/work/apm
@@ -438,27 +415,29 @@ stages:
         - outputs/${key}/.trochee/overrides/generator.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
+        - pipeline/trochee/structure
         - pipeline/trochee/synthesis
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/generator.py
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/generator.py
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - seed
       outs:
@@ -477,7 +456,6 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/work/apm
@@ -486,29 +464,29 @@ stages:
         - outputs/${key}/.trochee/overrides/export.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/draft
-        - stages/trochee_stages/export
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/model.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stages.py
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/units.py
+        - pipeline/trochee/structure
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/export
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/order.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/units.py
       params:
         - preset
       outs:
@@ -546,7 +524,6 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/work/apm
@@ -556,31 +533,31 @@ stages:
         - outputs/${key}/.trochee/overrides/tagging.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
+        - pipeline/trochee/structure
         - pipeline/trochee/tagging
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/draft
-        - stages/trochee_stages/export
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/model.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
-        - stages/trochee_stages/stages.py
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/tagging
-        - stages/trochee_stages/units.py
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/export
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/order.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/tagging
+        - stages/trochee_stages/steps/units.py
       params:
         - tagging
         - seed
@@ -603,7 +580,6 @@ stages:
         - outputs/${key}/.trochee/work/phrase
         - outputs/${key}/.trochee/work/fill
         - outputs/${key}/.trochee/work/stylise
-        - outputs/${key}/.trochee/work/draft
         - outputs/${key}/.trochee/work/cluster
         - outputs/${key}/.trochee/work/merge
         - outputs/${key}/.trochee/work/apm
@@ -614,33 +590,33 @@ stages:
         - outputs/${key}/.trochee/overrides/report.json
         - pipeline/trochee/alignment
         - pipeline/trochee/classes
-        - pipeline/trochee/corpus
         - pipeline/trochee/decomposition
         - pipeline/trochee/errors.py
+        - pipeline/trochee/formats
         - pipeline/trochee/pitch
         - pipeline/trochee/records.py
         - pipeline/trochee/sampling.py
         - pipeline/trochee/scales.py
         - pipeline/trochee/segmentation
-        - pipeline/trochee/tables.py
+        - pipeline/trochee/structure
         - pipeline/trochee/tagging
-        - stages/trochee_stages/apm.py
-        - stages/trochee_stages/cluster
-        - stages/trochee_stages/corpus
-        - stages/trochee_stages/draft
-        - stages/trochee_stages/export
-        - stages/trochee_stages/fill
-        - stages/trochee_stages/infra
-        - stages/trochee_stages/merge.py
-        - stages/trochee_stages/model.py
-        - stages/trochee_stages/phrase
-        - stages/trochee_stages/pitch
         - stages/trochee_stages/report
-        - stages/trochee_stages/segmental.py
-        - stages/trochee_stages/stages.py
-        - stages/trochee_stages/stylise.py
-        - stages/trochee_stages/tagging
-        - stages/trochee_stages/units.py
+        - stages/trochee_stages/runner
+        - stages/trochee_stages/steps/__init__.py
+        - stages/trochee_stages/steps/apm.py
+        - stages/trochee_stages/steps/cluster
+        - stages/trochee_stages/steps/corpus
+        - stages/trochee_stages/steps/export
+        - stages/trochee_stages/steps/fill
+        - stages/trochee_stages/steps/merge.py
+        - stages/trochee_stages/steps/order.py
+        - stages/trochee_stages/steps/phrase
+        - stages/trochee_stages/steps/pitch
+        - stages/trochee_stages/steps/sampling.py
+        - stages/trochee_stages/steps/segmental.py
+        - stages/trochee_stages/steps/stylise.py
+        - stages/trochee_stages/steps/tagging
+        - stages/trochee_stages/steps/units.py
       params:
         - report
         - seed

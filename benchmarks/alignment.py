@@ -21,10 +21,10 @@ from trochee.alignment.comparison import compare_alignment
 from trochee.alignment.feet import Feet
 from trochee.alignment.model import PARTS, STRUCTURES, WEIGHTS
 from trochee.alignment.segmental_model import SegmentalModel
-from trochee.synthesis.corpus import Condition, generate_utterances, truth_table, write_corpus
-from trochee.synthesis.inventory import ACCENTS
-from trochee.tables import read_results
-from trochee_stages import apm, cluster, segmental, stylise
+from trochee.formats.results import read_results
+from trochee.simulation.corpus import Condition, generate_utterances, truth_table, write_corpus
+from trochee.simulation.inventory import ACCENTS
+from trochee_stages.steps import apm, cluster, segmental, stylise
 
 PLANTED = SegmentalModel(
     perturbation_st={"voiceless": 2.0, "voiced": 0.7},

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from trochee_stages.commands.options import start_job
-from trochee_stages.infra.job import Job
-from trochee_stages.pipeline import run_pipeline
-from trochee_stages.stages import APPLY_STAGES, STAGE_NAMES
+from trochee_stages.runner.job import Job
+from trochee_stages.steps.analysis import run_pipeline
+from trochee_stages.steps.order import APPLY_STAGES, STAGE_NAMES
 
 CORPORA = Path(
     os.environ.get("TROCHEE_CORPORA", Path(__file__).resolve().parents[2] / "shared" / "corpora")

@@ -18,10 +18,10 @@ from trochee.decomposition.matching import learn_coda_share, match_ratios, with_
 from trochee.decomposition.phrase import Registers, refined_curves, span_pauses
 from trochee.decomposition.superposition import Superposition
 from trochee.decomposition.timeline import frame_from, join_tracks, span_frames
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee_stages import corpus, phrase, pitch, units
-from trochee_stages.infra.summary import read_summary
-from trochee_stages.phrase.parts import restore_arrays
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, phrase, pitch, units
+from trochee_stages.steps.phrase.parts import restore_arrays
 
 CORPORA_MADE = {
     "1 class": {"classes": 1},

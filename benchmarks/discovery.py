@@ -26,10 +26,10 @@ from sklearn.metrics import adjusted_rand_score
 from trochee.classes.selection import find_classes
 from trochee.classes.stylise import contour_features
 from trochee.errors import TrocheeError
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages import cluster, corpus, pitch
-from trochee_stages.infra.job import Job
-from trochee_stages.infra.summary import read_summary
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import cluster, corpus, pitch
 
 MANDARIN = CORPORA / "mandarin-syllables"
 RECIPES = ((), ("preset=reichel",))

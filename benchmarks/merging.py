@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 from common import print_table, run
 
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages import cluster, merge
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.steps import cluster, merge
 
 CASES = [(2, 0.0), (3, 0.0), (5, 0.0), (8, 0.0), (5, 0.1), (5, 0.2), (5, 0.3), (8, 0.1), (8, 0.3)]
 

@@ -17,18 +17,18 @@ from parselmouth.praat import call
 
 from trochee.alignment.model import PEAK, AccentModel, interpolate_rows
 from trochee.alignment.segmental_model import SegmentalModel
+from trochee.formats.results import read_results
 from trochee.pitch.track import track_pitch
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_semitones
 from trochee.synthesis.model import HeightModel
-from trochee.tables import read_results
-from trochee_stages import cluster, generator, merge, stylise
 from trochee_stages.commands.options import start_job
-from trochee_stages.synth.model_file import load_model
-from trochee_stages.synth.request import Request
-from trochee_stages.synth.run import analysis_job, synthesise
-from trochee_stages.synth.scores import analyse, read_part
-from trochee_stages.synth.stimuli import contour_hz
+from trochee_stages.commands.synth.model_file import load_model
+from trochee_stages.commands.synth.request import Request
+from trochee_stages.commands.synth.run import analysis_job, synthesise
+from trochee_stages.commands.synth.scores import analyse, read_part
+from trochee_stages.commands.synth.stimuli import contour_hz
+from trochee_stages.steps import cluster, generator, merge, stylise
 
 PHRASE_SOURCES = ("class", "usual", "recording")
 AUDIO_SENTENCES = 100

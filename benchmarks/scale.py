@@ -18,13 +18,13 @@ from meter import Measured, measure, measure_run
 from sklearn.metrics import adjusted_rand_score
 
 from trochee.classes.stylise import orthonormal_basis, stylise, to_features
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages import cluster, merge, phrase
-from trochee_stages import stylise as stylise_stage
-from trochee_stages.infra import store
-from trochee_stages.infra.job import Job
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.runner import store
+from trochee_stages.runner.job import Job
+from trochee_stages.steps import cluster, merge, phrase
+from trochee_stages.steps import stylise as stylise_stage
 
 ARCTIC = CORPORA / "arctic-slt"
 RECORDINGS = sorted(ARCTIC.glob("*.flac"))
@@ -32,8 +32,8 @@ LATE_STAGES = """
 import sys
 from pathlib import Path
 from trochee_stages.commands.options import start_job
-from trochee_stages.pipeline import run_stage
-from trochee_stages.stages import STAGES
+from trochee_stages.runner.pipeline import run_stage
+from trochee_stages.steps.order import STAGES
 job, engine = start_job(Path(sys.argv[1]), Path(sys.argv[2]))
 with engine:
     for stage in STAGES:

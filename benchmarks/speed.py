@@ -15,10 +15,10 @@ import soundfile
 from common import CORPORA, print_table
 from meter import Measured, measure, measure_run
 
-from trochee.corpus.textgrid import write_textgrid
+from trochee.formats.textgrid import write_textgrid
 from trochee.records import Interval, Tier
-from trochee_stages import corpus, units
 from trochee_stages.commands.options import open_job
+from trochee_stages.steps import corpus, units
 
 ARCTIC = CORPORA / "arctic-slt"
 RUNS = 5

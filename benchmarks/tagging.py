@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from common import CORPORA, print_table, run
 
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee_stages.infra.job import Job
-from trochee_stages.infra.summary import read_summary
-from trochee_stages.tagging import load_table
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps.tagging import load_table
 
 RANDOM_CELLS = 200
 

@@ -15,14 +15,14 @@ import soundfile
 import soxr
 from common import CORPORA, print_table
 
-from trochee.corpus.audio import audio_info, read_audio
-from trochee.corpus.read import read_speech
 from trochee.errors import InputError
+from trochee.formats.audio import audio_info, read_audio
 from trochee.pitch.track import track_pitch
 from trochee.records import Speech
 from trochee.segmentation.align import align_transcript
 from trochee.segmentation.prominence import mark_heads
 from trochee.segmentation.syllables import find_speech
+from trochee.structure.read import read_speech
 
 TOLERANCE = 0.025
 # Name, folder, what is done to the audio, and one recording in how many.

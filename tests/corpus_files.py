@@ -3,7 +3,7 @@
 import numpy as np
 import soundfile
 
-from trochee.corpus.textgrid import write_textgrid
+from trochee.formats.textgrid import write_textgrid
 from trochee.records import Interval, Tier
 
 STEP = 0.1

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from trochee_stages.commands.options import start_job
-from trochee_stages.pipeline import run_pipeline
-from trochee_stages.stages import APPLY_STAGES, STAGE_NAMES
+from trochee_stages.steps.analysis import run_pipeline
+from trochee_stages.steps.order import APPLY_STAGES, STAGE_NAMES
 
 REPO = Path(__file__).resolve().parents[1]
 

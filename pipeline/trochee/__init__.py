@@ -11,10 +11,10 @@ from trochee.errors import InputError, SettingsError, TooLittleDataError, Troche
 if TYPE_CHECKING:
     from trochee.classes.estimator import ContourClusterer
     from trochee.classes.stylise import contour_features
+    from trochee.formats.results import read_results
     from trochee.pitch.track import track_pitch
     from trochee.records import Frames
     from trochee.scales import to_semitones
-    from trochee.tables import read_results
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,7 +35,7 @@ _MODULES = {
     "ContourClusterer": "classes.estimator",
     "Frames": "records",
     "contour_features": "classes.stylise",
-    "read_results": "tables",
+    "read_results": "formats.results",
     "to_semitones": "scales",
     "track_pitch": "pitch.track",
 }

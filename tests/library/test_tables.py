@@ -4,8 +4,8 @@ import pandas as pd
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from trochee.tables import read_results
-from trochee_stages.infra.store import write_csv
+from trochee.formats.results import read_results
+from trochee_stages.runner.store import write_csv
 
 LABELS = st.text(st.sampled_from("=+-@'\", \t\r\nLé1<$"), min_size=1, max_size=6)
 

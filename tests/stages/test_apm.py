@@ -6,10 +6,10 @@ from support import run
 from trochee.alignment.model import PARTS, STRUCTURES, WEIGHTS
 from trochee.alignment.segmental_model import SegmentalModel
 from trochee.errors import SettingsError
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee.tables import read_results
-from trochee_stages import apm, segmental
-from trochee_stages.infra.summary import read_summary
+from trochee.formats.results import read_results
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import apm, segmental
 
 EFFECTS = SegmentalModel(
     {"voiceless": 2.0, "voiced": 0.7},

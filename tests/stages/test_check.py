@@ -4,8 +4,8 @@ import soundfile
 
 from corpus_files import SENTENCE, tiers_of, write_recording
 from support import shell
-from trochee.corpus.read import read_speech
-from trochee_stages.check import check_corpus, check_text
+from trochee.structure.read import read_speech
+from trochee_stages.commands.check.run import check_corpus, check_text
 from trochee_stages.commands.options import start_job
 
 

@@ -6,9 +6,9 @@ from sklearn.metrics import adjusted_rand_score
 from support import run
 from trochee.errors import TooLittleDataError
 from trochee.scales import to_hertz
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages import cluster, stylise
-from trochee_stages.infra.summary import read_summary
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import cluster, stylise
 
 TONES = {"high-level": [3, 3], "low-level": [-3, -3], "rise": [-3, 3], "fall": [3, -3]}
 VOICES = {"anna": (13, 1.0), "ben": (0, 0.6), "cleo": (16, 1.5)}

@@ -6,9 +6,9 @@ import pytest
 
 from support import run, shell
 from trochee.errors import TrocheeError
-from trochee.synthesis.corpus import Condition, generate_utterances, write_corpus
+from trochee.simulation.corpus import Condition, generate_utterances, write_corpus
+from trochee_stages.commands.compare.run import compare, file_name, measure
 from trochee_stages.commands.options import open_job
-from trochee_stages.compare import compare, file_name, measure
 
 ODD = "a/b: $x^$"
 

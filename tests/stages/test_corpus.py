@@ -7,14 +7,14 @@ import soundfile
 
 from corpus_files import SENTENCE, tiers_of, tone, write_audio, write_recording
 from support import run
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
-from trochee.corpus.units import make_units
 from trochee.errors import InputError, SettingsError
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
 from trochee.segmentation import align
-from trochee_stages import corpus
-from trochee_stages.corpus import aligning
-from trochee_stages.infra.summary import read_summary
+from trochee.structure.units import make_units
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus
+from trochee_stages.steps.corpus import aligning
 
 FEET = [(0.3, 1.0, 0.1, 0.1, 0.5), (1.0, 1.4, 0.1, 0.3, 0.0)]
 PITCH_TIER = '"ooTextFile"\n"PitchTier"\n0 1.5 2\n0.2 100\n1.2 150\n'

@@ -3,8 +3,8 @@ import pytest
 
 from support import shell
 from trochee.errors import InputError
+from trochee_stages.commands.demo.run import write_demo
 from trochee_stages.commands.options import load_settings
-from trochee_stages.demo import write_demo
 
 
 def write(folder, *settings):

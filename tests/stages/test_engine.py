@@ -9,9 +9,9 @@ import pytest
 
 from support import environment, results, run
 from trochee.errors import InputError, TrocheeError
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee_stages.infra.engine import Engine
-from trochee_stages.infra.job import Job
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
 from trochee_stages.settings.schema import Settings
 
 PATIENCE = 120

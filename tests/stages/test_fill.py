@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from support import run
 from trochee.scales import to_semitones
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee_stages import corpus, fill, phrase, units
-from trochee_stages.infra.engine import Engine
-from trochee_stages.infra.summary import read_summary
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, fill, phrase, units
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ import pytest
 
 from support import run
 from trochee.records import Phrase
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee_stages import corpus, phrase, pitch, units
-from trochee_stages.infra.summary import read_summary
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, phrase, pitch, units
 
 
 def curves(job):
@@ -82,10 +82,10 @@ def test_reichels_curves_are_the_lines_in_the_table(folder, tmp_path):
 
 
 def test_the_ua_layer_comes_back_on_japanese_labels(corpora, tmp_path):
-    from trochee.corpus.read import read_speech
     from trochee.decomposition.ua import ua_curve, ua_groups
+    from trochee.formats.pitchtier import write_pitchtier
     from trochee.scales import to_hertz
-    from trochee.synthesis.pitchtier import write_pitchtier
+    from trochee.structure.read import read_speech
 
     truth = {}
     (tmp_path / "corpus").mkdir()

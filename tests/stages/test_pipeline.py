@@ -18,8 +18,8 @@ from sklearn.metrics import adjusted_rand_score
 from support import environment, results, run, shell
 from trochee import read_results
 from trochee.errors import InputError, SettingsError
-from trochee.synthesis.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages.stages import STAGE_NAMES
+from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
+from trochee_stages.steps.order import STAGE_NAMES
 
 COLUMNS = {
     "units.csv": "file speaker start end label class compound status",

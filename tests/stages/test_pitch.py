@@ -4,8 +4,8 @@ import soundfile
 
 from support import run
 from trochee.errors import SettingsError, TooLittleDataError
-from trochee_stages import corpus, pitch
-from trochee_stages.pitch import cache
+from trochee_stages.steps import corpus, pitch
+from trochee_stages.steps.pitch import cache
 
 
 def record(path, middle_hz):

@@ -7,12 +7,12 @@ import pytest
 
 from support import REPO, results, run, shell
 from trochee.errors import InputError, SettingsError
-from trochee.synthesis.corpus import generate_utterances, write_corpus
+from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.project.create import add_corpus, init_project
 from trochee_stages.project.dvc_file import render_dvc
 from trochee_stages.settings.load import read_params
 from trochee_stages.settings.template import render_params
-from trochee_stages.stages import STAGE_NAMES
+from trochee_stages.steps.order import STAGE_NAMES
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import os
 import pytest
 
 from trochee.errors import InputError
-from trochee_stages.infra import publish, store
-from trochee_stages.infra.job import Job
+from trochee_stages.runner import publish, store
+from trochee_stages.runner.job import Job
 from trochee_stages.settings.schema import Settings
 
 

@@ -13,18 +13,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import run
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
+from trochee.formats.results import read_results
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Tier
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee.tables import read_results
-from trochee_stages import export
-from trochee_stages.infra.engine import Engine
-from trochee_stages.infra.summary import read_summary
+from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.report import clips, page
 from trochee_stages.report.charts.files import save_chart
 from trochee_stages.report.charts.marks import Chart, Label, Line, Panel, round_ticks
 from trochee_stages.report.wording import number, percent
-from trochee_stages.stages import STAGE_NAMES
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import export
+from trochee_stages.steps.order import STAGE_NAMES
 
 AWKWARD = "<u>$\\x{$声\"'"
 QUIET = [

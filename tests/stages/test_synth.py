@@ -10,19 +10,18 @@ import soundfile
 from parselmouth.praat import call
 
 from support import REPO, run, shell
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
 from trochee.errors import InputError, SettingsError
+from trochee.formats.results import read_results
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.pitch.track import track_pitch
 from trochee.records import Interval, Tier
 from trochee.scales import to_hertz, to_semitones
-from trochee.synthesis import voice
-from trochee.synthesis.corpus import generate_utterances, render, write_corpus
-from trochee.tables import read_results
-from trochee_stages.commands.synth import Phrase, command
-from trochee_stages.infra.summary import read_summary
-from trochee_stages.synth import audio
-from trochee_stages.synth.model_file import load_model
-from trochee_stages.synth.request import parse_shifts, parse_units
+from trochee.simulation import voice
+from trochee.simulation.corpus import generate_utterances, render, write_corpus
+from trochee_stages.commands.synth import Phrase, audio, command
+from trochee_stages.commands.synth.model_file import load_model
+from trochee_stages.commands.synth.request import parse_shifts, parse_units
+from trochee_stages.runner.summary import read_summary
 
 ENGLISH, JAPANESE = re.findall(
     r"```yaml\n(.*?)```", (REPO / "docs" / "synthesis.md").read_text(encoding="utf-8"), re.S

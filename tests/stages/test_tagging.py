@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 from support import run
-from trochee.corpus.textgrid import read_textgrid, write_textgrid
 from trochee.errors import SettingsError
+from trochee.formats.results import read_results
+from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
-from trochee.synthesis.corpus import generate_utterances, write_corpus
-from trochee.tables import read_results
-from trochee_stages.infra.summary import read_summary, summary_path
-from trochee_stages.tagging import sample
-from trochee_stages.tagging.tags import tag_of
+from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.summary import read_summary, summary_path
+from trochee_stages.steps.tagging import sample
+from trochee_stages.steps.tagging.tags import tag_of
 
 BUILT_IN = ["syllable", "foot", "foot+position", "foot+position+clash"]
 

@@ -14,8 +14,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.corpus.audio import read_audio
 from trochee.errors import SettingsError
+from trochee.formats.audio import read_audio
 from trochee.records import FRAME_STEP
 
 Tracker = Literal["praat", "swiftf0"]

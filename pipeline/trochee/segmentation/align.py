@@ -10,8 +10,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from trochee.corpus.audio import audio_info, read_audio
 from trochee.errors import InputError
+from trochee.formats.audio import audio_info, read_audio
 from trochee.records import Interval, Seconds
 from trochee.segmentation.decoder import (
     FRAMES_A_SECOND,

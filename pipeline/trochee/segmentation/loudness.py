@@ -9,7 +9,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from trochee.corpus.audio import audio_info, read_audio
+from trochee.formats.audio import audio_info, read_audio
 from trochee.records import Seconds
 
 RATE = 8000  # telephone bandwidth, so that every recording is heard alike

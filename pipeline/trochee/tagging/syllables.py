@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.corpus.units import FOOT_PAUSE
 from trochee.records import Speech
+from trochee.structure.units import FOOT_PAUSE
 
 TAGS = ("stress", "accent", "final", "left", "right", "position", "clash")
 SCHEMES = {

@@ -12,9 +12,9 @@ def command(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Label new speech with saved classes."""
-    from trochee_stages.closing import closing_text
-    from trochee_stages.pipeline import run_pipeline
-    from trochee_stages.stages import APPLY_STAGES
+    from trochee_stages.commands.closing import closing_text
+    from trochee_stages.steps.analysis import run_pipeline
+    from trochee_stages.steps.order import APPLY_STAGES
 
     job, engine = options.start_job(
         corpus, out, assignments=assignments, jobs=jobs, scheduler=scheduler, model=model

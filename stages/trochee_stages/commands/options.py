@@ -9,8 +9,8 @@ import typer
 from trochee.errors import InputError, SettingsError
 
 if TYPE_CHECKING:
-    from trochee_stages.infra.engine import Engine
-    from trochee_stages.infra.job import Job
+    from trochee_stages.runner.engine import Engine
+    from trochee_stages.runner.job import Job
     from trochee_stages.settings.schema import AllSettings
 
 Corpus = Annotated[
@@ -64,7 +64,7 @@ def start_job(
     model: Path | None = None,
 ) -> tuple["Job", "Engine"]:
     """Describe the work that the arguments ask for. With a model, its settings are used."""
-    from trochee_stages.model import read_model
+    from trochee_stages.runner.model import read_model
 
     saved = None if model is None else read_model(model)
     if saved is None:
@@ -83,8 +83,8 @@ def make_job(
     scheduler: str | None = None,
     model: dict | None = None,
 ) -> tuple["Job", "Engine"]:
-    from trochee_stages.infra.engine import Engine
-    from trochee_stages.infra.job import Job
+    from trochee_stages.runner.engine import Engine
+    from trochee_stages.runner.job import Job
 
     if not corpus.exists():
         raise InputError(f"{corpus}: no such folder or file. Check the path of the corpus.")
@@ -96,9 +96,9 @@ def make_job(
 
 def open_job(out: Path) -> "Job":
     """The job whose finished results are in `out`. Its corpus need not be at hand."""
-    from trochee_stages.infra.job import PRIVATE, Job
-    from trochee_stages.infra.store import read_json
-    from trochee_stages.infra.summary import summary_path
+    from trochee_stages.runner.job import PRIVATE, Job
+    from trochee_stages.runner.store import read_json
+    from trochee_stages.runner.summary import summary_path
     from trochee_stages.settings.load import validate
 
     path = out / PRIVATE / "job.json"

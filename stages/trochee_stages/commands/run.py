@@ -21,7 +21,7 @@ def command(
     ] = None,
 ) -> None:
     """Find the classes of a corpus, measure their alignment, and write the report."""
-    from trochee_stages.pipeline import run_pipeline
+    from trochee_stages.steps.analysis import run_pipeline
 
     job, engine = options.start_job(
         corpus, out, params=params, assignments=assignments, jobs=jobs, scheduler=scheduler
@@ -31,6 +31,6 @@ def command(
     with engine:
         run_pipeline(job, engine, until=until)
     if until in (None, "report"):
-        from trochee_stages.closing import closing_text
+        from trochee_stages.commands.closing import closing_text
 
         print(closing_text(job, out))

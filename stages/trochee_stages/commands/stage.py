@@ -7,6 +7,6 @@ import typer
 
 def command(stage: str, corpus: Annotated[str, typer.Argument()] = "") -> None:
     """Run one stage for a corpus named in params.yaml. `settings` alone checks that file."""
-    from trochee_stages.project.dvc_stage import run_for_dvc
+    from trochee_stages.commands.dvc_stage import run_for_dvc
 
     run_for_dvc(stage, corpus)

@@ -10,8 +10,8 @@ from pathlib import Path
 from ruamel.yaml import YAML
 
 from trochee.errors import InputError, SettingsError, TrocheeError
-from trochee_stages.infra.store import write_bytes
 from trochee_stages.project.dvc_file import render_dvc
+from trochee_stages.runner.store import write_bytes
 from trochee_stages.settings.load import check_corpus_name, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
 

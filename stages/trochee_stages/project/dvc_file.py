@@ -9,9 +9,10 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from trochee_stages.infra.code import PACKAGES, source_files
-from trochee_stages.infra.job import PRIVATE
-from trochee_stages.stages import STAGES, Stage
+from trochee_stages.runner.code import PACKAGES, source_files
+from trochee_stages.runner.job import PRIVATE
+from trochee_stages.runner.stage import Stage
+from trochee_stages.steps.order import STAGES
 
 HEADER = """\
 # Written by trochee; the settings are in params.yaml. Each stage runs once for each corpus.
@@ -53,7 +54,7 @@ def render_dvc(*, with_code: bool) -> str:
 def _dvc_stage(stage: Stage, earlier: tuple[Stage, ...], with_code: bool) -> dict[str, Any]:
     # The corpus stage hands on a checksum of every recording, so it alone watches the corpus.
     inputs = [f"{OUT}/{PRIVATE}/work/{before.name}" for before in earlier] or ["${item.path}"]
-    code = _code(f"trochee_stages.{stage.name}") if with_code else []
+    code = _code(stage.module) if with_code else []
     files = {name: {f"{OUT}/{name}": dict(KEPT)} for name in stage.outputs}
     metrics = [files.pop("metrics.json")] if "metrics.json" in files else []
     plots = [{f"{OUT}/{name}": dict(KEPT)} for name in PLOTS] if stage.name == "report" else []
@@ -79,7 +80,9 @@ def _code(module: str) -> list[str]:
 
 def _top_level(path: Path) -> str:
     package = next(name for name, folder in PACKAGES.items() if path.is_relative_to(folder))
-    return f"{SOURCE_FOLDERS[package]}/{path.relative_to(PACKAGES[package]).parts[0]}"
+    parts = path.relative_to(PACKAGES[package]).parts
+    depth = 2 if parts[0] in ("steps", "commands") else 1
+    return "/".join((SOURCE_FOLDERS[package], *parts[:depth]))
 
 
 if __name__ == "__main__":

@@ -9,12 +9,12 @@ import pandas as pd
 import soundfile
 import soxr
 
-from trochee.corpus.audio import read_audio
 from trochee.errors import InputError
+from trochee.formats.audio import read_audio
 from trochee.records import Seconds, Track
-from trochee_stages import corpus
-from trochee_stages.infra.engine import Engine
-from trochee_stages.infra.job import Job
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.steps import corpus
 
 RATE = 16000
 MARGIN: Seconds = 0.04  # faded in and out on either side

@@ -7,11 +7,6 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from trochee_stages import apm, cluster, merge, segmental, stylise, tagging
-from trochee_stages.infra import store
-from trochee_stages.infra.engine import Engine
-from trochee_stages.infra.job import Job
-from trochee_stages.infra.summary import write_summary
 from trochee_stages.report import tables, wording
 from trochee_stages.report.cards import MOST_SPEAKERS, class_cards
 from trochee_stages.report.charts import classes
@@ -24,6 +19,11 @@ from trochee_stages.report.clips import Clip, make_clips
 from trochee_stages.report.methods import setting_rows, versions
 from trochee_stages.report.results import Results, load_results
 from trochee_stages.report.tokens import choose_tokens
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import apm, cluster, merge, segmental, stylise, tagging
 
 SPAN = ["part", "track", "start", "end"]
 
@@ -37,22 +37,22 @@ def write_report(job: Job, engine: Engine) -> None:
     rows = [token.row for kinds in tokens.values() for kind in kinds.values() for token in kind]
     clips = _clips(results, engine, rows, stretches)
     largest_first = sorted(charts.values(), key=lambda chart: -len(chart.panels))
-    with engine.alongside(_save_chart, job, [(chart, results.title) for chart in largest_first]):
-        cards = class_cards(
-            results, charts["classes"], tokens, weight, dict(zip(rows, clips, strict=False))
+    engine.map(_save_chart, job, [(chart, results.title) for chart in largest_first])
+    cards = class_cards(
+        results, charts["classes"], tokens, weight, dict(zip(rows, clips, strict=False))
+    )
+    page = (
+        _environment()
+        .get_template("page.html")
+        .render(
+            _context(results),
+            charts=charts,
+            cards=cards,
+            recordings=clips[len(rows) :],
+            clips=sum(clip is not None for clip in clips),
+            missing_clips=clips.count(None),
         )
-        page = (
-            _environment()
-            .get_template("page.html")
-            .render(
-                _context(results),
-                charts=charts,
-                cards=cards,
-                recordings=clips[len(rows) :],
-                clips=sum(clip is not None for clip in clips),
-                missing_clips=clips.count(None),
-            )
-        )
+    )
     store.write_bytes(job.outbox("report") / "report.html", page.encode(errors="replace"))
     write_summary(job, "report")
 

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.records import CONTOUR_POINTS
-from trochee_stages import cluster, export, stylise
-from trochee_stages.infra.job import Job
 from trochee_stages.report.charts.marks import class_colours
+from trochee_stages.runner.job import Job
+from trochee_stages.steps import cluster, export, stylise
 
 PERCENT = np.linspace(0, 100, CONTOUR_POINTS)
 NOUNS = {

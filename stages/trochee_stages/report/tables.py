@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from trochee.tagging.crossing import FEWEST_EXPECTED
-from trochee_stages import apm, export, segmental, tagging
-from trochee_stages.infra.summary import read_summary
 from trochee_stages.report.charts.alignment import largest_structures
 from trochee_stages.report.results import Results
-from trochee_stages.stages import STAGES
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import apm, export, segmental, tagging
+from trochee_stages.steps.order import STAGES
 
 MOST_ROWS = 60
 MOST_FILES = 200

@@ -1,4 +1,4 @@
-"""Settings for reading a corpus and cutting it into units."""
+"""Settings for reading a corpus."""
 
 from typing import Literal
 
@@ -60,20 +60,3 @@ class TierSettings(Section):
     accents: str = Field("", description="The tier that marks accents, as intervals or points.")
     feet: str = Field("", description="The tier of feet, if you have one.")
     phrases: str = Field("", description="The tier of phrases, if you have one.")
-
-
-class UnitSettings(Section):
-    """The stretches of speech that get a class."""
-
-    kind: Literal["auto", "foot", "syllable", "phrase", "file", "tier"] = Field(
-        "auto", description="What a unit is; auto picks from what the corpus has."
-    )
-    tier: str = Field("", description="The interval tier whose labelled intervals are the units.")
-    heads: Literal["auto", "sound", "initial", "penultimate", "final"] = Field(
-        "auto",
-        description="Which syllables head feet: auto goes by your foot or accent tier, then stress "
-        "marks, then the sound; the last three pick that syllable of each content word.",
-    )
-    pause: float = Field(
-        0.1, gt=0, description="The shortest pause in an annotation that ends a phrase, in seconds."
-    )

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 
-from trochee.corpus.text import read_text
 from trochee.errors import SettingsError
+from trochee.formats.text import read_text
 from trochee_stages.settings.schema import PRESETS, AllSettings
 from trochee_stages.settings.spelling import overlay, tidy
 

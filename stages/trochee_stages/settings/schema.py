@@ -6,13 +6,14 @@ from pydantic import Field
 
 from trochee_stages.settings.alignment import ApmSettings
 from trochee_stages.settings.classes import ClusterSettings, StyliseSettings
-from trochee_stages.settings.corpus import InputSettings, TierSettings, UnitSettings
+from trochee_stages.settings.corpus import InputSettings, TierSettings
 from trochee_stages.settings.decomposition import FillSettings, PhraseSettings
 from trochee_stages.settings.merge import MergeSettings
 from trochee_stages.settings.pitch import PitchSettings
 from trochee_stages.settings.report import ReportSettings, TaggingSettings
 from trochee_stages.settings.section import Section
 from trochee_stages.settings.synthesis import DemoSettings
+from trochee_stages.settings.units import UnitSettings
 
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "default": {},

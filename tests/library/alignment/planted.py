@@ -6,7 +6,7 @@ from trochee.alignment.anchors import Anchors
 from trochee.alignment.feet import Feet
 from trochee.pitch.trust import segmental_weights
 from trochee.records import CONTOUR_POINTS, Contours
-from trochee.synthesis.corpus import generate_utterances, truth_table
+from trochee.simulation.corpus import generate_utterances, truth_table
 
 
 def planted(count, *, gaps=True, **options):

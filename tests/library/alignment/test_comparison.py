@@ -6,7 +6,7 @@ from trochee.alignment.comparison import compare_alignment
 from trochee.alignment.design import find_design
 from trochee.alignment.feet import Feet
 from trochee.errors import TooLittleDataError
-from trochee.synthesis.corpus import Condition
+from trochee.simulation.corpus import Condition
 
 TRUE = np.array([0.8, 0.5, 0.15])
 

@@ -11,7 +11,7 @@ from trochee.alignment.perturbation import (
     nasal_dips,
 )
 from trochee.alignment.segmental_model import SegmentalModel
-from trochee.synthesis.corpus import generate_utterances
+from trochee.simulation.corpus import generate_utterances
 
 
 def residuals(effects, count=80):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from library.decomposition.planted import rms
-from trochee.corpus.read import read_speech
 from trochee.decomposition.ua import ua_curve, ua_groups
 from trochee.decomposition.ua_layer import ua_phrase_curve
 from trochee.records import Interval, Phone, Phrase, Speech, Syllable, Tier
+from trochee.structure.read import read_speech
 
 
 def morae(*words, phones=()):

@@ -3,10 +3,10 @@ import pytest
 import soundfile
 import soxr
 
-from trochee.corpus.read import read_speech
 from trochee.errors import InputError
 from trochee.segmentation import align
 from trochee.segmentation.align import align_transcript
+from trochee.structure.read import read_speech
 
 pytestmark = pytest.mark.skipif(not align.available(), reason="needs the align extra")
 

@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from trochee.corpus.read import read_speech
 from trochee.pitch.track import track_pitch
 from trochee.records import Frames
 from trochee.segmentation import loudness
 from trochee.segmentation.loudness import Loudness, measure_loudness
 from trochee.segmentation.syllables import find_speech, segment
+from trochee.structure.read import read_speech
 
 RATE = 16000
 CENTRES = [0.4, 0.62, 0.84, 1.4, 1.62, 2.8, 3.02]  # a short pause, then a long one

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from trochee.alignment.model import STRUCTURES
 from trochee.alignment.segmental_model import SegmentalModel
 from trochee.records import Phone
+from trochee.simulation.inventory import ACCENTS
 from trochee.synthesis import curves
 from trochee.synthesis.curves import PlacedAccent
-from trochee.synthesis.inventory import ACCENTS
 
 TIME = np.arange(300) / 100
 durations = st.tuples(*[st.floats(0.0, 0.6)] * 3)

@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from trochee.alignment.model import AccentModel
-from trochee.corpus.read import read_speech
-from trochee.corpus.units import make_units
 from trochee.decomposition.ua import ua_groups
 from trochee.records import Phrase, Speech, Unit
-from trochee.synthesis.corpus import EFFECTS, generate_utterances
+from trochee.simulation.corpus import EFFECTS, generate_utterances
+from trochee.simulation.inventory import ACCENTS
+from trochee.structure.read import read_speech
+from trochee.structure.units import make_units
 from trochee.synthesis.curves import two_part_phrase_curve
 from trochee.synthesis.fit import fit_heights, fit_phrase_model
 from trochee.synthesis.generate import generate_f0, place_accents
-from trochee.synthesis.inventory import ACCENTS
 from trochee.synthesis.model import (
     FACTORS,
     Event,

@@ -3,9 +3,9 @@ import parselmouth
 import pytest
 
 from trochee.scales import to_hertz, to_semitones
-from trochee.synthesis.corpus import generate_utterances, render
+from trochee.simulation.corpus import generate_utterances, render
+from trochee.simulation.voice import RATE
 from trochee.synthesis.psola import change_pitch, stretches
-from trochee.synthesis.voice import RATE
 
 
 @pytest.mark.parametrize("speaker", [0, 1])

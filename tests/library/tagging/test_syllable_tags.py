@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from trochee.corpus.units import make_units
 from trochee.records import Phrase, Speech, Syllable
-from trochee.synthesis.corpus import generate_utterances
+from trochee.simulation.corpus import generate_utterances
+from trochee.structure.units import make_units
 from trochee.tagging.syllables import locate, scheme_cells, syllable_contours, tag_syllables
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.scales import to_hertz, to_semitones
-from trochee_stages import fill, phrase, units
 from trochee_stages.report.charts.marks import (
     GREY,
     INK,
@@ -24,6 +23,7 @@ from trochee_stages.report.charts.marks import (
     shorten,
 )
 from trochee_stages.report.results import Results
+from trochee_stages.steps import fill, phrase, units
 
 SAMPLES = 3
 LONGEST = 4.0  # seconds, unless one unit is longer

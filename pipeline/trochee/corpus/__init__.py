@@ -1,1 +1,0 @@
-"""Readers for recordings and annotations, and the prosodic structure they imply."""

@@ -1,0 +1,1 @@
+"""Files in and out: audio, Praat, labels and tables."""

@@ -1,0 +1,180 @@
+"""Audio files, through libsndfile: WAV, FLAC, mp3, Ogg, AIFF, NIST and more."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from trochee.errors import InputError
+from trochee.formats.limits import MAX_AUDIO_HOURS
+from trochee.records import Seconds
+
+SILENT_PEAK = 1e-4  # -80 dB of full scale: three steps of 16-bit audio
+
+# libsndfile reads what there is of a short file, and logs the size that the header promised.
+_PROMISED = re.compile(r"^ *(?:data|SSND|Data Size) *: (\d+) \(should be (\d+)\)", re.MULTILINE)
+# Programs that write to a pipe put a size near 2 or 4 GB in the header, meaning "unknown".
+_UNKNOWN_SIZE = 0x7F000000
+
+
+class AudioInfo(NamedTuple):
+    duration: Seconds
+    rate: int
+    channels: int
+
+
+def audio_info(path: Path | str) -> AudioInfo:
+    """Read the header of an audio file."""
+    with _open(path) as sound:
+        return AudioInfo(sound.frames / sound.samplerate, sound.samplerate, sound.channels)
+
+
+def check_audio(path: Path | str) -> AudioInfo:
+    """Read the header and the last samples, and refuse a file that is empty or cut short."""
+    with _open(path) as sound:
+        if _is_truncated(sound, Path(path)):
+            raise InputError(
+                f"{path}: the audio is truncated: it ends before its header says. "
+                "Copy or export it again."
+            )
+        duration = sound.frames / sound.samplerate
+        if not duration:
+            raise InputError(f"{path}: the audio is empty. Export it again, or remove it.")
+        if duration > MAX_AUDIO_HOURS * 3600:
+            raise InputError(
+                f"{path}: {duration / 3600:.0f} hours is over the limit of {MAX_AUDIO_HOURS} "
+                "for one recording. Split it."
+            )
+        return AudioInfo(duration, sound.samplerate, sound.channels)
+
+
+def read_audio(
+    path: Path | str,
+    *,
+    channel: int | None = None,
+    start: Seconds = 0.0,
+    end: Seconds | None = None,
+) -> tuple[NDArray, int]:
+    """Read one channel (from 0), or the mean of all, as float32 samples with their rate."""
+    samples, rate = read_channels(path, start=start, end=end)
+    count = samples.shape[1]
+    if channel is not None and not 0 <= channel < count:
+        raise InputError(f"{path}: there is no channel {channel + 1} among its {count}.")
+    if channel is not None or count == 1:
+        return np.ascontiguousarray(samples[:, channel or 0]), rate
+    mix = samples @ np.full(count, 1 / count, dtype=np.float32)
+    first = np.ascontiguousarray(samples[:, 0])
+    # Channels wired in opposite phase cancel.
+    return (first if mix @ mix < 1e-3 * (first @ first) / count else mix), rate
+
+
+def read_channels(
+    path: Path | str, *, start: Seconds = 0.0, end: Seconds | None = None
+) -> tuple[NDArray, int]:
+    """Read every channel between two times, as (samples, channels) float32, with the rate."""
+    with _open(path) as sound:
+        rate = sound.samplerate
+        first = min(max(round(start * rate), 0), sound.frames)
+        last = sound.frames if end is None else min(round(end * rate), sound.frames)
+        # An mp3 frame draws on those before it, so the first after a seek decode wrongly.
+        run_up = min(first, rate) if sound.format == "MP3" else 0
+        if first > run_up:
+            sound.seek(first - run_up)
+        count = run_up + max(last - first, 0)
+        samples = sound.read(count, dtype="float32", always_2d=True)[run_up:]
+        if sound.subtype in ("FLOAT", "DOUBLE") and not np.isfinite(samples).all():
+            raise InputError(f"{path}: some samples are not numbers. Export the audio again.")
+    return samples, rate
+
+
+def is_silent(path: Path | str) -> bool:
+    """Whether no channel ever varies by more than `SILENT_PEAK`. Stops at the first sound."""
+    with _open(path) as sound:
+        size = sound.samplerate // 8 + 1
+        while len(block := sound.read(size, dtype="float32", always_2d=True)):
+            if np.ptp(block, axis=0).max() > 2 * SILENT_PEAK:
+                return False
+            size = min(2 * size, 2**20)
+    return True
+
+
+def content_hash(path: Path | str) -> str:
+    """A digest of the file's bytes."""
+    try:
+        with open(path, "rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+
+
+@contextmanager
+def _open(path: Path | str) -> Iterator[soundfile.SoundFile]:
+    try:
+        with soundfile.SoundFile(str(path) if os.name == "nt" else os.fsencode(path)) as sound:
+            yield sound
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"{path}: {_why_unreadable(Path(path), error.error_string)}") from error
+
+
+def _why_unreadable(path: Path, cause: str) -> str:
+    try:
+        with path.open("rb") as stream:
+            head = stream.read(1024)
+    except OSError as error:
+        return f"cannot be opened ({error.strerror}). Check its name and permissions."
+    if not head:
+        return "the file is empty. Copy it again, or remove it."
+    if head.startswith(b"NIST") and b"shorten" in head:
+        return "NIST audio compressed with shorten cannot be read. Convert it with sph2pipe."
+    if head.startswith(b"version https://git-lfs"):
+        return "this is a Git LFS pointer, not the audio. Run `git lfs pull`."
+    # libsndfile tries mp3 last, and then blames the file's existence.
+    cause = "format not recognised" if "does not exist" in cause else cause.rstrip(".")
+    return f"the audio is damaged or cannot be read ({cause}). Export it again as WAV or FLAC."
+
+
+def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
+    if sound.format == "OGG":
+        with path.open("rb") as stream:
+            stream.seek(max(path.stat().st_size - 2**16, 0))
+            tail = stream.read()
+        page = tail[tail.rfind(b"OggS\0") :]
+        whole = len(page) > 26 and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])
+        return not (whole and page[5] & 4)  # the last page carries an end-of-stream flag
+    if sound.format == "NIST":
+        with path.open("rb") as stream:
+            promised = re.search(rb"sample_count -i (\d+)", stream.read(1024))
+        count = int(promised[1]) if promised else 0
+        return sound.frames < count != sound.frames * sound.channels  # some count every channel
+    if sound.format == "MP3":
+        return _mp3_is_truncated(path)
+    if sound.format == "FLAC" and sound.frames:
+        try:
+            sound.seek(sound.frames - 1)
+            return len(sound.read(1)) == 0
+        except soundfile.LibsndfileError:
+            return True
+    sizes = _PROMISED.search(sound.extra_info)
+    return sizes is not None and int(sizes[2]) + 16 < int(sizes[1]) < _UNKNOWN_SIZE
+
+
+def _mp3_is_truncated(path: Path) -> bool:
+    """Compare the file with the size in its Xing header. Without one, there is no telling."""
+    with path.open("rb") as stream:
+        tag, skip = stream.read(10), 0
+        if tag.startswith(b"ID3"):
+            skip = 10 + sum(
+                byte << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=False)
+            )
+        stream.seek(skip)
+        header = re.search(
+            rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}(.{4})", stream.read(64), re.S
+        )
+    return header is not None and path.stat().st_size < 0.98 * int.from_bytes(header[1])

@@ -1,0 +1,207 @@
+"""Label files: HTK, xlabel, TIMIT and HTS full-context labels, read as tiers."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from trochee.errors import InputError
+from trochee.formats.intervals import tidy
+from trochee.formats.praat import number
+from trochee.formats.text import Warn, ignore, read_text
+from trochee.records import Interval, Tier
+from trochee.structure.phones import is_silence
+
+HTK_RATE = 1e7  # HTK counts time in units of 100 ns
+
+_NUMBER = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+_TIMED = re.compile(rf"\s*({_NUMBER})\s+({_NUMBER})(?:\s+(.*?))?\s*")
+_CENTRE = re.compile(r"[^^\s]+\^[^-]+-([^+]+)\+[^=]+=")
+_TRIPHONE = re.compile(r"(?:\w+-)?(\w+)\+\w+|\w{2,}-(\w{2,})")
+_STATE = re.compile(r"\[(\d+)\]$")
+_ENGLISH = re.compile(
+    r"@(?P<phone>\w+)_\w+/A:.*?/B:(?P<stress>\w+)-\w+-\w+@(?P<syllable>\w+)-"
+    r".*?/E:(?P<pos>[^+]+)\+\w+@(?P<word>\w+)\+"
+)
+_JAPANESE = re.compile(
+    r"/A:-?\w+\+(?P<mora>\w+)\+.*?/F:(?P<morae>\w+)_(?P<accent>\w+)#\w+@(?P<phrase>\w+)_"
+)
+
+
+def read_labels(
+    path: Path | str, *, rate: float = 16000, encoding: str = "", warn: Warn = ignore
+) -> tuple[Tier, ...] | str:
+    """Read a label file as tiers or, if it has no times, as the transcript that it is.
+
+    `rate` is the audio's, for TIMIT's `.phn` and `.wrd` files, which count samples.
+    """
+    text = read_text(path, encoding=encoding, warn=warn)
+    lines = [(at, line) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
+    suffix = Path(path).suffix.lower()
+    name = "words" if suffix in (".wrd", ".words") else "phones"
+    if not lines:
+        raise InputError(f"{path}: the label file is empty. Write it again, or remove it.")
+    try:
+        header = next((i for i, (_, line) in enumerate(lines[:30]) if line.strip() == "#"), None)
+        if header is not None:
+            return (Tier(name, tidy(_xlabel(lines[header + 1 :]), name, warn)),)
+        if lines[0][1].strip() == "#!MLF!#":
+            if sum(line.startswith('"') for _, line in lines) != 1:
+                raise ValueError("a master label file must be split into one file a recording")
+            lines = lines[2:]
+        if not lines or not _mostly_timed(lines):
+            if _CENTRE.match(text.lstrip()):
+                raise ValueError("full-context labels without times are not an alignment")
+            return text
+        items, words = _htk(lines, rate if suffix in (".phn", ".wrd") else HTK_RATE)
+        if _CENTRE.match(items[0].label):
+            return _full_context(tidy(_join_states(items), name, warn))
+        if name == "words":  # TIMIT gives a sound that two words share to both
+            starts = [item.start for item in items[1:]] + [items[-1].end]
+            items = [i._replace(end=min(i.end, at)) for i, at in zip(items, starts, strict=True)]
+        tiers = [Tier(name, tidy(items, name, warn))]
+        return (*tiers, Tier("words", tidy(words, "words", warn))) if words else tuple(tiers)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}. Mend the file, or align it again.") from error
+
+
+def _mostly_timed(lines: Sequence[tuple[int, str]]) -> bool:
+    """One line that starts with two numbers may be a sentence: "1 2 3 go"."""
+    if len(lines) == 1:
+        fields = lines[0][1].split()
+        return len(fields) == 3 and fields[0] == "0" and bool(_TIMED.fullmatch(lines[0][1]))
+    return sum(bool(_TIMED.fullmatch(line)) for _, line in lines) >= len(lines) / 2
+
+
+def _xlabel(lines: Sequence[tuple[int, str]]) -> list[Interval]:
+    """Each line is an end time, a colour and a label."""
+    items, start = [], 0.0
+    for at, line in lines:
+        fields = line.split(None, 2)
+        if not re.fullmatch(_NUMBER, fields[0]):
+            raise ValueError(f"line {at} does not start with a time")
+        label = fields[2].split(";")[0].strip() if len(fields) > 2 else ""
+        items.append(Interval(start, number(fields[0]), label))
+        start = items[-1].end
+    return items
+
+
+def _htk(lines: Sequence[tuple[int, str]], rate: float) -> tuple[list[Interval], list[Interval]]:
+    """Each line is a start, an end and a label, then perhaps a score and the word it starts."""
+    rows = []
+    for at, line in lines:
+        if line.strip() in (".", "///"):
+            break
+        if not (fields := _TIMED.fullmatch(line)):
+            raise ValueError(f"line {at} is not a start, an end and a label")
+        rows.append((number(fields[1]), number(fields[2]), (fields[3] or "").split() or [""]))
+    # Audacity and others write the same layout in seconds.
+    last = max((end for _, end, _ in rows), default=0.0)
+    if last < 1e5 and any(start % 1 or end % 1 for start, end, _ in rows):
+        rate = 1.0
+    if last / rate <= 0.005 * len(rows):
+        raise ValueError(f"its times end at {last:g}, so are neither seconds nor units of 100 ns")
+    phones, words = [], []
+    for start, end, (label, *rest) in rows:
+        if triphone := _TRIPHONE.fullmatch(label):
+            label = triphone[1] or triphone[2]
+        phones.append(Interval(start / rate, end / rate, label))
+        if word := [field for field in rest if not re.fullmatch(_NUMBER, field)]:
+            words.append(phones[-1]._replace(label=word[0]))
+        elif words and not is_silence(label):
+            words[-1] = words[-1]._replace(end=end / rate)
+    return phones, words
+
+
+def _join_states(items: Sequence[Interval]) -> list[Interval]:
+    """State-level labels repeat each phone, with [2] to [6] after it."""
+    joined: list[Interval] = []
+    before = None
+    for item in items:
+        found = _STATE.search(item.label)
+        state = int(found[1]) if found else None
+        if state is not None and before is not None and state > before:
+            joined[-1] = joined[-1]._replace(end=item.end)
+        else:
+            joined.append(item._replace(label=_STATE.sub("", item.label)))
+        before = state
+    return joined
+
+
+def _full_context(items: Sequence[Interval]) -> tuple[Tier, ...]:
+    phones = []
+    for item in items:
+        if not (centre := _CENTRE.match(item.label)):
+            raise ValueError(f"the label at {item.start:g} s is not a full-context label")
+        phones.append(item._replace(label=centre[1]))
+    tiers = [Tier("phones", tuple(phones))]
+    spoken = [not is_silence(phone.label) for phone in phones]
+    for pattern, build in ((_ENGLISH, _english), (_JAPANESE, _japanese)):
+        fields = [pattern.search(item.label) for item in items]
+        if all(found for found, said in zip(fields, spoken, strict=True) if said):
+            contexts = [
+                found.groupdict() if found and said else None
+                for found, said in zip(fields, spoken, strict=True)
+            ]
+            return (*tiers, *build(phones, contexts))
+    return tuple(tiers)
+
+
+_Context = dict[str, str]
+
+
+def _spans(
+    phones: Sequence[Interval],
+    contexts: Sequence[_Context | None],
+    keys: Sequence[str],
+    label: Callable[[_Context, list[str]], str],
+) -> tuple[Interval, ...]:
+    """Runs of phones that agree in some fields. A pause ends a run."""
+    spans = []
+    pairs = zip(phones, contexts, strict=True)
+    for _, run in groupby(pairs, key=lambda pair: pair[1] and [pair[1][key] for key in keys]):
+        members, (context, *_) = zip(*run, strict=True)
+        if context:
+            text = label(context, [phone.label for phone in members])
+            spans.append(Interval(members[0].start, members[-1].end, text))
+    return tuple(spans)
+
+
+def _english(phones: Sequence[Interval], contexts: Sequence[_Context | None]) -> list[Tier]:
+    """Words are spelt in phones. The stresses of content words stand for accents."""
+    syllable = word = 0
+    for context in filter(None, contexts):
+        syllable += context["phone"] == "1"
+        word += context["phone"] == context["syllable"] == "1"
+        context.update(syllable=str(syllable), word=str(word))
+
+    def stress(context: _Context, _: list[str]) -> str:
+        return "W" if context["stress"] == "0" else "S"
+
+    def accent(context: _Context, _: list[str]) -> str:
+        return "S" if context["stress"] == "1" and context["pos"] == "content" else "W"
+
+    return [
+        Tier("words", _spans(phones, contexts, ["word"], lambda _, labels: "-".join(labels))),
+        Tier("syllables", _spans(phones, contexts, ["syllable"], stress)),
+        Tier("accents", _spans(phones, contexts, ["syllable"], accent)),
+    ]
+
+
+def _japanese(phones: Sequence[Interval], contexts: Sequence[_Context | None]) -> list[Tier]:
+    """Morae stand for syllables, and accent phrases for words."""
+
+    def spelt(_: _Context, labels: list[str]) -> str:
+        return "".join(labels)
+
+    def accent(context: _Context, _: list[str]) -> str:
+        # An unaccented phrase is written as if accented on its last mora. Neither has a fall.
+        return "S" if context["mora"] == context["accent"] != context["morae"] else "W"
+
+    accent_phrases = _spans(phones, contexts, ["phrase"], spelt)
+    return [
+        Tier("words", accent_phrases),
+        Tier("syllables", _spans(phones, contexts, ["phrase", "mora"], spelt)),
+        Tier("accents", _spans(phones, contexts, ["phrase", "mora"], accent)),
+        Tier("accent_phrase", accent_phrases),
+    ]

@@ -1,0 +1,119 @@
+"""`metadata.csv`: columns about each recording, or a transcript in the style of LJ Speech."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from trochee.errors import InputError
+from trochee.formats.delimited import find_column, first_line, parse_table, read_table_text
+from trochee.formats.scan import SUFFIXES
+from trochee.formats.text import Warn, fold, ignore
+
+_FILE_NAMES = ("file", "filename", "files", "path")
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """By recording id. Values are text, and a column of speakers is always called `speaker`."""
+
+    rows: dict[str, dict[str, str]] = field(default_factory=dict)
+    transcripts: dict[str, str] = field(default_factory=dict)
+
+
+def read_metadata(
+    path: Path, ids: Sequence[str], *, encoding: str = "", warn: Warn = ignore
+) -> Metadata:
+    """Read the rows that belong to the recordings `ids`."""
+    text = read_table_text(path, encoding, warn)
+    lines = [(at, line.split("|")) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if all(len(cells) > 1 for _, cells in lines) and not _is_header(lines[0][1]):
+        # Where there are two texts, the last has its numbers and abbreviations spelt out.
+        said = ((at, cells[0], {"text": cells[-1].strip() or cells[1]}) for at, cells in lines)
+        matched = _match(said, ids, path, warn)
+        return Metadata(transcripts={name: row["text"] for name, row in matched.items()})
+    table = parse_table(text, path, _is_header)
+    if table is None:
+        raise InputError(
+            f'{path}: no column is called "file" (the first line is "{first_line(text)}"). '
+            "Add one with each recording's path in the corpus, without its extension."
+        )
+    key = find_column(table.header, _FILE_NAMES)
+    assert key is not None
+    names = ["speaker" if fold(name) == "speaker" else name for name in table.header]
+    rows = (
+        (at, cells[key], {names[i]: cell for i, cell in enumerate(cells) if i != key})
+        for at, cells in table.rows
+    )
+    return Metadata(rows=_match(rows, ids, path, warn))
+
+
+def _is_header(cells: list[str]) -> bool:
+    return find_column(cells, _FILE_NAMES) is not None
+
+
+def _match(
+    rows: Iterable[tuple[int, str, dict[str, str]]], ids: Sequence[str], path: Path, warn: Warn
+) -> dict[str, dict[str, str]]:
+    index = _Ids(ids)
+    matched: dict[str, tuple[tuple[int, int], int, dict[str, str]]] = {}
+    strays = []
+    for line, name, values in rows:
+        found, looseness = index.find(name)
+        if len(found) > 1:
+            raise InputError(
+                f'{path}: "{name}" on line {line} could be {found[0]} or {found[1]}. '
+                "Write each recording's whole path in the corpus."
+            )
+        earlier = matched.get(found[0]) if found else None
+        if not found or (earlier and earlier[0] < looseness):
+            strays.append(name)
+        elif earlier and earlier[0] == looseness and earlier[2] != values:
+            raise InputError(
+                f'{path}: lines {earlier[1]} and {line} both describe "{found[0]}", and differ. '
+                "Keep one row for each recording."
+            )
+        else:
+            matched[found[0]] = looseness, line, values
+    if strays:
+        warn(
+            f'rows that name no recording were not used ({len(strays)}, such as "{strays[0]}"). '
+            f'A recording\'s id looks like "{ids[0] if ids else "folder/name"}".'
+        )
+    if missing := [name for name in ids if name not in matched]:
+        warn(f'some recordings have no row ({len(missing)}, such as "{missing[0]}"). Add them.')
+    return {name: values for name, (_, _, values) in matched.items()}
+
+
+class _Ids:
+    """Finds the recording that a cell means, trying the strictest reading first."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self.exact = set(ids)
+        self.whole: dict[str, list[str]] = {}
+        self.endings: dict[str, list[str]] = {}
+        for name in ids:
+            parts = fold(name).split("/")
+            self.whole.setdefault("/".join(parts), []).append(name)
+            for first in range(1, len(parts)):
+                self.endings.setdefault("/".join(parts[first:]), []).append(name)
+
+    def find(self, cell: str) -> tuple[list[str], tuple[int, int]]:
+        """The ids that fit, and how loose the fit is."""
+        name = cell.strip().replace("\\", "/").removeprefix("./")
+        stem, dot, suffix = name.rpartition(".")
+        spellings = [name, stem] if dot and f".{suffix.lower()}" in SUFFIXES else [name]
+        for spelling in (cell, *spellings, unicodedata.normalize("NFD", spellings[-1])):
+            if spelling in self.exact:
+                return [spelling], (0, 0)
+        for looseness, index in enumerate((self.whole, self.endings), 1):
+            for spelling in spellings:
+                if fold(spelling) in index:
+                    return index[fold(spelling)], (looseness, 0)
+        # A path from outside the corpus. A relative one may be another speaker's folder.
+        parts = fold(spellings[-1]).split("/")
+        absolute = parts[0] in ("", "..", "~") or parts[0].endswith(":")
+        for first in range(1, len(parts) if absolute else min(len(parts), 2)):
+            if found := self.whole.get("/".join(parts[first:])):
+                return found, (3, first)
+        return [], (4, 0)

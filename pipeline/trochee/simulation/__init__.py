@@ -1,0 +1,1 @@
+"""Corpora with known intonation, for the demo and the tests."""

@@ -1,0 +1,1 @@
+"""Prosodic structure: phones, syllables, phrases, feet and speakers."""

@@ -1,0 +1,211 @@
+"""Phone sets: what kind of sound a label stands for, and which set a corpus uses."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from trochee.records import PhoneKind
+from trochee.structure.resources import data_groups
+
+
+class Sound(NamedTuple):
+    """What a phone label says. A syllabic consonant counts as a vowel with no height."""
+
+    kind: PhoneKind
+    manner: str = ""  # nasal, liquid, glide, stop or fricative
+    height: str = ""
+    stress: int | None = None  # 1 primary, 2 secondary, 0 none; None where it is not marked
+    symbol: str = ""  # without stress marks and diacritics
+
+
+UNKNOWN = Sound("unknown")
+UNSPELT = Sound("unknown", symbol="spn")
+SET_NAMES = {"arpabet": "ARPAbet", "ipa": "IPA", "sampa": "SAMPA", "japanese": "Open JTalk"}
+
+_NOT_PHONES = data_groups("silences")
+_ALSO_WORDS = ("noise", "pause", "laugh", "breath", "silence", "silent")
+_BRACKETED = re.compile(r"<.+>|\[.{3,}\]|\{\w{2,}\}|\+\+.+\+\+")
+_WORD_POSITION = re.compile(r"_[BIES]$")  # as Kaldi marks its phones
+_SAMPA_SYMBOL = re.compile(r"\|\\\|\\|_[=^~0v<>]|.\\|.", re.DOTALL)
+_SYLLABIC, _NON_SYLLABIC, _VOICELESS, _VOICED = (
+    "\u0329\u030d",
+    "\u032f\u0311",
+    "\u0325\u030a",
+    "\u032c",
+)
+
+
+@lru_cache(maxsize=2**14)
+def is_silence(label: str) -> bool:
+    """Whether a label on any tier marks a pause or a noise."""
+    label = label.strip().lower()
+    return not label or _NOT_PHONES.get(label) == "pause"
+
+
+@lru_cache(maxsize=2**14)
+def is_spoken(word: str) -> bool:
+    """Whether a label on a word tier is a word. There "noise" and "pause" are."""
+    word = word.strip().lower()
+    return word in _ALSO_WORDS or (bool(word) and _NOT_PHONES.get(word, "unspelt") == "unspelt")
+
+
+def is_unspelt(label: str) -> bool:
+    """Whether a phone label is `spn` or another stand-in for a whole unknown word."""
+    return _classify(label, "arpabet") == UNSPELT
+
+
+def sound_of_class(name: str, symbol: str = "") -> Sound:
+    """The sound that a class such as "high vowel", "nasal" or "voiced stop" describes."""
+    first, _, second = name.partition(" ")
+    if name.endswith("vowel"):
+        return Sound("vowel", height=first if second else "", symbol=symbol)
+    if first == "syllabic":
+        return Sound("vowel", second, symbol=symbol)
+    if first in ("voiced", "voiceless"):
+        return Sound("voiced" if first == "voiced" else "voiceless", second, symbol=symbol)
+    return Sound("sonorant", "" if name == "sonorant" else name, symbol=symbol)
+
+
+@cache
+def _table(name: str) -> dict[str, Sound]:
+    return {symbol: sound_of_class(group, symbol) for symbol, group in data_groups(name).items()}
+
+
+def _arpabet(label: str) -> Sound:
+    label = _WORD_POSITION.sub("", label).lower()
+    stress = int(label[-1]) if label[-1:] in ("0", "1", "2") else None
+    sound = _table("arpabet").get(label if stress is None else label[:-1], UNKNOWN)
+    if stress is None:
+        return sound
+    return sound._replace(stress=stress) if sound.kind == "vowel" else UNKNOWN
+
+
+def _ipa(label: str) -> Sound:
+    label = unicodedata.normalize("NFD", _WORD_POSITION.sub("", label)).replace("c\u0327", "ç")
+    stress = 1 if "ˈ" in label or label.startswith("'") else 2 if "ˌ" in label else None
+    letters, marks = [], ""
+    for character in label:
+        if character in _table("ipa"):
+            letters.append(_table("ipa")[character])
+        elif unicodedata.category(character) in ("Mn", "Lm", "Sk") or character in ":'.‿":
+            marks += character
+        elif unicodedata.category(character) not in ("Nd", "No") or not letters:  # a tone number
+            return UNKNOWN
+    sound = _join(letters)
+    if sound is UNKNOWN:
+        return sound
+    if sound.kind == "vowel":
+        if len(letters) == 1 and any(mark in marks for mark in _NON_SYLLABIC):
+            sound = Sound("sonorant", "glide", symbol=sound.symbol)
+    elif any(mark in marks for mark in _SYLLABIC):
+        sound = sound._replace(kind="vowel")
+    elif any(mark in marks for mark in _VOICELESS):
+        sound = sound._replace(kind="voiceless")
+    elif _VOICED in marks and sound.kind == "voiceless":
+        sound = sound._replace(kind="voiced")
+    return sound._replace(stress=stress)
+
+
+def _join(letters: list[Sound]) -> Sound:
+    """The one sound that a run of letters spells: a diphthong, affricate, geminate or the like."""
+    if len(set(letters)) == 1:
+        return letters[0]
+    if not 1 < len(letters) <= 3:
+        return UNKNOWN
+    first, last = letters[0], letters[-1]
+    vowels = [letter for letter in letters if letter.kind == "vowel"]
+    if vowels:
+        spelt = first.kind == "vowel" or first.manner == "glide"
+        sonorous = all(letter.kind in ("vowel", "sonorant") for letter in letters)
+        return vowels[0] if spelt and sonorous else UNKNOWN
+    symbol = "".join(letter.symbol for letter in letters)
+    if last.symbol == "h" or symbol == "ng":  # spelling, not IPA: sh, th, ch
+        return UNKNOWN
+    if last.manner == "glide" or (first.manner == "stop" and last.kind == first.kind):
+        return first._replace(symbol=symbol)
+    if first.manner == "nasal" and letters[1].manner == "stop":
+        return letters[1]._replace(symbol=symbol)
+    return UNKNOWN
+
+
+_SAMPA = data_groups("sampa") | {"_<": "", "_>": ""}
+
+
+def _sampa(label: str) -> Sound:
+    if not label.isascii():
+        return UNKNOWN
+    stress = {'"': "ˈ", "'": "ˈ", "%": "ˌ"}.get(label[0], "")
+    ipa, joined = stress, False
+    for symbol in _SAMPA_SYMBOL.findall(label[len(stress) :]):
+        # After an underscore comes a diacritic, or the second half of a merged phone.
+        if not joined and symbol != "_":
+            ipa += _SAMPA.get(symbol, symbol)
+        joined = symbol == "_"
+    return _ipa(ipa)
+
+
+def _japanese(label: str) -> Sound:
+    return _table("japanese").get(label, UNKNOWN)
+
+
+# Where two sets know as much of a corpus, the earlier is taken.
+_READERS: dict[str, Callable[[str], Sound]] = {
+    "arpabet": _arpabet,
+    "ipa": _ipa,
+    "sampa": _sampa,
+    "japanese": _japanese,
+}
+
+
+@lru_cache(maxsize=2**14)
+def _classify(label: str, name: str) -> Sound | None:
+    label = label.strip()
+    special = _NOT_PHONES.get(_WORD_POSITION.sub("", label).lower())
+    if special == "unspelt":
+        return UNSPELT
+    if special or not label or _BRACKETED.fullmatch(label):
+        return None
+    return _READERS[name](label)
+
+
+@dataclass(frozen=True)
+class PhoneSet:
+    """A built-in set, under the entries of a user's own table (where None is a silence)."""
+
+    name: str
+    table: Mapping[str, Sound | None] = field(default_factory=dict)
+
+    def classify(self, label: str) -> Sound | None:
+        """The sound of a label, `UNKNOWN` if it is not in the set, or None for a silence."""
+        if self.table:
+            key = unicodedata.normalize("NFC", label.strip())
+            if key in self.table:
+                return self.table[key]
+            if marked := re.fullmatch(r"([ˈˌ\"'])(.+)|(.+)([012])", key):
+                mark = marked[1] or marked[4]
+                sound = self.table.get(marked[2] or marked[3])
+                if sound and sound.stress is None:
+                    return sound._replace(stress={"0": 0, "2": 2, "ˌ": 2}.get(mark, 1))
+        return _classify(label, self.name)
+
+    def share(self, counts: Mapping[str, int], *kinds: PhoneKind) -> float:
+        """The share of the phones counted that are of these kinds, apart from pauses and `spn`."""
+        sounds = [(self.classify(label), count) for label, count in counts.items()]
+        spelt = [(sound.kind, count) for sound, count in sounds if sound and sound != UNSPELT]
+        total = sum(count for _, count in spelt)
+        return sum(count for kind, count in spelt if kind in kinds) / total if total else 0.0
+
+
+def detect_phone_set(
+    counts: Mapping[str, int], table: Mapping[str, Sound | None] | None = None
+) -> PhoneSet:
+    """The set that knows the most of the labels counted."""
+    sets = [PhoneSet(name, table or {}) for name in _READERS]
+    arpabet = sets[0]
+    # Much ARPAbet also spells something in SAMPA, so a few stray labels must not tip the choice.
+    if arpabet.share(counts, "unknown") <= 0.2 and arpabet.share(counts, "vowel") >= 0.2:
+        return arpabet
+    return min(sets, key=lambda phone_set: phone_set.share(counts, "unknown"))

@@ -1,0 +1,73 @@
+"""From annotation files to `Speech`."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from trochee.errors import InputError
+from trochee.formats.labels import read_labels
+from trochee.formats.text import Warn, fold, ignore, read_text
+from trochee.formats.textgrid import read_textgrid
+from trochee.records import Seconds, Speech
+from trochee.structure.heads import FROM_FOOT_TIER, HeadRule
+from trochee.structure.phones import PhoneSet
+from trochee.structure.phrases import MIN_PAUSE
+from trochee.structure.speech import build_speech
+from trochee.structure.tiers import SpeakerTiers, assign_tiers
+
+
+def read_speech(path: Path | str) -> list[Speech]:
+    """Read a TextGrid or label file with the default settings: a `Speech` for each speaker.
+
+    A `.txt` file of the same name gives the punctuation.
+    """
+    path = Path(path)
+    tiers = read_textgrid(path) if path.suffix.lower() == ".textgrid" else read_labels(path)
+    if isinstance(tiers, str):
+        raise InputError(f"{path}: a transcript, not an alignment: it has no times. Align it.")
+    beside = path.with_suffix(".txt")
+    transcript = read_text(beside) if beside.is_file() else ""
+    return [speech_from_tiers(speaker, transcript=transcript) for speaker in assign_tiers(tiers)]
+
+
+def speech_from_tiers(
+    tiers: SpeakerTiers,
+    *,
+    transcript: str = "",
+    phone_set: PhoneSet | None = None,
+    function_words: Collection[str] | None = None,
+    heads: HeadRule = "auto",
+    pause: Seconds = MIN_PAUSE,
+    unit_tier: str = "",
+    warn: Warn = ignore,
+) -> Speech:
+    """Build one speaker's `Speech`, as `build_speech` does.
+
+    It keeps, as tags for the units, every tier but those of phones, words and syllables, and
+    those too if `unit_tier` names one.
+    """
+    kept = [
+        tier
+        for role, tier in tiers.roles.items()
+        if role not in ("phones", "words", "syllables") or fold(tier.name) == fold(unit_tier)
+    ]
+    speech = build_speech(
+        tiers.intervals("phones"),
+        tiers.intervals("words"),
+        syllables=tiers.intervals("syllables"),
+        accents=tiers.roles.get("accents"),
+        feet=tiers.intervals("feet"),
+        phrases=tiers.intervals("phrases"),
+        tiers=(*kept, *tiers.others),
+        transcript=transcript,
+        phone_set=phone_set,
+        function_words=function_words,
+        heads=heads,
+        pause=pause,
+        warn=warn,
+    )
+    feet = tiers.roles.get("feet")
+    if feet and speech.heads_from == FROM_FOOT_TIER and fold(feet.name) != fold(unit_tier):
+        # The speech now holds the feet under the name that `make_units` looks for.
+        speech = replace(speech, tiers=tuple(tier for tier in speech.tiers if tier is not feet))
+    return speech

@@ -1,0 +1,62 @@
+"""What a run says at its end: the classes, what was left out, and where to look."""
+
+from pathlib import Path
+
+from trochee.classes.status import UNSTABLE
+from trochee_stages.runner.job import Job
+from trochee_stages.steps import cluster, export, merge
+
+VERDICTS = {
+    "separated": "The classes are well separated.",
+    "overlapping": "The classes overlap, so some units lie between two.",
+    "continuum": "The contours form a continuum: these classes divide it, but are no categories.",
+}
+FILES_SHOWN = 5
+
+
+def closing_text(job: Job, out: Path) -> str:
+    metrics = export.load_metrics(job)
+    classes = cluster.load_classes(job)
+    total = metrics["units"]["n"]
+    rows = [
+        (str(name), f"{n:,}", f"{n / total:.0%}", str(description))
+        for name, n, description in classes[["class", "n", "description"]].itertuples(index=False)
+    ]
+    if left_out := total - int(classes["n"].sum()):
+        rows.append(
+            ("(none)", f"{left_out:,}", f"{left_out / total:.0%}", "see status in units.csv")
+        )
+    lines = ["", *_table([("class", "units", "share", "shape"), *rows]), ""]
+    if metrics["corpus"].get("synthetic"):
+        lines.append("This corpus is synthetic.")
+    if job.model is None and metrics["k"] > 1:
+        lines.append(VERDICTS[metrics["separation"]])
+        if len(unstable := classes["class"][classes["stability"] < UNSTABLE]):
+            lines.append(f"Do not rely on {', '.join(unstable)}: unstable under resampling.")
+    patterns = merge.load_patterns(job).nlargest(FILES_SHOWN, "n")
+    if len(patterns):
+        shown = (f"{name} ({n:,})" for name, n in patterns[["class", "n"]].itertuples(index=False))
+        lines.append(f"Commonest compounds: {', '.join(shown)}.")
+    lines += _skipped(job, out)
+    lines.append(f"Labels: {out / 'units.csv'}" if job.model else f"Report: {out / 'report.html'}")
+    return "\n".join(lines)
+
+
+def _table(rows: list[tuple[str, str, str, str]]) -> list[str]:
+    name, count, share = (max(len(row[column]) for row in rows) for column in range(3))
+    return [f"{a:<{name}}  {b:>{count}}  {c:>{share}}  {d}" for a, b, c, d in rows]
+
+
+def _skipped(job: Job, out: Path) -> list[str]:
+    files = export.load_files(job)
+    skipped = files[files["status"] == "skipped"]
+    if skipped.empty:
+        return []
+    first = skipped[["file", "reason"]].head(FILES_SHOWN).itertuples(index=False)
+    return [
+        f"{len(skipped):,} of {len(files):,} recordings skipped; {out / 'files.csv'} lists them.",
+        *(
+            f"  {reason if reason.startswith(file) else f'{file}: {reason}'}"
+            for file, reason in first
+        ),
+    ]

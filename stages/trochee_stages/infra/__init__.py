@@ -1,1 +1,0 @@
-"""What every stage stands on: the job, storage, workers, and publishing."""

@@ -1,0 +1,1 @@
+"""Running steps: the job, workers, storage, publishing, freshness and the model file."""

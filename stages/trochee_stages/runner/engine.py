@@ -1,0 +1,200 @@
+"""Spread work with Dask: in this process, over local processes, or on a cluster."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Self, TypeVar
+
+from trochee.errors import TrocheeError
+from trochee_stages.runner.job import Job
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Task = Callable[[], Any]
+
+CONNECT_SECONDS = 10
+WORKER_WAIT_SECONDS = 600
+
+
+class Engine:
+    """Runs a function over items. Use it in a `with` block, which stops its workers.
+
+    Local workers are plain processes joined by pipes, so nothing listens on the network.
+    """
+
+    def __init__(self, jobs: int = 1, scheduler: str = "") -> None:
+        self.jobs = jobs or _cores()
+        self.scheduler = scheduler
+        self._pool: ProcessPoolExecutor | None = None
+        self._client: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self._client is not None:
+            self._client.close()
+        if self._pool is not None:
+            if kind is not None:
+                for worker in multiprocessing.active_children():
+                    worker.terminate()
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(
+        self,
+        function: Callable[[Job, Item], Result],
+        job: Job,
+        items: Iterable[Item],
+        *,
+        label: str = "",
+    ) -> list[Result]:
+        """Call `function(job, item)` for each item, and return the results in order."""
+        tasks: list[Task] = [partial(_attempt, _pack((function, job, item))) for item in items]
+        with _progress(label, len(tasks)) as advance:
+            run = self._on_cluster if self.scheduler else self._on_this_machine
+            packed = run(tasks, advance) if tasks else []
+        results = [pickle.loads(result) for result in packed]
+        for result in results:
+            if isinstance(result, TrocheeError):
+                raise result
+        return results
+
+    def _workers(self) -> ProcessPoolExecutor:
+        if self._pool is None:
+            # Forked workers share the imports already paid for, but only Linux forks safely.
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            self._pool = ProcessPoolExecutor(self.jobs, context, initializer=_start_worker)
+        return self._pool
+
+    def _on_this_machine(self, tasks: list[Task], advance: Callable[[], None]) -> list[Any]:
+        from dask.callbacks import Callback
+        from dask.local import get_sync
+        from dask.multiprocessing import get
+
+        graph = {("task", index): (task,) for index, task in enumerate(tasks)}
+        with Callback(posttask=lambda *_: advance()):
+            if self.jobs == 1 or (len(tasks) == 1 and self._pool is None):
+                return list(get_sync(graph, list(graph)))
+            try:
+                return list(
+                    get(graph, list(graph), pool=self._workers(), chunksize=1, optimize_graph=False)
+                )
+            except BrokenProcessPool:
+                raise TrocheeError(
+                    "A worker process was killed, most likely for lack of memory. Run again with "
+                    "fewer --jobs; finished work is kept."
+                ) from None
+
+    def _on_cluster(self, tasks: list[Task], advance: Callable[[], None]) -> list[Any]:
+        from distributed import KilledWorker, as_completed
+
+        client = self._connect()
+        futures = [client.submit(_call, task, pure=False) for task in tasks]
+        results = {}
+        try:
+            for future, result in as_completed(futures, loop=client.loop, with_results=True):
+                results[future.key] = result
+                advance()
+        except KilledWorker:
+            raise TrocheeError(
+                f"{self.scheduler}: workers keep dying on the same task, most likely for lack of "
+                "memory. Give each worker more, and run again; finished work is kept."
+            ) from None
+        return [results[future.key] for future in futures]
+
+    def _connect(self) -> Any:
+        from distributed import Client
+
+        if self._client is None:
+            try:
+                self._client = Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+                if not self._client.nthreads():
+                    print(f"Waiting for a worker to join {self.scheduler}", file=sys.stderr)
+                    self._client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
+            except (OSError, ValueError) as error:
+                raise TrocheeError(
+                    f"{self.scheduler}: no Dask scheduler with a worker answers there ({error}). "
+                    "Start them with `dask scheduler` and `dask worker`, or leave out --scheduler."
+                ) from None
+        return self._client
+
+
+def _pack(value: Any) -> bytes:
+    """Copy everything that passes to or from a task in one way, on every engine.
+
+    Each engine would otherwise lay arrays out in memory differently, and the layout decides the
+    order of a sum, and so its last digit. Protocol 4 makes a fresh, aligned copy of each array.
+    """
+    import cloudpickle
+
+    return cloudpickle.dumps(value, protocol=4)
+
+
+def _call(task: Task) -> Any:
+    return task()
+
+
+def _attempt(task: bytes) -> bytes:
+    """Return a user's error instead of raising it, so that the first in order is reported."""
+    from threadpoolctl import threadpool_limits
+
+    function, job, item = pickle.loads(task)
+    try:
+        if not job.private.is_dir():
+            raise TrocheeError(
+                f"{job.out}: a worker cannot see this folder. Put the corpus and the output on "
+                "storage that every worker has at the same path."
+            )
+        # A sum split among threads depends on how many there are.
+        with threadpool_limits(1):
+            return _pack(function(job, item))
+    except TrocheeError as error:
+        return _pack(error)
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def follow_parent() -> None:
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _cores() -> int:
+    from dask.system import CPU_COUNT
+
+    return CPU_COUNT
+
+
+@contextmanager
+def _progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """Show a bar on a terminal, and give the function that moves it one step."""
+    if not (label and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    # No refresh thread and no redirection, since workers may be forked while the bar shows.
+    with Progress(
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.update(task, advance=1, refresh=True)

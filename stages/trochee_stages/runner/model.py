@@ -1,0 +1,56 @@
+"""`model.json`: what each stage learned, with the settings that it was learned under."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from trochee import __version__
+from trochee.errors import InputError
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
+
+FORMAT_VERSION = 1
+MAX_MODEL_BYTES = 200_000_000
+MODEL_STAGES = (
+    *("corpus", "pitch", "units", "phrase", "fill", "stylise"),
+    *("cluster", "merge", "apm", "segmental", "generator"),
+)
+# The settings that a model leaves out: nothing in it depends on them.
+UNSAVED_SETTINGS = {"tagging", "report", "demo"}
+
+
+def build_model(job: Job, unit_kind: str) -> dict[str, Any]:
+    return {
+        "format": "trochee-model",
+        "format_version": FORMAT_VERSION,
+        "trochee_version": __version__,
+        "unit_kind": unit_kind,
+        "settings": job.settings.model_dump(mode="json", exclude=UNSAVED_SETTINGS),
+        **{stage: read_summary(job, stage).model for stage in MODEL_STAGES},
+    }
+
+
+def read_model(path: Path) -> dict[str, Any]:
+    """Read a `model.json`, given the file or the output folder that holds it."""
+    if path.is_dir():
+        path = path / "model.json"
+    remedy = "Give the model.json that `trochee run` wrote."
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. {remedy}")
+    if path.stat().st_size > MAX_MODEL_BYTES:
+        raise InputError(f"{path}: over 200 MB, so not a model. {remedy}")
+    try:
+        model = json.loads(path.read_bytes())
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: not JSON, or cut short. {remedy}") from None
+    if not isinstance(model, dict) or not isinstance(model.get("format_version"), int):
+        raise InputError(f"{path}: not a trochee model. {remedy}")
+    if model["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: written in format {model['format_version']} by a later trochee; this one "
+            f"reads up to format {FORMAT_VERSION}. Upgrade trochee."
+        )
+    missing = [key for key in ("settings", *MODEL_STAGES) if not isinstance(model.get(key), dict)]
+    if missing or "unit_kind" not in model:
+        raise InputError(f"{path}: the model lacks {', '.join(missing) or 'unit_kind'}. {remedy}")
+    return model

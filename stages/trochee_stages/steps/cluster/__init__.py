@@ -1,0 +1,12 @@
+"""The cluster step, and what later steps may read of its work."""
+
+from trochee_stages.steps.cluster.step import (
+    load_classes,
+    load_evidence,
+    load_phrases,
+    load_prototypes,
+    load_units,
+    run,
+)
+
+__all__ = ["load_classes", "load_evidence", "load_phrases", "load_prototypes", "load_units", "run"]

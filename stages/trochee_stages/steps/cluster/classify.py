@@ -1,0 +1,155 @@
+"""Label units and phrases with a model, whether just learned or saved, and write the tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.classes.evidence import COLUMNS
+from trochee.classes.kmeans import unexplained
+from trochee.classes.partition import Partition, fits_no_class, typicality
+from trochee.classes.speakers import speaker_dependence
+from trochee.classes.status import FITS_NO_CLASS, OK, UNSTABLE
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import phrase, stylise
+from trochee_stages.steps.cluster.learn import LEAST_PHRASES, learn_classes, learn_global_classes
+
+_VERDICTS = {
+    "separated": "The {k} classes are separated: few contours lie between them.",
+    "overlapping": "The {k} classes overlap: the contours are not one cloud, but many lie "
+    "between classes.",
+    "continuum": "The contours form a continuum. The {k} classes are a convenient way to cut it, "
+    "not categories.",
+}
+_SPEAKER_BOUND = 0.3
+_MANY_MISFITS = 0.1
+
+
+def classify(job: Job, engine: Engine) -> None:
+    units, features = stylise.load_units(job), stylise.load_features(job)
+    phrases = phrase.load_phrases(job)
+    slopes_st = phrases["slope_st"].to_numpy(dtype=float)
+    if job.model:
+        model, evidence = job.model["cluster"], pd.DataFrame(columns=[*COLUMNS, "chosen"])
+    else:
+        model, evidence = learn_classes(job, units, features)
+        model = store.plain(model | {"global": learn_global_classes(job, slopes_st)})
+
+    verdicts = _label_units(job, model, units["status"], features)
+    phrases["class"] = _label_phrases(model["global"], slopes_st)
+    classes = _class_table(job, model, verdicts["class"])
+    tables = {"units": verdicts, "classes": classes, "k": evidence, "phrases": phrases}
+    for name, table in tables.items():
+        store.write_table(job.work("cluster") / f"{name}.parquet", table)
+    outbox = job.outbox("cluster")
+    store.write_csv(outbox / "classes.csv", classes.round(4))
+    store.write_csv(outbox / "phrases.csv", phrases.drop(columns=["part", "track"]).round(4))
+    if not job.model:
+        store.write_csv(outbox / "k.csv", evidence.round(4))
+
+    metrics = _metrics(job, model, verdicts, units["speaker"], features)
+    notes = _notes(job, model, metrics, len(phrases))
+    write_summary(job, "cluster", metrics=metrics, model=model, notes=notes)
+
+
+def _label_units(
+    job: Job, model: dict[str, Any], status: pd.Series, features: NDArray
+) -> pd.DataFrame:
+    partition, spread = Partition.from_dict(model["partition"]), np.array(model["spread"])
+    rows = np.flatnonzero(status == OK)
+    points = features[rows]
+    labels, typical = np.full(len(status), -1), np.full(len(status), np.nan)
+    labels[rows] = partition.predict(points)
+    typical[rows] = typicality(points, labels[rows], partition.centres, spread)
+    status = status.copy()
+    # The paper gives every contour a class.
+    if job.settings.stylise.method != "reichel":
+        misfits = rows[fits_no_class(points, partition.centres, spread)]
+        labels[misfits], typical[misfits] = -1, np.nan
+        status.iloc[misfits] = FITS_NO_CLASS
+    names = pd.Series(np.array([*model["classes"], ""], dtype=object)[labels], dtype=str)
+    return pd.DataFrame({"class": names, "status": status, "typicality": typical.round(3)})
+
+
+def _label_phrases(model: dict[str, Any], slopes_st: NDArray) -> pd.Series:
+    names = np.full(len(slopes_st), "", dtype=object)
+    if model:
+        known = np.isfinite(slopes_st)
+        labels = Partition.from_dict(model["partition"]).predict(slopes_st[known, None])
+        names[known] = np.array(list(model["slopes_st"]), dtype=object)[labels]
+    return pd.Series(names, dtype=str)
+
+
+def _class_table(job: Job, model: dict[str, Any], labels: pd.Series) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "class": model["classes"],
+            "n": labels.value_counts().reindex(model["classes"], fill_value=0).to_numpy(),
+            "description": model["descriptions"],
+            "stability": model["stability"],
+        }
+    )
+    table[stylise.feature_columns(job)] = np.array(model["centroids"])
+    return table
+
+
+def _metrics(
+    job: Job, model: dict[str, Any], verdicts: pd.DataFrame, speakers: pd.Series, features: NDArray
+) -> dict[str, Any]:
+    classed = (verdicts["class"] != "").to_numpy()
+    labels, speaker = (
+        pd.factorize(verdicts["class"][classed])[0],
+        pd.factorize(speakers[classed])[0],
+    )
+    several = speaker.any()
+    return {
+        "k": len(model["classes"]),
+        "separation": model["separation"],
+        "select": job.settings.cluster.select if job.settings.cluster.k == "auto" else "given",
+        "groups": model["groups"],
+        "variants": model["variants"],
+        "classed_share": round(classed.mean(), 4),
+        "fits_no_class": int((verdicts["status"] == FITS_NO_CLASS).sum()),
+        "largest_share": round(np.bincount(labels).max() / len(labels), 4) if len(labels) else None,
+        "explained": round(1 - unexplained(features[classed], labels), 4) if len(labels) else None,
+        "stability": round(float(np.mean(model["stability"])), 3),
+        "resampled": model["resampled"],
+        "speaker_dependence": round(speaker_dependence(labels, speaker), 3) if several else None,
+        "global_k": len(model["global"].get("slopes_st", ())),
+        "global_separation": model["global"].get("separation"),
+        "n": int(classed.sum()),
+    }
+
+
+def _notes(job: Job, model: dict[str, Any], metrics: dict[str, Any], phrases: int) -> list[str]:
+    notes = []
+    if not job.model and metrics["k"] > 1:
+        notes.append(_VERDICTS[model["separation"]].format(k=metrics["k"]))
+        if model["variants"] and metrics["select"] != "given":
+            notes.append(
+                f"Clusters that differ only slightly, or only as their segments or surroundings "
+                f"do, count as one class ({model['variants']} joined)."
+            )
+        pairs = zip(model["classes"], model["stability"], strict=True)
+        if unstable := [name for name, stability in pairs if stability < UNSTABLE]:
+            notes.append(
+                f"Unstable when {model['resampled']} are resampled: {', '.join(unstable)}."
+            )
+        if metrics["select"] != "given" and metrics["k"] == job.settings.cluster.max_k:
+            notes.append("This is the most classes tried. Raise cluster.max_k to look for more.")
+    if (metrics["speaker_dependence"] or 0) > _SPEAKER_BOUND:
+        notes.append(
+            f"Class depends much on speaker ({metrics['speaker_dependence']:.0%} of the "
+            "uncertainty about it), so some classes may be voices rather than tunes."
+        )
+    if misfits := metrics["fits_no_class"]:
+        notes.append(f"{misfits} of {misfits + metrics['n']} usable contours fit no class.")
+        if job.model and misfits > _MANY_MISFITS * (misfits + metrics["n"]):
+            notes.append("This speech may have classes that the model lacks; try `trochee run`.")
+    if phrases and not model["global"]:
+        notes.append(f"There are no global classes, which take at least {LEAST_PHRASES} phrases.")
+    return notes

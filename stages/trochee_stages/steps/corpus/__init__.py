@@ -1,0 +1,23 @@
+"""The corpus step, and what later steps may read of its work."""
+
+from trochee_stages.steps.corpus.step import (
+    load_bare_tracks,
+    load_files,
+    load_grids,
+    load_tracks,
+    part_count,
+    run,
+    unit_kind,
+    unit_tier,
+)
+
+__all__ = [
+    "load_bare_tracks",
+    "load_files",
+    "load_grids",
+    "load_tracks",
+    "part_count",
+    "run",
+    "unit_kind",
+    "unit_tier",
+]

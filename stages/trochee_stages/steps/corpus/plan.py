@@ -1,0 +1,187 @@
+"""What is decided once for the whole corpus: phone set, function words and kind of unit."""
+
+import os
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from trochee.errors import InputError, SettingsError
+from trochee.formats.phone_table import read_phone_table
+from trochee.formats.scan import Problem
+from trochee.formats.text import fold, read_text
+from trochee.records import Seconds, Tier, UnitKind
+from trochee.structure.phones import PhoneSet, Sound, detect_phone_set, is_silence, is_spoken
+from trochee.structure.read import speech_from_tiers
+from trochee.structure.speech import pick_language
+from trochee.structure.tiers import NO_TIER, SpeakerTiers
+from trochee.structure.words import LANGUAGES, function_words, word_list
+from trochee_stages.runner.job import Job
+from trochee_stages.steps.corpus.sources import Annotation, Source, read_annotation, warn_into
+
+SHORT_RECORDING: Seconds = 2.0  # a word or a short phrase, with some silence around it
+SAMPLE_RECORDINGS = 100
+SAMPLE_INTERVALS = 50_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: UnitKind
+    why: str = ""  # the reason, where the kind was not the user's choice
+    tier: str = ""
+    annotated: bool = False  # most recordings have phones or syllables, so all need them
+    phone_set: PhoneSet = PhoneSet("arpabet")  # noqa: RUF009
+    language: str | None = None
+    function_words: frozenset[str] = frozenset()
+
+
+def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> Plan:
+    """Decide from the annotations of recordings spread evenly over the corpus."""
+    sample = list(_sample(job, sources))
+    speakers = [speaker for _, annotation in sample for speaker in annotation.speakers]
+    phones = Counter(item.label for each in speakers for item in each.intervals("phones"))
+    words = Counter(item.label for each in speakers for item in each.intervals("words"))
+    words = Counter({word: count for word, count in words.items() if is_spoken(word)})
+
+    table = _phone_table(job, problems)
+    asked = job.settings.input.phone_set
+    phone_set = detect_phone_set(phones, table) if asked == "auto" else PhoneSet(asked, table)
+    language, listed = _function_words(job, words, phone_set, problems)
+
+    segmented = [
+        source.aligned
+        or any(is_segmented(each) or unnamed_phones(job, each) for each in annotation.speakers)
+        for source, annotation in sample
+    ]
+    annotated = bool(sample) and sum(segmented) >= len(sample) / 2
+    kind, why, tier = _pick_kind(job, sample, annotated, phone_set)
+    return Plan(kind, why, tier, annotated, phone_set, language, listed)
+
+
+def is_segmented(speaker: SpeakerTiers) -> bool:
+    return "phones" in speaker.roles or "syllables" in speaker.roles
+
+
+def unnamed_phones(job: Job, speaker: SpeakerTiers) -> str:
+    """The name of a tier that looks like phones, where none was taken for them."""
+    if "phones" in speaker.roles or fold(job.settings.tiers.phones) == NO_TIER:
+        return ""
+    for tier in _labelled_tiers(speaker):
+        spoken = [item for item in tier.intervals if not is_silence(item.label)]
+        counts = Counter(item.label for item in spoken)
+        phone_set = detect_phone_set(counts)
+        if (
+            statistics.median(item.end - item.start for item in spoken) < 0.2
+            and phone_set.share(counts, "unknown") <= 0.2
+            and 0.2 <= phone_set.share(counts, "vowel") <= 0.7
+        ):
+            return tier.name
+    return ""
+
+
+def _labelled_tiers(speaker: SpeakerTiers) -> list[Tier]:
+    return [
+        tier
+        for tier in speaker.others
+        if not tier.is_points and not all(is_silence(item.label) for item in tier.intervals)
+    ]
+
+
+def _sample(job: Job, sources: Sequence[Source]) -> Iterator[tuple[Source, Annotation]]:
+    usable = [source for source in sources if not source.error]
+    usable = [source for source in usable if source.duration] or usable
+    # Steps of the golden ratio cover the corpus evenly, however early they stop.
+    order = sorted(range(len(usable)), key=lambda index: index * 0.6180339887 % 1)
+    taken = intervals = 0
+    for index in order:
+        if taken >= SAMPLE_RECORDINGS or (intervals >= SAMPLE_INTERVALS and taken >= 3):
+            return
+        try:
+            annotation = read_annotation(job, usable[index], [])
+        except InputError:
+            continue  # it is reported when its turn comes
+        taken += 1
+        intervals += sum(len(tier.intervals) for tier in annotation.tiers)
+        yield usable[index], annotation
+
+
+def _pick_kind(
+    job: Job, sample: Sequence[tuple[Source, Annotation]], annotated: bool, phone_set: PhoneSet
+) -> tuple[UnitKind, str, str]:
+    """The kind of unit, the reason for it, and the tier that holds the units."""
+    asked = job.settings.units
+    if asked.tier and asked.kind in ("auto", "tier"):
+        return "tier", "", asked.tier
+    if asked.kind != "auto" and asked.kind != "tier":
+        return asked.kind, "", ""
+    if not sample:
+        return "file", "", ""
+    speakers = [speaker for _, annotation in sample for speaker in annotation.speakers]
+    names = Counter(tier.name for each in speakers for tier in _labelled_tiers(each))
+    only = next(iter(names)) if len(names) == 1 and names.total() >= len(speakers) / 2 else ""
+    if asked.kind == "tier":
+        if not only:
+            seen = dict.fromkeys(tier.name for _, each in sample for tier in each.tiers)
+            raise SettingsError(
+                "units.kind=tier needs the name of an interval tier: add --set units.tier=NAME. "
+                f"This corpus has {', '.join(seen) or 'no tiers'}."
+            )
+        return "tier", "it is the only other tier", only
+    if annotated:
+        speeches = [
+            speech_from_tiers(each, phone_set=phone_set, function_words=())
+            for each in filter(is_segmented, speakers[:30])
+        ]
+        lone = [len(speech.syllables) == 1 and not speech.heads_from for speech in speeches]
+        if sum(lone) > len(lone) / 2:
+            return "syllable", "each recording is one syllable", ""
+        return "foot", "the speech is segmented", ""
+    if only and not any(each.roles for each in speakers):
+        return "tier", "it is the only tier", only
+    if sum(source.audio is not None for source, _ in sample) < len(sample) / 2:
+        return "file", "there is no audio or phone tier to find feet in", ""
+    if statistics.median(source.duration for source, _ in sample) <= SHORT_RECORDING:
+        return "file", "the recordings are short and have no phone labels", ""
+    return "foot", "the recordings are long; with no phone labels, feet come from the signal", ""
+
+
+def _named_file(job: Job, name: str) -> Path | None:
+    """A file that a setting names, from the working folder or else from the corpus."""
+    return next((path for path in (Path(name), job.root / name) if os.path.isfile(path)), None)
+
+
+def _phone_table(job: Job, problems: list[Problem]) -> dict[str, Sound | None]:
+    name = job.settings.input.phone_table
+    if not name:
+        return {}
+    if (path := _named_file(job, name)) is None:
+        raise SettingsError(f"input.phone_table: there is no file {name}, here or in the corpus.")
+    return read_phone_table(
+        path, encoding=job.settings.input.encoding, warn=warn_into(problems, name)
+    )
+
+
+def _function_words(
+    job: Job, words: Counter[str], phone_set: PhoneSet, problems: list[Problem]
+) -> tuple[str | None, frozenset[str]]:
+    asked = job.settings.input.function_words
+    codes = {fold(name): code for code, full in LANGUAGES.items() for name in (code, full)}
+    language = codes.get(fold(asked))
+    if fold(asked) in ("auto", ""):
+        # A few new sentences say less about their language than the model's corpus did.
+        saved = (job.model or {}).get("corpus", {})
+        language = pick_language(words, phone_set) if words else None
+        if saved.get("phone_set") == phone_set.name and words.total() < 200:
+            language = saved.get("language")
+    elif not language and fold(asked) != "none":
+        if (path := _named_file(job, asked)) is None:
+            raise SettingsError(
+                f"input.function_words: {asked} is not a file, nor one of auto, none, "
+                f"{', '.join(LANGUAGES)}. For another language, list the words in a text file."
+            )
+        text = read_text(
+            path, encoding=job.settings.input.encoding, warn=warn_into(problems, asked)
+        )
+        return None, word_list(text.split("\n"))
+    return language, function_words(language) if language else frozenset()

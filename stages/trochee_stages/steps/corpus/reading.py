@@ -1,0 +1,253 @@
+"""Reading a whole corpus, for the stage and for `trochee check` alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Protocol
+
+from trochee.errors import InputError, SettingsError
+from trochee.formats.f0_table import read_f0_table
+from trochee.formats.metadata import Metadata, read_metadata
+from trochee.formats.scan import SUFFIXES, Listing, Problem, folder_speakers, scan_folder
+from trochee.formats.text import fold
+from trochee.records import Seconds, Tier, Track
+from trochee.structure.tiers import NO_TIER
+from trochee.structure.units import make_units
+from trochee_stages.runner.job import Job
+from trochee_stages.steps.corpus import aligning
+from trochee_stages.steps.corpus.plan import Plan, make_plan
+from trochee_stages.steps.corpus.sources import Source, look_at, relative, warn_into
+from trochee_stages.steps.corpus.tally import Findings, Tally
+from trochee_stages.steps.corpus.tracks import read_tracks
+
+PART_SECONDS: Seconds = 240.0
+SMALL_CORPUS_PARTS = 4  # so that a small corpus still gives every worker something
+SMALLEST_PART: Seconds = 20.0
+BATCH = 100  # recordings whose headers one task reads
+
+Save = Callable[[Job, int, list[Track], dict[str, tuple[Tier, ...]]], None]
+
+
+class Map(Protocol):
+    """`Engine.map`."""
+
+    def __call__(
+        self, function: Callable[[Job, Any], Any], job: Job, items: Any, *, label: str = ""
+    ) -> list[Any]: ...
+
+
+def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
+    """Read every file, and hand each partition to `save`.
+
+    With no `save` it is a check: nothing is hashed or aligned, silence is looked for, and units
+    are counted.
+    """
+    if not job.corpus.is_dir():
+        return _read_table(job, save)
+    listing = scan_folder(job.corpus)
+    if not listing.recordings:
+        raise _no_recordings(job, listing)
+    tally = Tally(problems=list(listing.problems))
+    ids = [recording.id for recording in listing.recordings]
+    metadata = _read_metadata(job, listing.metadata, ids, tally.problems)
+    speakers = folder_speakers(ids, job.corpus.name)
+    sources = [
+        Source(
+            each, speakers[name], metadata.rows.get(name, {}), metadata.transcripts.get(name, "")
+        )
+        for name, each in zip(ids, listing.recordings, strict=True)
+    ]
+    # Aligning is slow, so recordings that may need it go in smaller batches.
+    ready = sum("textgrid" in source.recording.files for source in sources) >= len(sources) / 2
+    size = BATCH if ready else min(max(len(sources) // 8, 1), BATCH // 2)
+    batches = [sources[first : first + size] for first in range(0, len(sources), size)]
+    look = partial(_look_at_batch, checking=save is None)
+    sources = [s for batch in spread(look, job, batches, label="Opening recordings") for s in batch]
+    sources, notes = _settle_alignments(job, sources, checking=save is None)
+
+    plan = make_plan(job, sources, tally.problems)
+    groups = _partition([source.duration or 3.0 for source in sources])
+    parts = [(number, sources[group]) for number, group in enumerate(groups)]
+    tallies = spread(partial(_read_part, plan=plan, save=save), job, parts, label="Reading labels")
+    for each in tallies:
+        tally.add(each)
+    _check_named_tiers(job, tally)
+    columns = [name for name in next(iter(metadata.rows.values()), {}) if name != "speaker"]
+    filled = [number for number, each in enumerate(tallies) if each.usable]
+    return Findings(plan, tally, filled, notes, columns)
+
+
+def _partition(durations: Sequence[Seconds]) -> list[slice]:
+    """Runs of whole recordings, of about equal length."""
+    total = sum(durations)
+    count = max(round(total / PART_SECONDS), min(SMALL_CORPUS_PARTS, int(total / SMALLEST_PART)), 1)
+    groups: list[slice] = []
+    first, held = 0, 0.0
+    for index, duration in enumerate(durations):
+        full = held + duration / 2 > total / count and len(groups) + 1 != count
+        if held and (full or held > 2 * PART_SECONDS):
+            groups.append(slice(first, index))
+            first, held = index, 0.0
+        held += duration
+    return [*groups, slice(first, len(durations))]
+
+
+def _look_at_batch(job: Job, sources: Sequence[Source], *, checking: bool) -> list[Source]:
+    return [look_at(job, source, checking=checking) for source in sources]
+
+
+def _settle_alignments(
+    job: Job, sources: list[Source], *, checking: bool
+) -> tuple[list[Source], list[str]]:
+    """Say what became of the transcripts. If most do not align, none is trusted."""
+    tried = [source for source in sources if source.alignment]
+    if not tried:
+        return sources, []
+    if not aligning.available():
+        return sources, [
+            f"{len(tried)} recordings have a transcript but no alignment. To align English, "
+            f"{aligning.INSTALL}."
+        ]
+    if checking:
+        note = (
+            f"{len(tried)} recordings have only a transcript, which a run aligns if it is English."
+        )
+        return [replace(s, alignment="expected") if s.alignment else s for s in sources], [note]
+    failed = [source for source in tried if source.alignment == "failed"]
+    if len(failed) <= len(tried) / 2:
+        return sources, [f"{len(tried) - len(failed)} of {len(tried)} transcripts were aligned."]
+    note = (
+        f"No transcript was used, since {len(failed)} of {len(tried)} could not be aligned. "
+        f"{failed[0].recording.id}: {failed[0].alignment_error}"
+    )
+    return [replace(s, alignment="") if s.alignment == "aligned" else s for s in sources], [note]
+
+
+def _read_part(job: Job, part: tuple[int, list[Source]], *, plan: Plan, save: Save | None) -> Tally:
+    number, sources = part
+    tally = Tally()
+    tracks, grids = [], {}
+    # Synthesis needs no sound of its own.
+    needs_sound = "synth" not in (job.model or {})
+    for source in sources:
+        name, files = source.recording.id, source.recording.files
+        mute = needs_sound and not source.duration
+        try:
+            if source.error:
+                raise InputError(source.error)
+            # A check describes labels that have no audio, though a run cannot use them.
+            found, tiers = (
+                read_tracks(job, plan, source, tally) if not (mute and save) else ([], ())
+            )
+        except InputError as error:
+            tally.skipped[name] = relative(job, error)
+            continue
+        _count(tally, plan, source, found, units=save is None)
+        if mute:
+            tally.skipped[name] = (
+                f"{next(iter(files.values()))}: no audio, Pitch or PitchTier file has its name. "
+                "Put one beside it, or in a parallel folder."
+            )
+            continue
+        tally.usable.append(name)
+        tally.seconds += found[0].duration
+        tracks += found
+        if tiers:
+            grids[name] = tiers
+    if save and tracks:
+        save(job, number, tracks, grids)
+    return tally
+
+
+def _count(tally: Tally, plan: Plan, source: Source, tracks: list[Track], *, units: bool) -> None:
+    if not tracks:
+        return
+    tally.sources.update(set(source.recording.files) - {"transcript", "word_labels"})
+    tally.sources["transcript"] += bool(tracks[0].transcript)
+    tally.sources["aligned"] += source.aligned
+    for track in tracks:
+        speech = track.speech
+        tally.speakers[track.speaker] += 1
+        tally.sources["own channel"] += len(tracks) > 1 and track.channel is not None
+        if speech.syllables:
+            tally.heads[speech.heads_from or "sound"] += 1
+        elif plan.kind in ("foot", "syllable", "phrase") and not source.aligned:
+            tally.sources["signal"] += 1
+        tally.counts["words"] += len(speech.words)
+        tally.counts["syllables"] += len(speech.syllables)
+        tally.counts["phrases"] += len(speech.phrases)
+        if units:
+            cut = make_units(speech, plan.kind, duration=track.duration, tier=plan.tier)
+            tally.counts["units"] += len(cut)
+
+
+def _check_named_tiers(job: Job, tally: Tally) -> None:
+    """A tier that a setting names and no file has is a mistake in the setting."""
+    roles = {role for role, _ in tally.tiers}
+    for role, name in job.settings.tiers.model_dump().items():
+        if name and fold(name) != NO_TIER and tally.usable and role not in roles:
+            seen = ", ".join(dict.fromkeys(f'"{name}"' for _, name in tally.tiers))
+            raise SettingsError(
+                f'tiers.{role}: no recording has a suitable tier called "{name}". '
+                f"This corpus has {seen or 'no tiers'}."
+            )
+
+
+def _no_recordings(job: Job, listing: Listing) -> InputError:
+    if listing.tables:
+        advice = f"If {listing.tables[0]} is an F0 table, give that file as the corpus."
+    elif listing.problems:
+        advice = ": ".join(listing.problems[0])
+    else:
+        advice = "Give a folder with WAV, FLAC, mp3, Ogg, AIFF, NIST, Pitch or PitchTier files."
+        advice += " Transcripts alone are not enough."
+    return InputError(f"{job.corpus}: no recordings were found. {advice}")
+
+
+def _read_metadata(job: Job, name: str | None, ids: list[str], problems: list[Problem]) -> Metadata:
+    if name is None:
+        return Metadata()
+    encoding = job.settings.input.encoding
+    return read_metadata(job.root / name, ids, encoding=encoding, warn=warn_into(problems, name))
+
+
+def _read_table(job: Job, save: Save | None) -> Findings:
+    if SUFFIXES.get(job.corpus.suffix.lower(), "transcript") != "transcript":
+        raise InputError(
+            f"{job.corpus}: a corpus is a folder or an F0 table. Give the folder of this file."
+        )
+    asked, tally = job.settings.input, Tally()
+    table = read_f0_table(
+        job.corpus,
+        token=[name.strip() for name in asked.token_column.split(",") if name.strip()],
+        time=asked.time_column,
+        f0=asked.f0_column,
+        speaker=asked.speaker_column,
+        encoding=asked.encoding,
+        warn=warn_into(tally.problems, job.corpus.name),
+    )
+    tracks = table.tracks
+    lengths = [track.token.end - track.token.start for track in tracks if track.token]
+    tally.usable = [track.file for track in tracks]
+    tally.skipped = {name: f"{name}: {reason}" for name, reason in table.skipped.items()}
+    tally.seconds = sum(lengths)
+    tally.speakers.update(track.speaker for track in tracks)
+    tally.counts["units"] = len(tracks)
+    groups = _partition(lengths) if tracks else []
+    if save:
+        for number, group in enumerate(groups):
+            save(job, number, tracks[group], {})
+
+    taken = (f"{role} from {names}" for role, names in table.columns.items())
+    notes = [f"The table gives {', '.join(taken)}."]
+    if "speaker" not in table.columns:
+        notes.append(
+            "All tokens count as one speaker's. If they are not, set input.speaker_column."
+        )
+    if table.varying:
+        notes.append(f"Not carried, as they change within a token: {', '.join(table.varying)}.")
+    if not table.in_hz:
+        notes.append(f"{table.columns['F0']} is not in Hz, so its values are used as they are.")
+    columns = list(tracks[0].metadata) if tracks else []
+    plan = Plan("file", "a table's tokens are its units")
+    return Findings(plan, tally, list(range(len(groups))), notes, columns, table.in_hz)

@@ -1,0 +1,98 @@
+"""Step: write the tables, the frames, the TextGrids, the metrics and the model."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.model import MODEL_STAGES, build_model
+from trochee_stages.runner.summary import read_summary, write_summary
+from trochee_stages.steps import apm, cluster, corpus, merge, pitch, units
+from trochee_stages.steps.export.frames import write_frames
+from trochee_stages.steps.export.textgrids import GRID_COLUMNS, write_textgrids
+from trochee_stages.steps.order import APPLY_STAGES
+
+LEADING = ["file", "speaker", "start", "end", "label", "class", "compound", "status"]
+INTERNAL = ["part", "track"]
+DECIMALS = 6
+
+
+def run(job: Job, engine: Engine) -> None:
+    compounds = merge.load_compounds(job)
+    table = _units_table(job, compounds)
+    labelled = table.reindex(columns=GRID_COLUMNS).assign(compound_end=np.nan)
+    labelled.loc[compounds["first"], "compound_end"] = compounds["end"].to_numpy()
+    parts = [(part, labelled.iloc[rows]) for part, rows in table.groupby("part").indices.items()]
+    engine.map(write_textgrids, job, parts)
+    _write_tables(job, table, compounds)
+    write_frames(job, job.outbox("export") / "frames.parquet")
+    write_summary(job, "export")
+
+
+def _write_tables(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> None:
+    outbox, work = job.outbox("export"), job.work("export")
+    store.write_table(work / "units.parquet", table)
+    store.write_csv(outbox / "units.csv", table.drop(columns=INTERNAL).round(DECIMALS))
+    store.write_csv(
+        outbox / "compounds.csv",
+        compounds[["file", "start", "end", "class", "units", "speaker"]].round(DECIMALS),
+    )
+    files = _files_table(job, table)
+    store.write_table(work / "files.parquet", files)
+    store.write_csv(outbox / "files.csv", files)
+    metrics = _metrics(job, files)
+    store.write_json(work / "metrics.json", metrics)
+    store.write_json(outbox / "metrics.json", metrics)
+    store.write_json(outbox / "model.json", job.model or build_model(job, corpus.unit_kind(job)))
+
+
+def load_units(job: Job) -> pd.DataFrame:
+    return store.read_table(job.work("export") / "units.parquet")
+
+
+def load_files(job: Job) -> pd.DataFrame:
+    return store.read_table(job.work("export") / "files.parquet")
+
+
+def load_metrics(job: Job) -> dict[str, Any]:
+    return store.read_json(job.work("export") / "metrics.json")
+
+
+def _units_table(job: Job, compounds: pd.DataFrame) -> pd.DataFrame:
+    table = cluster.load_units(job)
+    compound = np.full(len(table), "", dtype=object)
+    for offset in range(int(compounds["units"].max()) if len(compounds) else 0):
+        reaching = compounds[compounds["units"] > offset]
+        compound[reaching["first"].to_numpy() + offset] = reaching["class"].to_numpy()
+    table["compound"] = pd.Series(compound, dtype=str)
+    table["duration"] = table["end"] - table["start"]
+    if job.model is None:
+        table = table.join(apm.load_unit_measures(job))
+    carried = units.carried_columns(job)
+    features = [name for name in table.columns if name not in (*LEADING, *carried)]
+    return table[[*LEADING, *features, *carried]]
+
+
+def _files_table(job: Job, table: pd.DataFrame) -> pd.DataFrame:
+    files = corpus.load_files(job)
+    reasons = files["file"].map(units.load_empty_files(job) | pitch.load_failures(job))
+    late = reasons.notna() & (files["status"] == "ok")
+    files.loc[late, "status"] = "skipped"
+    files["reason"] = files["reason"].mask(late, reasons).astype(str)
+    files["units"] = files["file"].map(table["file"].value_counts()).fillna(0).astype(int)
+    return files
+
+
+def _metrics(job: Job, files: pd.DataFrame) -> dict[str, Any]:
+    ran = [stage for stage in MODEL_STAGES if job.model is None or stage in APPLY_STAGES]
+    stages = {stage: read_summary(job, stage).metrics for stage in ran}
+    return {
+        "k": stages["cluster"]["k"],
+        "separation": stages["cluster"]["separation"],
+        "files_ok": int((files["status"] == "ok").sum()),
+        "files_skipped": int((files["status"] == "skipped").sum()),
+        **stages,
+    }

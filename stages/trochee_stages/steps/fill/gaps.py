@@ -1,0 +1,138 @@
+"""Learn the peak ratios and the donors from a sample of the corpus, then fill every gap."""
+
+from collections import Counter
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochee.decomposition import reichel, warp
+from trochee.decomposition.donors import Donors
+from trochee.decomposition.fill import Filler, fill_by_copy, fill_linearly, learn_filler
+from trochee.decomposition.matching import learn_coda_share, match_ratios, with_coda
+from trochee.decomposition.prosody_copy import Movement
+from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, span_frames
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import corpus, phrase
+from trochee_stages.steps.fill.step import filled_path, units_path
+from trochee_stages.steps.phrase.parts import (
+    lay_out,
+    measured_st,
+    restore_arrays,
+    saved_arrays,
+    saved_model,
+)
+from trochee_stages.steps.sampling import sample_parts
+
+_SAMPLED_MINUTES = 60
+
+
+def fill_gaps(job: Job, engine: Engine) -> None:
+    keys = ("method", "peak_ratios", "coda_share")
+    learned = (saved_model(job, "fill", *keys), {}, []) if job.model else _learn(job, engine)
+    model, metrics, notes = learned
+    parts = range(corpus.part_count(job))
+    results = engine.map(partial(_fill_part, model=model), job, parts, label="Filling gaps")
+    methods: Counter[str] = sum((used for used, _, _ in results), Counter())
+    trusted, frames = sum(result[1] for result in results), sum(result[2] for result in results)
+    metrics |= {
+        "units": dict(sorted(methods.items())),
+        "trusted_share": round(trusted / max(frames, 1), 3),
+    }
+    if corpus.unit_kind(job) == "foot":
+        metrics["peak_ratios"] = _by_tag(np.array(model["peak_ratios"]))
+        metrics["coda_share"] = model["coda_share"]
+    write_summary(job, "fill", metrics=metrics, model=model, notes=notes)
+
+
+def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    settings, kind = job.settings.fill, corpus.unit_kind(job)
+    method = settings.method
+    if method == "copy" and kind not in ("foot", "syllable"):
+        method = "linear"  # longer units have too many shapes for a donor to be like them
+    ratios, coda_share = warp.EVEN_RATIOS, 0.0
+    metrics: dict[str, Any] = {}
+    if kind == "foot" or method == "copy":
+        parts = sample_parts(job, minutes=_SAMPLED_MINUTES)
+        samples = engine.map(_sample_part, job, parts, label="Finding donors")
+    if kind == "foot":
+        coda_share = learn_coda_share(samples, seed=job.settings.seed)
+        samples = [(with_coda(line, coda_share), curve) for line, curve in samples]
+        totals = sum(warp.peak_totals(line, line.f0_st - curve) for line, curve in samples)
+        measured = warp.peak_ratios(np.asarray(totals))
+        ratios = match_ratios(samples, measured, seed=job.settings.seed).round(3)
+        metrics["measured_peak_ratios"] = _by_tag(measured.round(3))
+        metrics["rise_fall_feet"] = int(np.asarray(totals)[0].sum())
+    model: dict[str, Any] = {
+        "method": method,
+        "peak_ratios": ratios.tolist(),
+        "coda_share": coda_share,
+    }
+    if method != "copy":
+        return model, metrics, []
+    filler = learn_filler(samples, ratios, seed=job.settings.seed)
+    model |= {"edges_st": filler.edges_st.tolist(), "movement": asdict(filler.movement)}
+    found = len(filler.donors.traits) if filler.donors else 0
+    metrics |= {"donors": found, "carry": filler.movement.carry}
+    if found >= settings.min_donors:
+        return model | {"donors": saved_arrays(filler.donors)}, metrics, []
+    note = (
+        f"Gaps were interpolated: prosody copy needs {settings.min_donors} units tracked nearly "
+        f"throughout, and found {found}."
+    )
+    return model | {"method": "interpolation"}, metrics, [note]
+
+
+def _restore(model: dict[str, Any]) -> Filler:
+    return Filler(
+        np.array(model["peak_ratios"]),
+        np.array(model["edges_st"]),
+        Movement(**model["movement"]),
+        restore_arrays(Donors, model["donors"]) if "donors" in model else None,
+    )
+
+
+def _by_tag(table: NDArray) -> dict[str, dict[str, float]]:
+    rows = zip(warp.LENGTHS, table.tolist(), strict=True)
+    return {length: dict(zip(POSITIONS, row, strict=True)) for length, row in rows}
+
+
+def _sample_part(job: Job, number: int) -> tuple[Timeline, NDArray]:
+    return lay_out(job, number).timeline, np.concatenate(phrase.load_phrase_st(job, number))
+
+
+def _fill_part(job: Job, number: int, model: dict[str, Any]) -> tuple[Counter[str], int, int]:
+    timeline = with_coda(lay_out(job, number).timeline, model["coda_share"])
+    centres = warp.central_anchors(timeline, np.array(model["peak_ratios"]))
+    f0_st = timeline.f0_st
+    if model["method"] == "linear":
+        filled_st = fill_linearly(timeline)
+    elif model["method"] == "spline":
+        # Reichel has no trust weights: the spline goes through every measured frame.
+        f0_st = measured_st(job, number)
+        filled_st = bridge(reichel.spline_fill(f0_st, timeline.phrases), timeline.track_spans)
+    else:
+        phrase_st = np.concatenate(phrase.load_phrase_st(job, number))
+        filled_st = fill_by_copy(timeline, phrase_st, _restore(model))
+    tracks = timeline.split(filled_st)
+    if job.settings.fill.smoothing == "savgol":
+        tracks = [reichel.savgol_smooth(track) for track in tracks]
+    store.write_ragged(filled_path(job, number), tracks)
+
+    row, frame = span_frames(timeline.units)
+    gaps = np.isnan(f0_st[frame])
+    was_filled = np.bincount(row[gaps & np.isfinite(filled_st[frame])], minlength=len(centres)) > 0
+    methods = np.where(was_filled, model["method"], "none")
+    anchors = (
+        np.array([centres, timeline.accents[:, 1]]) - timeline.track_shift[timeline.unit_track]
+    )
+    centre, accent_end = anchors.round(6) if corpus.unit_kind(job) == "foot" else anchors * np.nan
+    store.write_arrays(
+        units_path(job, number), {"fill": methods, "centre": centre, "accent_end": accent_end}
+    )
+    return Counter(methods.tolist()), int((~gaps).sum()), len(gaps)

@@ -1,0 +1,122 @@
+"""Step: merge neighbouring units into compounds."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import cluster, corpus, stylise
+
+if TYPE_CHECKING:
+    from trochee.classes.merging import Pair, Round, Segments
+
+ROUNDING = {"expected": 2, "llr": 2, "attraction": 3}
+LONGEST_GAP = 0.1  # seconds between units that still count as neighbours
+
+
+def run(job: Job, engine: Engine) -> None:
+    units = cluster.load_units(job)
+    joined = _joined(units)
+    notes = []
+    if job.settings.merge.rule == "none":
+        notes.append("Nothing was merged, since merge.rule is none.")
+        joined[:] = False
+    elif corpus.unit_kind(job) in ("file", "phrase") or not joined.any():
+        notes.append("Nothing was merged, since these units have no neighbours within a phrase.")
+        joined[:] = False
+    segments, rounds = _merge(job, units, joined)
+    compounds = _compounds(job, units, segments)
+    patterns = _patterns(job, units, compounds, rounds)
+    store.write_table(job.work("merge") / "compounds.parquet", compounds)
+    store.write_table(job.work("merge") / "patterns.parquet", patterns)
+    store.write_csv(job.outbox("merge") / "patterns.csv", patterns.round(ROUNDING))
+    metrics = {
+        "rounds": len(rounds),
+        "patterns": len(patterns),
+        "compounds": len(compounds),
+        "merged_share": float(compounds["units"].sum() / len(units)),
+    }
+    model = {"rounds": [done.to_dict() for done in rounds]}
+    write_summary(job, "merge", metrics=metrics, model=model, notes=notes)
+
+
+def load_compounds(job: Job) -> pd.DataFrame:
+    """A row a compound. Its members are the `units` rows of the units table from `first`."""
+    return store.read_table(job.work("merge") / "compounds.parquet")
+
+
+def load_patterns(job: Job) -> pd.DataFrame:
+    """A row a compound class, with the evidence for it."""
+    return store.read_table(job.work("merge") / "patterns.parquet")
+
+
+def _joined(units: pd.DataFrame) -> NDArray:
+    place = units[["part", "track", "phrase"]].to_numpy()
+    gap = units["start"].to_numpy()[1:] - units["end"].to_numpy()[:-1]
+    return np.append((place[1:] == place[:-1]).all(axis=1) & (abs(gap) < LONGEST_GAP), False)
+
+
+def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple["Segments", list["Round"]]:
+    from trochee.classes.merging import Merger, Round
+
+    settings = job.settings.merge
+    paper = settings.rule == "significance"
+    if paper:
+        contours = stylise.load_contours(job)
+        contours_st = contours.accent_st + contours.phrase_st
+    else:
+        contours_st = stylise.load_shapes(job)
+    merger = Merger(
+        units["class"].to_numpy(dtype=object),
+        joined,
+        pd.factorize(units["speaker"])[0],
+        contours_st,
+        "significance" if paper else "attraction",
+    )
+    if job.model is not None:
+        rounds = [Round.from_dict(saved) for saved in job.model["merge"]["rounds"]]
+        return merger.replay(rounds), rounds
+    return merger.learn(**settings.model_dump(exclude={"rule"}), seed=job.settings.seed)
+
+
+def _compounds(job: Job, units: pd.DataFrame, segments: "Segments") -> pd.DataFrame:
+    merged = segments.size > 1
+    first, size = segments.first[merged], segments.size[merged]
+    names = [segments.names[label] for label in segments.label[merged]]
+    if job.settings.merge.rule == "significance":  # its classes hold segments of any length
+        names = [f"{name}x{count}" for name, count in zip(names, size, strict=True)]
+    table = units.loc[first, ["file", "speaker", "start"]].reset_index(drop=True)
+    table["end"] = units["end"].to_numpy()[first + size - 1]
+    table["class"] = pd.Series(names, dtype=str)
+    return table.assign(units=size, first=first)
+
+
+def _patterns(
+    job: Job, units: pd.DataFrame, compounds: pd.DataFrame, rounds: list["Round"]
+) -> pd.DataFrame:
+    """Under the paper's rule classes are made afresh each round, so no one test is theirs."""
+    evidence = ("observed", "expected", "llr", "p_value", "attraction")
+    pairs: dict[str, Pair] = {}
+    if job.settings.merge.rule == "attraction":
+        for done in reversed(rounds):
+            pair = done.pairs[0]
+            stem = f"{pair.left}+{pair.right}"
+            variants = range(len(done.classes.centres) if done.classes else 0)
+            pairs |= dict.fromkeys((stem, *(f"{stem}.{number + 1}" for number in variants)), pair)
+    table = compounds.groupby("class")["units"].agg(n="size", units="first").reset_index()
+    classes = units["class"].to_numpy(dtype=object)
+    runs = zip(compounds["first"], compounds["units"], strict=True)
+    members = pd.Series(
+        [" ".join(classes[first : first + size]) for first, size in runs], dtype=str
+    )
+    commonest = members.groupby(compounds["class"]).agg(lambda each: each.mode()[0])
+    table["members"] = table["class"].map(commonest).astype(str)
+    for column in evidence:
+        values = [getattr(pairs.get(name), column, np.nan) for name in table["class"]]
+        table[column] = pd.Series(values, dtype=float)
+    return table.sort_values("n", ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,166 @@
+"""Choose how phrase curves are estimated, learn what that needs, and apply it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.decomposition import phrase, reichel
+from trochee.decomposition.phrase_shape import LEAD_IN, Slices, join_slices
+from trochee.decomposition.superposition import Superposition
+from trochee.decomposition.templates import MOST_ROWS, learn_superposition, sample_phrases
+from trochee.decomposition.timeline import Timeline, span_frames
+from trochee.decomposition.ua import ua_groups
+from trochee.decomposition.ua_layer import ua_phrase_curve
+from trochee.scales import to_semitones
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import corpus, pitch, units
+from trochee_stages.steps.phrase.parts import (
+    Laid,
+    lay_out,
+    measured_st,
+    restore_arrays,
+    saved_arrays,
+    saved_model,
+)
+from trochee_stages.steps.phrase.step import curves_path
+from trochee_stages.steps.sampling import sample_parts
+
+_SAMPLED_MINUTES = 30
+# Phrase curves need at least this share of units to have company in their phrase.
+_LEAST_CONNECTED = 0.6
+_LEAST_UNITS = 8
+# A speaker's range counts half once it rests on this many seconds of voicing.
+_RANGE_SECONDS = 5.0
+_FROM_REGISTER = "so pitch is measured from each speaker's register, with no phrase curve."
+
+
+def estimate_curves(job: Job, engine: Engine) -> None:
+    model, notes = (saved_model(job, "phrase", "method"), []) if job.model else _learn(job, engine)
+    parts = range(corpus.part_count(job))
+    tables = engine.map(partial(_curve_part, model=model), job, parts, label="Phrase curves")
+    phrases = pd.concat(tables, ignore_index=True)
+    store.write_table(job.work("phrase") / "phrases.parquet", phrases)
+    metrics = {"method": model["method"], "phrases": len(phrases)}
+    if len(phrases):
+        metrics["median_slope_st"] = round(float(phrases["slope_st"].median()), 2)
+    if "superposition" in model:
+        metrics["templates"] = len(model["superposition"]["templates"])
+    write_summary(job, "phrase", metrics=metrics, model=model, notes=notes)
+
+
+def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], list[str]]:
+    settings, kind = job.settings.phrase, corpus.unit_kind(job)
+    method = "ua" if settings.ua_groups else settings.method
+    if method == "register":
+        return {"method": method}, []
+    if kind in ("file", "phrase"):
+        return {"method": "register"}, [f"Each unit is a whole {kind}, {_FROM_REGISTER}"]
+    if method != "refined":
+        return {"method": method}, []
+    ranges = [one.range_st for one in pitch.load_registers(job).values() if one.range_st > 0]
+    model = {"method": method, "feet": kind == "foot", "range_st": float(np.median(ranges or 1))}
+    parts = sample_parts(job, minutes=_SAMPLED_MINUTES)
+    samples = engine.map(partial(_sample_part, model=model), job, parts, label="Accent templates")
+    slices = join_slices([sample for sample, _ in samples])
+    isolated = np.concatenate([marks for _, marks in samples])
+    if (slices.place != LEAD_IN).sum() < _LEAST_UNITS:
+        return {"method": "register"}, [f"Too few units have F0 to learn from, {_FROM_REGISTER}"]
+    if 1 - isolated.mean() < _LEAST_CONNECTED:
+        return {"method": "register"}, [f"Many units are alone in their phrase, {_FROM_REGISTER}"]
+    learned = learn_superposition(slices, feet=kind == "foot", seed=job.settings.seed)
+    return model | {"superposition": saved_arrays(learned)}, []
+
+
+def _sample_part(job: Job, number: int, model: dict[str, Any]) -> tuple[Slices, NDArray]:
+    laid = lay_out(job, number)
+    timeline = laid.timeline
+    registers = _registers(job, laid, model["range_st"])
+    slices = phrase.phrase_slices(timeline, registers, feet=model["feet"])
+    rng = np.random.default_rng((job.settings.seed, number))
+    return (
+        sample_phrases(slices, MOST_ROWS, rng),
+        phrase.isolated_units(timeline, feet=model["feet"]),
+    )
+
+
+def _registers(job: Job, laid: Laid, usual_st: float) -> phrase.Registers:
+    known = pitch.load_registers(job)
+    own = [known[speaker] for speaker in laid.speakers]
+    stretch = [
+        np.clip(one.range_st / usual_st, 0.5, 2.0) ** (one.seconds / (one.seconds + _RANGE_SECONDS))
+        for one in own
+    ]
+    return phrase.Registers(
+        laid.timeline.per_frame([one.level_st for one in own]), laid.timeline.per_frame(stretch)
+    )
+
+
+def _curve_part(job: Job, number: int, model: dict[str, Any]) -> pd.DataFrame:
+    laid = lay_out(job, number)
+    timeline = laid.timeline
+    registers = _registers(job, laid, model.get("range_st", 1.0))
+    if model["method"] == "reichel":
+        baselines = _baselines(job, number, timeline)
+        spans, lines, track = baselines
+        curve = reichel.baseline_curves(baselines, len(timeline.f0_st))
+    else:
+        curve = _curves(job, number, timeline, registers, model)
+        row, frame = span_frames(timeline.phrases)
+        heard = np.unique(row[np.isfinite(timeline.f0_st[frame] + curve[frame])])
+        spans, track = timeline.phrases[heard], timeline.phrase_track[heard]
+        lines = phrase.straight_lines(spans, curve)
+    curve = phrase.span_pauses(timeline, curve, registers.level_st)
+    store.write_ragged(curves_path(job, number), timeline.split(curve))
+    start, end = (spans - timeline.track_shift[track, None]).round(6).T
+    return pd.DataFrame(
+        {
+            "part": np.full(len(track), number),
+            "track": track,
+            "file": pd.Series(laid.files[track], dtype=str),
+            "speaker": pd.Series(laid.speakers[track], dtype=str),
+            "start": start,
+            "end": end,
+            "level_st": lines[:, 0],
+            "slope_st": lines[:, 1],
+        }
+    )
+
+
+def _curves(
+    job: Job, number: int, timeline: Timeline, registers: phrase.Registers, model: dict[str, Any]
+) -> NDArray:
+    if model["method"] == "refined":
+        learned = restore_arrays(Superposition, model["superposition"])
+        return phrase.refined_curves(timeline, registers, learned, feet=model["feet"])
+    if model["method"] == "wavelet":
+        return phrase.wavelet_curves(timeline)
+    curve = np.full(len(timeline.f0_st), np.nan)
+    if model["method"] == "ua":
+        part = units.load_part(job, number)
+        for track, frames, own in zip(part.tracks, part.frames, timeline.split(curve), strict=True):
+            groups, time, f0_st = ua_groups(track.speech), frames.time, to_semitones(frames.f0_hz)
+            for index, one in enumerate(track.speech.phrases):
+                inside = slice(*np.searchsorted(time + 1e-7, (one.start, one.end)))
+                members = [group for group in groups if group.phrase == index]
+                own[inside] = ua_phrase_curve(
+                    time[inside], f0_st[inside], frames.weight[inside], one, members
+                )
+    return curve
+
+
+def _baselines(job: Job, number: int, timeline: Timeline) -> reichel.Baselines:
+    """Reichel's phrases, from every measured frame: the paper has no trust weights."""
+    tracks = units.load_tracks(job, number)
+    counts = [len(track.speech.syllables) for track in tracks]
+    track = np.repeat(np.arange(len(counts)), counts)
+    spans = np.array([one[:2] for own in tracks for one in own.speech.syllables])
+    limits = timeline.track_spans[track]
+    spans = spans.reshape(-1, 2) + timeline.track_shift[track, None]
+    f0_st = measured_st(job, number)
+    return reichel.baseline_phrases(f0_st, spans.clip(limits[:, :1], limits[:, 1:]), track)

@@ -1,0 +1,41 @@
+"""Keep each recording's pitch candidates, by the content of its audio and the settings."""
+
+import hashlib
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+
+from trochee.pitch import candidates
+from trochee.pitch.candidates import Candidates, read_candidates
+from trochee.records import Track
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.store import atomic
+
+
+def cached_candidates(job: Job, track: Track) -> Candidates:
+    """Give a track's candidates, analysing its audio only if no run has done so before."""
+    tracker, floor_hz = job.settings.pitch.tracker, job.settings.pitch.floor_hz
+    facts = (track.audio_hash, track.channel, tracker, floor_hz, _version(tracker))
+    key = hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+    path = job.cache / "pitch" / key[:1] / f"{key}.npy"
+    try:
+        return Candidates.unpack(np.load(path, allow_pickle=False))
+    except (OSError, ValueError, EOFError):
+        pass  # not there yet, or damaged by a crash of the machine
+    audio = job.root / str(track.audio)
+    found = read_candidates(audio, channel=track.channel, tracker=tracker, floor_hz=floor_hz)
+    with atomic(path) as temporary:
+        np.save(temporary, found.pack())
+    return found
+
+
+@cache
+def _version(tracker: str) -> tuple[str, str]:
+    """What else decides the result: this code, and the tracker's."""
+    try:
+        package = metadata.version("swift-f0" if tracker == "swiftf0" else "praat-parselmouth")
+    except metadata.PackageNotFoundError:
+        package = ""
+    return hashlib.sha256(Path(candidates.__file__).read_bytes()).hexdigest(), package
