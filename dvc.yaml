@@ -248,6 +248,7 @@ stages:
         - stages/trochee_stages/steps/units.py
       params:
         - cluster
+        - edits
         - seed
       outs:
         - outputs/${key}/.trochee/work/cluster:
@@ -489,6 +490,7 @@ stages:
         - stages/trochee_stages/steps/units.py
       params:
         - preset
+        - export
       outs:
         - outputs/${key}/.trochee/work/export:
             cache: false

@@ -19,6 +19,14 @@ seed: 0
 
 # How files are read.
 input:
+  # An F0 table's column of tokens, or several with commas; empty detects it.
+  token_column: ""
+  # An F0 table's column of times; empty detects it.
+  time_column: ""
+  # An F0 table's column of F0; empty detects it.
+  f0_column: ""
+  # An F0 table's column of speakers; empty detects it.
+  speaker_column: ""
   # Encoding of text that is not Unicode, such as cp1250; empty guesses.
   encoding: ""
   # The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.
@@ -32,14 +40,6 @@ input:
   function_words: auto
   # Align English audio that has a transcript but no phone labels.
   align: true
-  # An F0 table's column of tokens, or several with commas; empty detects it.
-  token_column: ""
-  # An F0 table's column of times; empty detects it.
-  time_column: ""
-  # An F0 table's column of F0; empty detects it.
-  f0_column: ""
-  # An F0 table's column of speakers; empty detects it.
-  speaker_column: ""
 
 # Which tier holds what. Empty goes by the usual names, and none uses no such tier.
 tiers:
@@ -114,6 +114,16 @@ cluster:
   select: tested
   # The most classes that auto tries.
   max_k: 10
+  # New names for classes, such as {early-peak: H*, late-peak: H*}. Classes that are given one
+  # name are merged.
+  names: {}
+
+# Your own labels. Given some, trochee labels the other units in your terms.
+edits:
+  # A CSV file with file, start, end, and class or exclude.
+  file: ""
+  # A tier on which you have labelled some of the units.
+  tier: ""
 
 # Merging neighbours whose classes go together.
 merge:
@@ -139,6 +149,11 @@ apm:
   square_root: false
   # Columns of units.csv whose categories get APMs too, in apm_by.csv.
   by: []
+
+# The tables that are written.
+export:
+  # Write contours.csv, which is large for a large corpus.
+  contours: true
 
 # Tagging schemes to compare.
 tagging:

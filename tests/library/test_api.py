@@ -7,14 +7,14 @@ from support import REPO
 
 
 def test_every_public_name_exists_and_is_documented():
-    page = (REPO / "docs" / "python.md").read_text()
+    page = (REPO / "docs" / "reference" / "python.md").read_text()
     for name in trochee.__all__:
         assert getattr(trochee, name).__doc__
         assert f"`{name}" in page
 
 
 def test_the_example_in_the_docs_prints_what_it_says(capsys):
-    page = (REPO / "docs" / "python.md").read_text()
+    page = (REPO / "docs" / "reference" / "python.md").read_text()
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     assert capsys.readouterr().out == "3 separated\n"
 

@@ -18,13 +18,16 @@ from trochee.records import Interval, Tier
 from trochee.scales import to_hertz, to_semitones
 from trochee.simulation import voice
 from trochee.simulation.corpus import generate_utterances, render, write_corpus
-from trochee_stages.commands.synth import Phrase, audio, command
+from trochee_stages.commands.synth import audio
+from trochee_stages.commands.synth.command import Phrase, command
 from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.request import parse_shifts, parse_units
 from trochee_stages.runner.summary import read_summary
 
 ENGLISH, JAPANESE = re.findall(
-    r"```yaml\n(.*?)```", (REPO / "docs" / "synthesis.md").read_text(encoding="utf-8"), re.S
+    r"```yaml\n(.*?)```",
+    (REPO / "docs" / "methods" / "synthesis.md").read_text(encoding="utf-8"),
+    re.S,
 )
 UTTERANCES = generate_utterances(74)
 TRAINING, NEW = UTTERANCES[:70], UTTERANCES[70:]

@@ -35,6 +35,11 @@ class ClusterSettings(Section):
         "dip tests; dunn is the classic index, as in Reichel; gap; silhouette.",
     )
     max_k: int = Field(10, ge=2, le=40, description="The most classes that auto tries.")
+    names: dict[str, str] = Field(
+        {},
+        description="New names for classes, such as {early-peak: H*, late-peak: H*}. Classes that "
+        "are given one name are merged.",
+    )
 
     @field_validator("k", mode="wrap")
     @classmethod

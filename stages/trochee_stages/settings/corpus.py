@@ -5,9 +5,10 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from trochee_stages.settings.section import Section
+from trochee_stages.settings.tables import TableSettings
 
 
-class InputSettings(Section):
+class InputSettings(TableSettings):
     """How files are read."""
 
     encoding: str = Field(
@@ -31,14 +32,6 @@ class InputSettings(Section):
     )
     align: bool = Field(
         True, description="Align English audio that has a transcript but no phone labels."
-    )
-    token_column: str = Field(
-        "", description="An F0 table's column of tokens, or several with commas; empty detects it."
-    )
-    time_column: str = Field("", description="An F0 table's column of times; empty detects it.")
-    f0_column: str = Field("", description="An F0 table's column of F0; empty detects it.")
-    speaker_column: str = Field(
-        "", description="An F0 table's column of speakers; empty detects it."
     )
 
     @field_validator("encoding")

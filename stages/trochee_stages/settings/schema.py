@@ -8,6 +8,7 @@ from trochee_stages.settings.alignment import ApmSettings
 from trochee_stages.settings.classes import ClusterSettings, StyliseSettings
 from trochee_stages.settings.corpus import InputSettings, TierSettings
 from trochee_stages.settings.decomposition import FillSettings, PhraseSettings
+from trochee_stages.settings.edits import EditSettings, ExportSettings
 from trochee_stages.settings.merge import MergeSettings
 from trochee_stages.settings.pitch import PitchSettings
 from trochee_stages.settings.report import ReportSettings, TaggingSettings
@@ -45,8 +46,10 @@ class Settings(Section):
     fill: FillSettings = FillSettings()
     stylise: StyliseSettings = StyliseSettings()
     cluster: ClusterSettings = ClusterSettings()
+    edits: EditSettings = EditSettings()
     merge: MergeSettings = MergeSettings()
     apm: ApmSettings = ApmSettings()
+    export: ExportSettings = ExportSettings()
     tagging: TaggingSettings = TaggingSettings()
     report: ReportSettings = ReportSettings()
     demo: DemoSettings = DemoSettings()

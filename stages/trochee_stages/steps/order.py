@@ -9,7 +9,7 @@ STAGES = (
     Stage("phrase", "Estimating phrase curves", ("phrase", "seed")),
     Stage("fill", "Filling gaps", ("fill", "seed")),
     Stage("stylise", "Stylising contours", ("stylise", "seed")),
-    Stage("cluster", "Finding classes", ("cluster", "seed"), ("classes.csv",)),
+    Stage("cluster", "Finding classes", ("cluster", "edits", "seed"), ("classes.csv",)),
     Stage("merge", "Merging neighbours", ("merge", "seed"), ("patterns.csv",)),
     Stage("apm", "Measuring alignment", ("apm", "seed"), ("apm.csv",)),
     Stage("segmental", "Measuring segmental effects", ("apm", "seed")),
@@ -17,7 +17,7 @@ STAGES = (
     Stage(
         "export",
         "Writing tables and TextGrids",
-        ("preset",),
+        ("preset", "export"),
         ("units.csv", "compounds.csv", "files.csv", "frames.parquet", "metrics.json", "model.json"),
     ),
     Stage("tagging", "Comparing tagging schemes", ("tagging", "seed"), ("tagging.csv",)),

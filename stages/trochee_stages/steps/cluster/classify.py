@@ -16,7 +16,10 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import phrase, stylise
+from trochee_stages.steps.cluster.accents import group_accents
+from trochee_stages.steps.cluster.labelling import Labelling
 from trochee_stages.steps.cluster.learn import LEAST_PHRASES, learn_classes, learn_global_classes
+from trochee_stages.steps.cluster.teach import apply_edits
 
 _VERDICTS = {
     "separated": "The {k} classes are separated: few contours lie between them.",
@@ -42,18 +45,22 @@ def classify(job: Job, engine: Engine) -> None:
     verdicts = _label_units(job, model, units["status"], features)
     phrases["class"] = _label_phrases(model["global"], slopes_st)
     classes = _class_table(job, model, verdicts["class"])
-    tables = {"units": verdicts, "classes": classes, "k": evidence, "phrases": phrases}
+    metrics = _metrics(job, model, verdicts, units["speaker"], features)
+    prototypes = {name: np.array(contour) for name, contour in model["prototypes"].items()}
+    notes = _notes(job, model, metrics, len(phrases))
+    found = Labelling(verdicts, classes, prototypes, model, metrics, notes)
+    found = group_accents(job, units, apply_edits(job, units, found))
+
+    store.write_json(job.work("cluster") / "prototypes.json", found.prototypes)
+    tables = {"units": found.verdicts, "classes": found.classes, "k": evidence, "phrases": phrases}
     for name, table in tables.items():
         store.write_table(job.work("cluster") / f"{name}.parquet", table)
     outbox = job.outbox("cluster")
-    store.write_csv(outbox / "classes.csv", classes.round(4))
+    store.write_csv(outbox / "classes.csv", found.classes.round(4))
     store.write_csv(outbox / "phrases.csv", phrases.drop(columns=["part", "track"]).round(4))
     if not job.model:
         store.write_csv(outbox / "k.csv", evidence.round(4))
-
-    metrics = _metrics(job, model, verdicts, units["speaker"], features)
-    notes = _notes(job, model, metrics, len(phrases))
-    write_summary(job, "cluster", metrics=metrics, model=model, notes=notes)
+    write_summary(job, "cluster", metrics=found.metrics, model=found.model, notes=found.notes)
 
 
 def _label_units(

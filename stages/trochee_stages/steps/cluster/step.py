@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import stylise
 
 
@@ -29,7 +28,7 @@ def load_classes(job: Job) -> pd.DataFrame:
 
 def load_prototypes(job: Job) -> dict[str, NDArray]:
     """Each class's contour, in semitones at the corpus's usual range."""
-    prototypes = read_summary(job, "cluster").model["prototypes"]
+    prototypes = store.read_json(job.work("cluster") / "prototypes.json")
     return {name: np.array(contour) for name, contour in prototypes.items()}
 
 

@@ -6,26 +6,22 @@ from functools import partial
 from typing import Any, Protocol
 
 from trochee.errors import InputError, SettingsError
-from trochee.formats.f0_table import read_f0_table
 from trochee.formats.metadata import Metadata, read_metadata
-from trochee.formats.scan import SUFFIXES, Listing, Problem, folder_speakers, scan_folder
+from trochee.formats.scan import Listing, Problem, folder_speakers, scan_folder
 from trochee.formats.text import fold
-from trochee.records import Seconds, Tier, Track
+from trochee.records import Track
 from trochee.structure.tiers import NO_TIER
 from trochee.structure.units import make_units
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus import aligning
+from trochee_stages.steps.corpus.partition import Save, partition
 from trochee_stages.steps.corpus.plan import Plan, make_plan
 from trochee_stages.steps.corpus.sources import Source, look_at, relative, warn_into
+from trochee_stages.steps.corpus.table import read_table
 from trochee_stages.steps.corpus.tally import Findings, Tally
 from trochee_stages.steps.corpus.tracks import read_tracks
 
-PART_SECONDS: Seconds = 240.0
-SMALL_CORPUS_PARTS = 4  # so that a small corpus still gives every worker something
-SMALLEST_PART: Seconds = 20.0
 BATCH = 100  # recordings whose headers one task reads
-
-Save = Callable[[Job, int, list[Track], dict[str, tuple[Tier, ...]]], None]
 
 
 class Map(Protocol):
@@ -43,7 +39,7 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     are counted.
     """
     if not job.corpus.is_dir():
-        return _read_table(job, save)
+        return read_table(job, save)
     listing = scan_folder(job.corpus)
     if not listing.recordings:
         raise _no_recordings(job, listing)
@@ -66,7 +62,7 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     sources, notes = _settle_alignments(job, sources, checking=save is None)
 
     plan = make_plan(job, sources, tally.problems)
-    groups = _partition([source.duration or 3.0 for source in sources])
+    groups = partition([source.duration or 3.0 for source in sources])
     parts = [(number, sources[group]) for number, group in enumerate(groups)]
     tallies = spread(partial(_read_part, plan=plan, save=save), job, parts, label="Reading labels")
     for each in tallies:
@@ -75,21 +71,6 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     columns = [name for name in next(iter(metadata.rows.values()), {}) if name != "speaker"]
     filled = [number for number, each in enumerate(tallies) if each.usable]
     return Findings(plan, tally, filled, notes, columns)
-
-
-def _partition(durations: Sequence[Seconds]) -> list[slice]:
-    """Runs of whole recordings, of about equal length."""
-    total = sum(durations)
-    count = max(round(total / PART_SECONDS), min(SMALL_CORPUS_PARTS, int(total / SMALLEST_PART)), 1)
-    groups: list[slice] = []
-    first, held = 0, 0.0
-    for index, duration in enumerate(durations):
-        full = held + duration / 2 > total / count and len(groups) + 1 != count
-        if held and (full or held > 2 * PART_SECONDS):
-            groups.append(slice(first, index))
-            first, held = index, 0.0
-        held += duration
-    return [*groups, slice(first, len(durations))]
 
 
 def _look_at_batch(job: Job, sources: Sequence[Source], *, checking: bool) -> list[Source]:
@@ -209,45 +190,3 @@ def _read_metadata(job: Job, name: str | None, ids: list[str], problems: list[Pr
         return Metadata()
     encoding = job.settings.input.encoding
     return read_metadata(job.root / name, ids, encoding=encoding, warn=warn_into(problems, name))
-
-
-def _read_table(job: Job, save: Save | None) -> Findings:
-    if SUFFIXES.get(job.corpus.suffix.lower(), "transcript") != "transcript":
-        raise InputError(
-            f"{job.corpus}: a corpus is a folder or an F0 table. Give the folder of this file."
-        )
-    asked, tally = job.settings.input, Tally()
-    table = read_f0_table(
-        job.corpus,
-        token=[name.strip() for name in asked.token_column.split(",") if name.strip()],
-        time=asked.time_column,
-        f0=asked.f0_column,
-        speaker=asked.speaker_column,
-        encoding=asked.encoding,
-        warn=warn_into(tally.problems, job.corpus.name),
-    )
-    tracks = table.tracks
-    lengths = [track.token.end - track.token.start for track in tracks if track.token]
-    tally.usable = [track.file for track in tracks]
-    tally.skipped = {name: f"{name}: {reason}" for name, reason in table.skipped.items()}
-    tally.seconds = sum(lengths)
-    tally.speakers.update(track.speaker for track in tracks)
-    tally.counts["units"] = len(tracks)
-    groups = _partition(lengths) if tracks else []
-    if save:
-        for number, group in enumerate(groups):
-            save(job, number, tracks[group], {})
-
-    taken = (f"{role} from {names}" for role, names in table.columns.items())
-    notes = [f"The table gives {', '.join(taken)}."]
-    if "speaker" not in table.columns:
-        notes.append(
-            "All tokens count as one speaker's. If they are not, set input.speaker_column."
-        )
-    if table.varying:
-        notes.append(f"Not carried, as they change within a token: {', '.join(table.varying)}.")
-    if not table.in_hz:
-        notes.append(f"{table.columns['F0']} is not in Hz, so its values are used as they are.")
-    columns = list(tracks[0].metadata) if tracks else []
-    plan = Plan("file", "a table's tokens are its units")
-    return Findings(plan, tally, list(range(len(groups))), notes, columns, table.in_hz)

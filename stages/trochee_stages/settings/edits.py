@@ -1,0 +1,20 @@
+"""Settings for the user's own labels, and for what is written out."""
+
+from pydantic import Field
+
+from trochee_stages.settings.section import Section
+
+
+class EditSettings(Section):
+    """Your own labels. Given some, trochee labels the other units in your terms."""
+
+    file: str = Field("", description="A CSV file with file, start, end, and class or exclude.")
+    tier: str = Field("", description="A tier on which you have labelled some of the units.")
+
+
+class ExportSettings(Section):
+    """The tables that are written."""
+
+    contours: bool = Field(
+        True, description="Write contours.csv, which is large for a large corpus."
+    )

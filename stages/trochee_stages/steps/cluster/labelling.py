@@ -1,0 +1,19 @@
+"""The classes of a corpus, as they pass from discovery through the user's edits to the tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """`verdicts` is parallel to the units, and all its columns go to units.csv."""
+
+    verdicts: pd.DataFrame  # class (empty if none), status, typicality
+    classes: pd.DataFrame  # the rows of classes.csv
+    prototypes: dict[str, NDArray]  # each class's mean contour, in the order of `classes`
+    model: dict[str, Any]
+    metrics: dict[str, Any]
+    notes: list[str]

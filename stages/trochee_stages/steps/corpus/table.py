@@ -1,0 +1,52 @@
+"""Read a corpus that is one F0 table."""
+
+from trochee.errors import InputError
+from trochee.formats.f0_table import read_f0_table
+from trochee.formats.scan import SUFFIXES
+from trochee_stages.runner.job import Job
+from trochee_stages.steps.corpus.partition import Save, partition
+from trochee_stages.steps.corpus.plan import Plan
+from trochee_stages.steps.corpus.sources import warn_into
+from trochee_stages.steps.corpus.tally import Findings, Tally
+
+
+def read_table(job: Job, save: Save | None) -> Findings:
+    if SUFFIXES.get(job.corpus.suffix.lower(), "transcript") != "transcript":
+        raise InputError(
+            f"{job.corpus}: a corpus is a folder or an F0 table. Give the folder of this file."
+        )
+    asked, tally = job.settings.input, Tally()
+    table = read_f0_table(
+        job.corpus,
+        token=[name.strip() for name in asked.token_column.split(",") if name.strip()],
+        time=asked.time_column,
+        f0=asked.f0_column,
+        speaker=asked.speaker_column,
+        encoding=asked.encoding,
+        warn=warn_into(tally.problems, job.corpus.name),
+    )
+    tracks = table.tracks
+    lengths = [track.token.end - track.token.start for track in tracks if track.token]
+    tally.usable = [track.file for track in tracks]
+    tally.skipped = {name: f"{name}: {reason}" for name, reason in table.skipped.items()}
+    tally.seconds = sum(lengths)
+    tally.speakers.update(track.speaker for track in tracks)
+    tally.counts["units"] = len(tracks)
+    groups = partition(lengths) if tracks else []
+    if save:
+        for number, group in enumerate(groups):
+            save(job, number, tracks[group], {})
+
+    taken = (f"{role} from {names}" for role, names in table.columns.items())
+    notes = [f"The table gives {', '.join(taken)}."]
+    if "speaker" not in table.columns:
+        notes.append(
+            "All tokens count as one speaker's. If they are not, set input.speaker_column."
+        )
+    if table.varying:
+        notes.append(f"Not carried, as they change within a token: {', '.join(table.varying)}.")
+    if not table.in_hz:
+        notes.append(f"{table.columns['F0']} is not in Hz, so its values are used as they are.")
+    columns = list(tracks[0].metadata) if tracks else []
+    plan = Plan("file", "a table's tokens are its units")
+    return Findings(plan, tally, list(range(len(groups))), notes, columns, table.in_hz)
