@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from trochee.errors import SettingsError
 from trochee.formats.audio import read_audio
+from trochee.pitch.silence import CLEAR_STRENGTH, relative_loudness, voice_like
 from trochee.records import FRAME_STEP
 
 Tracker = Literal["praat", "swiftf0"]
@@ -26,14 +27,13 @@ CANDIDATES = 5
 OCTAVE_COST = 0.055
 
 # Praat's filtered autocorrelation attenuates 800 Hz to 3%, which leaves nothing above 1.2 kHz.
+# For a higher ceiling, the rate and the filter move up together.
 _RATE = 2400
 _HUM_HZ = 70.0
-_HOP = round(_RATE * FRAME_STEP)
 _PERIODS_PER_WINDOW = 3
 # Whole seconds, so that every piece starts on a sample and on a frame at any sampling rate.
 _PIECE_SECONDS = 60
 _MARGIN_SECONDS = 2
-_LOUDNESS_SECONDS = 5
 _SCOUT_STRIDE = 8
 _HIGHEST_FLOOR_HZ = 100.0
 
@@ -44,7 +44,7 @@ class Candidates:
 
     f0_hz: NDArray  # (frames, CANDIDATES); NaN in an empty place
     strength: NDArray  # (frames, CANDIDATES); periodicity, from 0 to 1
-    loudness: NDArray  # (frames,); amplitude, as a share of the loudest sound nearby
+    loudness: NDArray  # (frames,); amplitude, as a share of the loudest speech nearby
     intensity_db: NDArray  # (frames,); of the whole signal, re full scale
 
     def pack(self) -> NDArray:
@@ -57,12 +57,22 @@ class Candidates:
         return cls(packed[:, :CANDIDATES], packed[:, CANDIDATES:-2], packed[:, -2], packed[:, -1])
 
 
+def analysis_rate(ceiling_hz: float) -> int:
+    """The sampling rate at which F0 is sought. The ceiling affects the candidates only by this."""
+    return _RATE * math.ceil(ceiling_hz / CEILING_HZ)
+
+
 def find_candidates(
-    samples: NDArray, rate: int, *, tracker: Tracker = "praat", floor_hz: float = FLOOR_HZ
+    samples: NDArray,
+    rate: int,
+    *,
+    tracker: Tracker = "praat",
+    floor_hz: float = FLOOR_HZ,
+    ceiling_hz: float = CEILING_HZ,
 ) -> Candidates:
-    """Analyse mono `samples` for any F0 from `floor_hz` up."""
+    """Analyse mono `samples` for any F0 from `floor_hz` to at least `ceiling_hz`."""
     whole = len(samples) <= _PIECE_SECONDS * rate
-    return _finish(_analyse(samples, rate, tracker, floor_hz, may_shorten=whole))
+    return _finish(_analyse(samples, rate, tracker, floor_hz, ceiling_hz, may_shorten=whole))
 
 
 def read_candidates(
@@ -71,6 +81,7 @@ def read_candidates(
     channel: int | None = None,
     tracker: Tracker = "praat",
     floor_hz: float = FLOOR_HZ,
+    ceiling_hz: float = CEILING_HZ,
 ) -> Candidates:
     """Analyse a recording of any length, a minute at a time.
 
@@ -82,8 +93,10 @@ def read_candidates(
         samples, rate = read_audio(path, channel=channel, start=first, end=end)
         is_last = len(samples) < (end - first) * rate
         if is_last and not start:
-            return find_candidates(samples, rate, tracker=tracker, floor_hz=floor_hz)
-        packed = _analyse(samples, rate, tracker, floor_hz, may_shorten=False)
+            return find_candidates(
+                samples, rate, tracker=tracker, floor_hz=floor_hz, ceiling_hz=ceiling_hz
+            )
+        packed = _analyse(samples, rate, tracker, floor_hz, ceiling_hz, may_shorten=False)
         packed = packed[round((start - first) / FRAME_STEP) :]
         pieces.append(packed if is_last else packed[: round(_PIECE_SECONDS / FRAME_STEP)])
         if is_last:
@@ -92,67 +105,72 @@ def read_candidates(
 
 
 def _analyse(
-    samples: NDArray, rate: int, tracker: Tracker, floor_hz: float, *, may_shorten: bool
+    samples: NDArray,
+    rate: int,
+    tracker: Tracker,
+    floor_hz: float,
+    ceiling_hz: float,
+    *,
+    may_shorten: bool,
 ) -> NDArray:
     """Give packed candidates, with the plain amplitude in place of the loudness."""
     frames = int(len(samples) / (rate * FRAME_STEP) + 1e-6) + 1
     samples = np.asarray(samples, dtype=np.float32)
-    filtered = _band_pass(samples, rate)
-    amplitude = _amplitude(filtered, frames)
+    low_rate = analysis_rate(ceiling_hz)
+    filtered = _band_pass(samples, rate, low_rate)
+    amplitude = _amplitude(filtered, low_rate, frames)
     if tracker == "swiftf0":
         f0_hz, strength = _swiftf0(samples, rate, frames, floor_hz)
     else:
         if may_shorten:
-            floor_hz = _scout_floor_hz(filtered, amplitude, floor_hz)
-        f0_hz, strength = _praat(filtered, frames, floor_hz)
+            floor_hz = _scout_floor_hz(filtered, low_rate, amplitude, floor_hz)
+        f0_hz, strength = _praat(filtered, low_rate, frames, floor_hz)
     columns = [f0_hz, strength, amplitude, _intensity_db(samples, rate, frames)]
     return np.column_stack(columns).astype(np.float32)
 
 
 def _finish(packed: NDArray) -> Candidates:
-    """Scale the amplitude by the loudest sound within a few seconds.
-
-    One loud passage then cannot silence the rest of a long recording. The reference has a
-    floor, so that the hum in a long pause does not count as loud.
-    """
-    second, amplitude = round(1 / FRAME_STEP), packed[:, -2]
-    peaks = np.maximum.reduceat(amplitude, np.arange(0, len(amplitude), second))
-    if len(peaks) <= _LOUDNESS_SECONDS:
-        amplitude /= max(peaks.max(), 1e-6)
-    else:
-        padded = np.pad(peaks, _LOUDNESS_SECONDS)
-        near = np.lib.stride_tricks.sliding_window_view(padded, 2 * _LOUDNESS_SECONDS + 1)
-        least = max(0.3 * np.quantile(peaks, 0.95), 1e-6)
-        amplitude /= np.repeat(np.maximum(near.max(axis=1), least), second)[: len(amplitude)]
+    """Turn the amplitude into loudness."""
+    found = Candidates.unpack(packed)
+    periodic = voice_like(_periodic_f0(found.f0_hz, found.strength))
+    packed[:, -2] = relative_loudness(found.loudness, periodic)
     return Candidates.unpack(packed)
+
+
+def _periodic_f0(f0_hz: NDArray, strength: NDArray) -> NDArray:
+    merit = np.where(strength > 0, strength + OCTAVE_COST * np.log2(f0_hz), -np.inf)
+    best = np.arange(len(f0_hz)), merit.argmax(axis=1)
+    return np.where(strength[best] > CLEAR_STRENGTH, f0_hz[best], np.nan)
 
 
 def clearest_f0(f0_hz: NDArray, strength: NDArray, loudness: NDArray) -> NDArray:
     """Give the best of the (frames, candidates) in each loud and periodic frame, else NaN."""
-    merit = np.where(strength > 0, strength + OCTAVE_COST * np.log2(f0_hz), -np.inf)
-    best = np.arange(len(f0_hz)), merit.argmax(axis=1)
-    return np.where((strength[best] > 0.7) & (loudness > 0.15), f0_hz[best], np.nan)
+    return np.where(loudness > 0.15, _periodic_f0(f0_hz, strength), np.nan)
 
 
-def _scout_floor_hz(filtered: NDArray, amplitude: NDArray, floor_hz: float) -> float:
+def _scout_floor_hz(filtered: NDArray, rate: int, amplitude: NDArray, floor_hz: float) -> float:
     """Raise the floor if a look at every few frames shows no low voice in the recording.
 
     The window is three periods of the floor. A shorter one follows fast glides better, and is
     quicker.
     """
-    loudness = amplitude[::_SCOUT_STRIDE] / max(amplitude.max(), 1e-6)
-    seen = clearest_f0(*_praat(filtered, len(loudness), floor_hz, _SCOUT_STRIDE), loudness)
+    looks = len(amplitude[::_SCOUT_STRIDE])
+    f0_hz, strength = _praat(filtered, rate, looks, floor_hz, _SCOUT_STRIDE)
+    nearest = np.minimum(np.rint(np.arange(len(amplitude)) / _SCOUT_STRIDE), looks - 1).astype(int)
+    periodic = voice_like(_periodic_f0(f0_hz, strength), stride=_SCOUT_STRIDE)
+    loudness = relative_loudness(amplitude, periodic[nearest])
+    seen = clearest_f0(f0_hz, strength, loudness[::_SCOUT_STRIDE])
     seen = seen[np.isfinite(seen)]
     if len(seen) < 2:
         return floor_hz
     return max(floor_hz, min(float(np.floor(0.6 * seen.min())), _HIGHEST_FLOOR_HZ))
 
 
-def _band_pass(samples: NDArray, rate: int) -> NDArray:
+def _band_pass(samples: NDArray, rate: int, low_rate: int) -> NDArray:
     import soxr
 
-    low = soxr.resample(samples, rate, _RATE, quality="LQ").astype(float)
-    kernel = _band_kernel()
+    low = soxr.resample(samples, rate, low_rate, quality="LQ").astype(float)
+    kernel = _band_kernel(low_rate)
     if not len(low):
         return low
     # Taking out an offset first keeps it from ringing at the ends.
@@ -160,28 +178,30 @@ def _band_pass(samples: NDArray, rate: int) -> NDArray:
 
 
 @functools.cache
-def _band_kernel() -> NDArray:
+def _band_kernel(rate: int) -> NDArray:
     """Praat's low-pass filter, and a high-pass against rumble and mains hum.
 
     A voice as low as the hum keeps its period, which its upper harmonics carry.
     """
-    hz = np.fft.rfftfreq(1024, 1 / _RATE)
-    gain = 0.03 ** ((hz / 800.0) ** 2) * -np.expm1(-((hz / _HUM_HZ) ** 4))
-    kernel = np.roll(np.fft.irfft(gain), 48)[:97]
+    hz = np.fft.rfftfreq(1024, 1 / rate)
+    gain = 0.03 ** ((hz / (rate / 3)) ** 2) * -np.expm1(-((hz / _HUM_HZ) ** 4))
+    half = rate // 50
+    kernel = np.roll(np.fft.irfft(gain), half)[: 2 * half + 1]
     return kernel - kernel.mean()
 
 
 def _praat(
-    filtered: NDArray, frames: int, floor_hz: float, stride: int = 1
+    filtered: NDArray, rate: int, frames: int, floor_hz: float, stride: int = 1
 ) -> tuple[NDArray, NDArray]:
     import parselmouth
 
     # Praat centres its frames in the sound. This padding puts them on multiples of the step,
     # and makes the shortest sound long enough.
-    edge = math.ceil(_PERIODS_PER_WINDOW / floor_hz * _RATE / 2) + _HOP // 4
-    padded = np.zeros((frames - 1) * _HOP * stride + 2 * edge)
+    hop = round(rate * FRAME_STEP)
+    edge = math.ceil(_PERIODS_PER_WINDOW / floor_hz * rate / 2) + hop // 4
+    padded = np.zeros((frames - 1) * hop * stride + 2 * edge)
     padded[edge : edge + len(filtered)] = filtered[: len(padded) - edge]
-    pitch = parselmouth.Sound(padded, _RATE).to_pitch_ac(
+    pitch = parselmouth.Sound(padded, rate).to_pitch_ac(
         time_step=FRAME_STEP * stride,
         pitch_floor=floor_hz,
         max_number_of_candidates=CANDIDATES + 1,
@@ -193,7 +213,7 @@ def _praat(
     found = pitch.to_array().T
     f0_hz = np.full((frames, CANDIDATES + 1), np.nan)
     strength = np.zeros_like(f0_hz)
-    usable = (found["frequency"] >= floor_hz) & (found["frequency"] < _RATE / 2)
+    usable = (found["frequency"] >= floor_hz) & (found["frequency"] < rate / 2)
     f0_hz[:, : found.shape[1]] = np.where(usable, found["frequency"], np.nan)
     strength[:, : found.shape[1]] = np.where(usable, found["strength"], 0.0)
     # One of Praat's candidates is always "unvoiced", which sorts last.
@@ -231,11 +251,12 @@ def _swiftf0(samples: NDArray, rate: int, frames: int, floor_hz: float) -> tuple
     return f0_hz, strength
 
 
-def _amplitude(filtered: NDArray, frames: int) -> NDArray:
+def _amplitude(filtered: NDArray, rate: int, frames: int) -> NDArray:
     """The peak in the two steps around each frame."""
-    steps = np.zeros((frames + 1) * _HOP)
-    steps[_HOP : _HOP + len(filtered)] = abs(filtered[: frames * _HOP])
-    peaks = np.maximum.reduceat(steps, np.arange(0, len(steps), _HOP))
+    hop = round(rate * FRAME_STEP)
+    steps = np.zeros((frames + 1) * hop)
+    steps[hop : hop + len(filtered)] = abs(filtered[: frames * hop])
+    peaks = np.maximum.reduceat(steps, np.arange(0, len(steps), hop))
     return np.maximum(peaks[:-1], peaks[1:])
 
 

@@ -61,12 +61,16 @@ def track_pitch(
     The speaker's range is estimated from this sound alone.
     """
     if isinstance(sound, str | os.PathLike):
-        found = read_candidates(Path(sound), channel=channel, tracker=tracker, floor_hz=floor_hz)
+        found = read_candidates(
+            Path(sound), channel=channel, tracker=tracker, floor_hz=floor_hz, ceiling_hz=ceiling_hz
+        )
     elif rate is None or np.ndim(sound) != 1:
         raise ValueError("Give a path, or mono samples and their rate: track_pitch(samples, 16000)")
     elif not np.isfinite(sound).all():
         raise ValueError("Some samples are NaN or infinite; replace them, as np.nan_to_num does")
     else:
-        found = find_candidates(sound, rate, tracker=tracker, floor_hz=floor_hz)
+        found = find_candidates(
+            sound, rate, tracker=tracker, floor_hz=floor_hz, ceiling_hz=ceiling_hz
+        )
     range_hz = usual_range_hz(f0_histogram(first_pass(found, ceiling_hz=ceiling_hz)))
     return second_pass([found], [range_hz], floor_hz=floor_hz, ceiling_hz=ceiling_hz)[0]

@@ -102,3 +102,46 @@ def test_a_recording_tracked_in_pieces_has_no_seam(tmp_path, monkeypatch, second
     assert (whole.weight > 0).mean() > 0.99
     np.testing.assert_allclose(pieces.f0_hz, whole.f0_hz, rtol=1e-3)
     np.testing.assert_allclose(pieces.intensity_db, whole.intensity_db, atol=0.1)
+
+
+def loud_noise(kind):
+    time = np.arange(int(0.7 * RATE)) / RATE
+    hiss = np.random.default_rng(1).normal(size=len(time))
+    rumble = np.convolve(hiss, np.ones(20), "same")
+    noise = {
+        "click": hiss * (time < 0.005),
+        "knock": np.sin(2 * np.pi * 140 * time) * np.exp(-time / 0.04),
+        "door": rumble * np.exp(-time / 0.1),
+        "scrape": rumble * (time < 0.6),
+        "beep": np.sin(2 * np.pi * 440 * time) * (time < 0.3),
+    }[kind]
+    return 0.9 * noise / abs(noise).max()
+
+
+@pytest.mark.parametrize("kind", ["click", "knock", "door", "scrape", "beep"])
+def test_a_loud_noise_leaves_quiet_speech_as_it_was(kind):
+    clean = np.pad(0.1 * voice(glide(110)), (RATE, RATE // 4))
+    clean += np.random.default_rng(0).normal(0, 1e-4, len(clean))
+    noisy, noise = clean.copy(), loud_noise(kind)
+    noisy[800 : 800 + len(noise)] += noise
+    before, after = track_pitch(clean, RATE), track_pitch(noisy, RATE)
+    assert (before.weight > 0).sum() > 90
+    np.testing.assert_allclose(after.weight, before.weight, atol=0.01)
+    np.testing.assert_allclose(after.f0_hz[95:], before.f0_hz[95:], rtol=1e-3)
+
+
+def test_a_hum_under_a_whisper_is_not_a_voice():
+    whisper = np.pad(np.random.default_rng(0).normal(0, 0.3, RATE), RATE // 2)
+    hum = 0.001 * np.sin(2 * np.pi * 120 * np.arange(2 * RATE) / RATE)
+    floor = np.random.default_rng(1).normal(0, 0.001, 2 * RATE)
+    assert (track_pitch(whisper + hum + floor, RATE).weight > 0).sum() < 5
+
+
+@pytest.mark.parametrize(
+    ("hz", "limits"), [(1050, {"ceiling_hz": 1100}), (800, {}), (28, {"floor_hz": 25})]
+)
+def test_a_voice_at_the_limits_that_the_settings_allow(hz, limits):
+    f0_hz = hz * (1 + 0.02 * np.sin(np.arange(RATE) / 2000))
+    errors = errors_st(track_pitch(voice(f0_hz), RATE, **limits), f0_hz)
+    assert len(errors) > 85
+    assert np.median(errors) < 0.1

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from trochee.pitch import candidates
-from trochee.pitch.candidates import Candidates, read_candidates
+from trochee.pitch import candidates, silence
+from trochee.pitch.candidates import Candidates, analysis_rate, read_candidates
 from trochee.records import Track
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.store import atomic
@@ -17,7 +17,9 @@ from trochee_stages.runner.store import atomic
 def cached_candidates(job: Job, track: Track) -> Candidates:
     """Give a track's candidates, analysing its audio only if no run has done so before."""
     tracker, floor_hz = job.settings.pitch.tracker, job.settings.pitch.floor_hz
-    facts = (track.audio_hash, track.channel, tracker, floor_hz, _version(tracker))
+    ceiling_hz = job.settings.pitch.ceiling_hz
+    band = floor_hz, analysis_rate(ceiling_hz)
+    facts = (track.audio_hash, track.channel, tracker, band, _version(tracker))
     key = hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
     path = job.cache / "pitch" / key[:1] / f"{key}.npy"
     try:
@@ -25,7 +27,9 @@ def cached_candidates(job: Job, track: Track) -> Candidates:
     except (OSError, ValueError, EOFError):
         pass  # not there yet, or damaged by a crash of the machine
     audio = job.root / str(track.audio)
-    found = read_candidates(audio, channel=track.channel, tracker=tracker, floor_hz=floor_hz)
+    found = read_candidates(
+        audio, channel=track.channel, tracker=tracker, floor_hz=floor_hz, ceiling_hz=ceiling_hz
+    )
     with atomic(path) as temporary:
         np.save(temporary, found.pack())
     return found
@@ -38,4 +42,5 @@ def _version(tracker: str) -> tuple[str, str]:
         package = metadata.version("swift-f0" if tracker == "swiftf0" else "praat-parselmouth")
     except metadata.PackageNotFoundError:
         package = ""
-    return hashlib.sha256(Path(candidates.__file__).read_bytes()).hexdigest(), package
+    code = b"".join(Path(str(module.__file__)).read_bytes() for module in (candidates, silence))
+    return hashlib.sha256(code).hexdigest(), package
