@@ -9,7 +9,10 @@ import pandas as pd
 # An apostrophe is guarded too, so that removing one leading apostrophe always restores the text.
 _RISKY = re.compile(r"['\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_ALWAYS_TEXT = ("file", "speaker", "label", "class", "compound", "anchor", "scheme")
+_ALWAYS_TEXT = (
+    *("file", "speaker", "label", "class", "compound", "anchor", "scheme"),
+    *("class_discovered", "class_accent", "predicted"),
+)
 
 
 def _guard(cell: Any) -> Any:
@@ -19,6 +22,11 @@ def _guard(cell: Any) -> Any:
 
 def _unguard(cell: Any) -> Any:
     return cell.removeprefix("'") if isinstance(cell, str) else cell
+
+
+def unguard(cell: str) -> str:
+    """Undo the guard in a table that people also type in, where `'tis` keeps its apostrophe."""
+    return cell[1:] if cell.startswith("'") and _RISKY.match(cell, 1) else cell
 
 
 def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Settings for the user's own labels, and for what is written out."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from trochee_stages.settings.section import Section
@@ -10,6 +12,11 @@ class EditSettings(Section):
 
     file: str = Field("", description="A CSV file with file, start, end, and class or exclude.")
     tier: str = Field("", description="A tier on which you have labelled some of the units.")
+    teach: Literal["auto", "always", "never"] = Field(
+        "auto",
+        description="Whether your labels decide the other units' classes. auto waits for two "
+        "examples each of two classes, not counting corrections.",
+    )
 
 
 class ExportSettings(Section):

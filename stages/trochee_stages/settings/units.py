@@ -22,3 +22,8 @@ class UnitSettings(Section):
     pause: float = Field(
         0.1, gt=0, description="The shortest pause in an annotation that ends a phrase, in seconds."
     )
+    where: str = Field(
+        "",
+        description="Find classes only among some units, by columns of units.csv, such as "
+        "position != medial and condition in (focus, given).",
+    )

@@ -1,0 +1,1 @@
+"""Label a corpus in the terms of a few examples."""
