@@ -16,6 +16,7 @@ CLEAR_STRENGTH = 0.7  # the periodicity of a frame that is plainly voiced
 _HELD_FRAMES = 5  # as long as a short vowel
 _NEAR_SECONDS = 5
 _APART = 3.0  # about 10 dB: sounds whose amplitudes differ by more are of different kinds
+_DYING = 0.97  # a frame, or 60 dB in 2.3 s, which is as slowly as a hall rings
 _FAINTEST = 1e-6
 
 
@@ -60,5 +61,5 @@ def _drowned(loudness: NDArray) -> NDArray:
     """The frames of each very loud noise, and of its ringing for as long as that dies away."""
     frame = np.arange(len(loudness))
     last_noise = np.maximum.accumulate(np.where(loudness > _APART, frame, -1))
-    last_rise = np.maximum.accumulate(np.where(np.diff(loudness, prepend=0) > 0, frame, 0))
-    return last_noise >= last_rise
+    dying = loudness < _DYING * np.append(0, loudness[:-1])
+    return last_noise >= np.maximum.accumulate(np.where(dying, 0, frame))
