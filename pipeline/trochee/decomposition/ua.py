@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.records import Phone, Seconds, Speech, Syllable
-
-ACCENT_PHRASE_TIER = "accent_phrase"
+from trochee.structure.units import ACCENT_PHRASE_TIER
 
 # Heights, as shares of the top of the curve.
 _HEAVY_START = 0.5

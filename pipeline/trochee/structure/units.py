@@ -11,14 +11,16 @@ from trochee.structure.phones import is_silence
 from trochee.structure.syllables import middles, within
 
 FOOT_PAUSE: Seconds = 0.25  # a foot does not run across a longer pause inside a phrase
+ACCENT_PHRASE_TIER = "accent_phrase"
 
 
 def make_units(speech: Speech, kind: UnitKind, *, duration: Seconds, tier: str = "") -> list[Unit]:
     """Cut speech into units, in time order.
 
-    A foot runs from its head to the next head or the end of the phrase; syllables before a
-    phrase's first head are in no foot. A `file` unit runs from the first phrase to the last, or
-    over all `duration` seconds if there are none. `tier` names the tier for that kind.
+    A foot runs from its head to the next head, or to the end of the phrase or of the (Japanese)
+    accent phrase; syllables before a phrase's first head are in no foot. A `file` unit runs from
+    the first phrase to the last, or over all `duration` seconds if there are none. `tier` names
+    the tier for that kind.
     """
     index = _Index(speech)
     if kind == "foot":
@@ -80,6 +82,8 @@ class _Index:
                 if held := within(self.syllable_times, foot.start, foot.end):
                     yield held, syllables[held[0]].start, syllables[held[-1]].end
             return
+        ends = [one.end for one in unit_intervals(self.speech, ACCENT_PHRASE_TIER)]
+        accent_phrase = [bisect_left(ends, time) for time in self.syllable_times]
         for head, syllable in enumerate(syllables):
             if syllable.head:
                 stop = head + 1
@@ -87,6 +91,7 @@ class _Index:
                     stop < len(syllables)
                     and not syllables[stop].head
                     and self.phrase_of[stop] == self.phrase_of[head]
+                    and accent_phrase[stop] == accent_phrase[head]
                     and syllables[stop].start - syllables[stop - 1].end <= FOOT_PAUSE
                 ):
                     stop += 1
