@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support import run
+from trochee.pitch.trust import CLEAR
 from trochee.scales import to_semitones
 from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.runner.engine import Engine
@@ -42,7 +43,7 @@ def gather(job):
 def test_gaps_are_filled_and_trusted_frames_kept(job):
     measured, weight, filled, table = gather(job)
     assert np.isfinite(filled).all()
-    assert_array_equal(filled[weight > 0], measured[weight > 0])
+    assert_array_equal(filled[weight >= CLEAR], measured[weight >= CLEAR])
     assert set(table["fill"][~table["all_sonorant"]]) == {"copy"}
     assert read_summary(job, "fill").metrics["units"] == table["fill"].value_counts().to_dict()
 
@@ -66,7 +67,7 @@ def test_reichels_spline_goes_through_untrusted_frames_too(folder, tmp_path):
     job = run(folder, tmp_path, "fill.method=spline", "units.kind=syllable", until="fill")
     measured, weight, filled, table = gather(job)
     voiced = np.isfinite(measured)
-    assert (weight[voiced] == 0).any()
+    assert (weight[voiced] < CLEAR).any()
     assert_allclose(filled[voiced], measured[voiced])
     assert table["centre"].isna().all()
     settings = ("fill.method=spline", "units.kind=syllable", "fill.smoothing=savgol")

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.pitch.trust import CLEAR
 from trochee.records import Frames
 
 OK = "ok"
@@ -13,7 +14,7 @@ POORLY_FITTED = "erratic F0"
 FITS_NO_CLASS = "fits no class"
 
 UNSTABLE = 0.6  # a class less stable than this is warned of
-LEAST_FRAMES = 3
+LEAST_FRAMES = 3  # the fewest that show a level and a direction
 LEAST_SHARE = 0.1
 
 
@@ -26,11 +27,13 @@ def voicing_status(tracked: Frames, weight: NDArray, start: NDArray, end: NDArra
     time = tracked.time
     first, stop = np.searchsorted(time, start - 1e-6), np.searchsorted(time, end - 1e-6)
 
-    running = np.zeros((3, len(time) + 1), dtype=int)
-    np.cumsum([np.isfinite(tracked.f0_hz), tracked.weight > 0, weight > 0], 1, out=running[:, 1:])
-    voiced, believed, trusted = running[:, stop] - running[:, first]
+    running = np.zeros((4, len(time) + 1))
+    counted = [np.isfinite(tracked.f0_hz), tracked.weight > 0, weight > 0, weight]
+    np.cumsum(counted, axis=1, out=running[:, 1:])
+    voiced, believed, trusted, worth = running[:, stop] - running[:, first]
     status = np.full(len(start), OK, dtype=object)
     status[trusted < np.maximum(LEAST_FRAMES, LEAST_SHARE * (stop - first))] = TOO_LITTLE_F0
+    status[worth < CLEAR] = TOO_LITTLE_F0  # weak frames must add up to a clear one
     status[believed < 0.4 * voiced] = UNRELIABLE_F0
     status[voiced == 0] = NO_F0
     return status

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.records import FRAME_STEP, Frames, Phrase
+from trochee.pitch.trust import CLEAR, disturbances
+from trochee.records import FRAME_STEP, Frames, Phone, Phrase
 from trochee.scales import to_semitones
 
 POSITIONS = ("medial", "phrase-final", "utterance-final")
@@ -21,8 +22,11 @@ class Timeline:
     Spans are (n, 2) arrays of start and end, in time order.
     """
 
-    f0_st: NDArray  # (frames,); NaN where not trusted
-    weight: NDArray  # (frames,)
+    f0_st: NDArray  # (frames,); NaN where not clear
+    weight: NDArray  # (frames,); 0 where not clear
+    weak_st: NDArray  # (frames,); NaN but in the frames that have some weight and are not clear
+    weak_weight: NDArray  # (frames,); 0 elsewhere
+    disturbance: NDArray  # (frames,) places in `trust.DISTURBANCES`
     track_edges: NDArray  # (tracks + 1,) frame numbers
     track_shift: NDArray  # (tracks,) seconds to add to a time in the recording
     phrases: NDArray
@@ -55,11 +59,15 @@ class Timeline:
 
 
 def join_tracks(
-    frames: Sequence[Frames], phrases: Sequence[Sequence[Phrase]], units: pd.DataFrame
+    frames: Sequence[Frames],
+    phrases: Sequence[Sequence[Phrase]],
+    units: pd.DataFrame,
+    phones: Sequence[Sequence[Phone]] | None = None,
 ) -> Timeline:
     """Lay tracks end to end. Spans are cut to the frames of their own track.
 
     `units` has a `track` column and the fields of `Unit`. A track without phrases is one phrase.
+    In a phrase with no clear frame, the weak ones stand in for them.
     """
     edges = np.concatenate([[0], np.cumsum([len(one.f0_hz) for one in frames])]).astype(int)
     shift = FRAME_STEP * edges[:-1] - np.array([one.start for one in frames])
@@ -84,9 +92,19 @@ def join_tracks(
     unit_phrase[phrase_track[unit_phrase] != unit_track] = -1
     coda = np.isin(units["structure"].tolist(), ("voiced", "voiceless")) & (rhyme > 0)
     accents = np.column_stack([start, np.where(coda, np.fmin(start + onset + rhyme, end), end)])
+    clear = weight >= CLEAR
+    row, frame = span_frames(phrase_spans)
+    clear[frame] |= (np.bincount(row, clear[frame])[row] == 0) & (weight[frame] > 0)
+    disturbed = [
+        disturbances(one.time, own)
+        for one, own in zip(frames, phones or [()] * len(frames), strict=True)
+    ]
     return Timeline(
-        f0_st=np.where(weight > 0, f0_st, np.nan),
-        weight=weight,
+        f0_st=np.where(clear, f0_st, np.nan),
+        weight=weight * clear,
+        weak_st=np.where(~clear & (weight > 0), f0_st, np.nan),
+        weak_weight=weight * ~clear,
+        disturbance=np.concatenate([np.zeros(0, dtype=np.int8), *disturbed]),
         track_edges=edges,
         track_shift=shift,
         phrases=phrase_spans,
@@ -137,3 +155,15 @@ def bridge(values: NDArray, spans: NDArray) -> NDArray:
     held = np.clip(frame, known[low[row]], known[high[row] - 1])
     bridged[frame] = np.interp(held, known, values[known])
     return bridged
+
+
+def hold_ends(values: NDArray, known: NDArray, spans: NDArray) -> NDArray:
+    """Keep `values` level before the first `known` frame of each span, and after the last."""
+    row, frame = span_frames(spans)
+    heard = np.flatnonzero(known)
+    low, high = np.searchsorted(heard, frame_from(spans)).T
+    usable = (high > low)[row]
+    row, frame = row[usable], frame[usable]
+    held = values.copy()
+    held[frame] = values[np.clip(frame, heard[low[row]], heard[high[row] - 1])]
+    return held

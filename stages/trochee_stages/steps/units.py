@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from trochee.errors import TooLittleDataError
 from trochee.pitch.trust import segmental_weights, voiced_span
-from trochee.records import FRAME_STEP, Frames, Speech, Track, Unit, UnitKind
+from trochee.records import FRAME_STEP, Frames, Interval, Speech, Track, Unit, UnitKind
 from trochee.structure.speakers import OVERLAP_TIER
+from trochee.structure.syllables import middles, owners
 from trochee.structure.units import make_units
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
@@ -116,11 +117,12 @@ def _cut_part(job: Job, part: int) -> dict:
     kind, tier = corpus.unit_kind(job), corpus.unit_tier(job)
     failures = pitch.load_failures(job)
     read = corpus.load_tracks(job, part)
+    voices = Counter(track.file for track in read)
     tracks, weights, units = [], [], []
     for track, frames in zip(read, pitch.load_frames(job, part), strict=True):
         usable = track.file not in failures
         if usable:
-            track = _complete(job, track, frames, kind)
+            track = _complete(job, track, frames, kind, shared=voices[track.file] > 1)
         tracks.append(track)
         weights.append(_trust(track.speech, frames))
         units.append(_cut(track, frames, kind, tier) if usable else [])
@@ -142,14 +144,19 @@ def _cut_part(job: Job, part: int) -> dict:
     }
 
 
-def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind) -> Track:
+def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind, *, shared: bool) -> Track:
     """Find from the signal the syllables and foot heads that the annotation does not give."""
     speech = track.speech
     if not speech.syllables and track.audio and kind in ("foot", "syllable", "phrase"):
         from trochee.segmentation.syllables import find_speech
 
         found = find_speech(job.root / track.audio, frames, channel=track.channel)
-        speech = replace(speech, syllables=found.syllables, phrases=speech.phrases or found.phrases)
+        syllables = found.syllables
+        if shared and speech.phrases:  # the rest are other people's
+            turns = [Interval(phrase.start, phrase.end, "") for phrase in speech.phrases]
+            turn = owners(middles(syllables), turns)
+            syllables = tuple(one for one, at in zip(syllables, turn, strict=True) if at >= 0)
+        speech = replace(speech, syllables=syllables, phrases=speech.phrases or found.phrases)
     if any(syllable.head is None for syllable in speech.syllables):
         from trochee.segmentation.prominence import mark_heads
 
@@ -158,10 +165,10 @@ def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind) -> Track:
 
 
 def _trust(speech: Speech, frames: Frames) -> NDArray:
-    weight = segmental_weights(frames, speech.phones) if speech.phones else frames.weight
+    weight = segmental_weights(frames, speech.phones)
     for tier in speech.tiers:
         if tier.name == OVERLAP_TIER:
-            weight, time = weight.copy(), frames.time
+            time = frames.time
             for start, end, _ in tier.intervals:
                 weight[slice(*np.searchsorted(time, (start, end)))] = 0
     return weight

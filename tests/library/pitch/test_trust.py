@@ -3,7 +3,7 @@ import pytest
 
 from trochee.pitch.points import frames_from_points
 from trochee.pitch.register import Register, estimate_register, f0_histogram, recognise_speaker
-from trochee.pitch.trust import segmental_weights, voiced_span
+from trochee.pitch.trust import CLEAR, segmental_weights, voiced_span
 from trochee.records import F0Points, Frames, Phone
 from trochee.scales import to_hertz
 
@@ -13,15 +13,31 @@ def frames_of(weight):
     return Frames(0.0, np.where(weight > 0, 200.0, np.nan), weight, np.zeros(len(weight)))
 
 
-def test_segments_that_disturb_f0_get_no_weight():
+def test_segments_that_disturb_f0_get_less_weight():
     phones = [
         Phone(0.05, 0.1, "p", "voiceless"),
         Phone(0.1, 0.25, "i", "vowel"),
         Phone(0.25, 0.35, "n", "sonorant", nasal=True),
     ]
     weight = segmental_weights(frames_of([0.8] * 40), phones)
-    assert np.flatnonzero(weight).tolist() == [*range(15, 24), *range(26, 35)]
+    assert np.flatnonzero(weight >= CLEAR).tolist() == [*range(15, 24), *range(26, 35)]
+    assert np.flatnonzero(weight).tolist() == list(range(5, 35))
+    assert (np.diff(weight[9:16]) > 0).all()
     assert weight.max() == 0.8
+
+
+def test_voicing_alone_in_an_obstruent_gets_no_weight():
+    phones = [Phone(0.0, 0.1, "s", "voiceless"), Phone(0.1, 0.2, "i", "vowel")]
+    weight = segmental_weights(frames_of([1] * 5 + [0] * 3 + [1] * 12), phones)
+    assert np.flatnonzero(weight).tolist() == list(range(8, 20))
+
+
+@pytest.mark.parametrize("at", [0, 7, 19])
+@pytest.mark.parametrize("hz", [100, 260])
+def test_a_stray_frame_gets_no_weight(at, hz):
+    frames = frames_of([1] * 20)
+    frames.f0_hz[at] = hz
+    assert np.flatnonzero(segmental_weights(frames, ()) == 0).tolist() == [at]
 
 
 def test_the_voiced_span_ignores_a_distant_click():

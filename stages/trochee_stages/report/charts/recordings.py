@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.pitch.trust import CLEAR
 from trochee.scales import to_hertz, to_semitones
 from trochee_stages.report.charts.marks import (
     GREY,
@@ -52,6 +53,7 @@ def decomposition_chart(results: Results) -> tuple[Chart, list[pd.DataFrame]]:
         panels += [_panel(results, rows, part, *curves, size[0]) for rows in same_part]
     keys = [
         Key("trusted F0", INK, "dot"),
+        Key("trusted less", GREY, "dot"),
         Key("F0 set aside", PALE, "dot"),
         Key("filled in", GREY),
         Key("phrase curve" if results.has_phrase_curves else "speaker's register", INK, "dashed"),
@@ -82,7 +84,8 @@ def _panel(
     start, end = rows["start"].min(), rows["end"].max()
     keep = np.flatnonzero((frames.time >= start - 0.005) & (frames.time <= end + 0.005))
     keep = keep[:: 1 + len(keep) // MOST_FRAMES]
-    time, trusted = frames.time[keep], frames.weight[keep] > 0
+    time, weight = frames.time[keep], frames.weight[keep]
+    clear, weak = weight >= CLEAR, (weight > 0) & (weight < CLEAR)
     in_hz = results.corpus["in_hz"]
     curves = np.array(
         [to_semitones(frames.f0_hz[keep]), phrase_st[index][keep], filled_st[index][keep]]
@@ -120,10 +123,11 @@ def _panel(
             text = fitting(word, 1.2 * (last - first))
             labels.append(Label((first + last) / 2, low + 0.06 * height, text, colour=GREY))
     marks += [
-        Dots(time[spoken & ~trusted], measured[spoken & ~trusted], PALE, 2.6),
+        Dots(time[spoken & (weight == 0)], measured[spoken & (weight == 0)], PALE, 2.6),
+        Dots(time[weak], measured[weak], GREY, 2.6),
         Line(time, base, INK, 1.1, "dashed"),
         Line(time, filled, GREY, 1.0),
-        Dots(time[trusted], measured[trusted], INK, 2.6),
+        Dots(time[clear], measured[clear], INK, 2.6),
     ]
     margin = 0.01 * (end - start)
     panel = Panel(

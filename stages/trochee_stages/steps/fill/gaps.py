@@ -14,6 +14,8 @@ from trochee.decomposition.fill import Filler, fill_by_copy, fill_linearly, lear
 from trochee.decomposition.matching import learn_coda_share, match_ratios, with_coda
 from trochee.decomposition.prosody_copy import Movement
 from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, span_frames
+from trochee.decomposition.weak_frames import draw_to_weak_frames, learn_disturbances
+from trochee.pitch.trust import DISTURBANCES
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -57,7 +59,7 @@ def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], dict[str, Any], li
         method = "linear"  # longer units have too many shapes for a donor to be like them
     ratios, coda_share = warp.EVEN_RATIOS, 0.0
     metrics: dict[str, Any] = {}
-    if kind == "foot" or method == "copy":
+    if kind == "foot" or method != "spline":
         parts = sample_parts(job, minutes=_SAMPLED_MINUTES)
         samples = engine.map(_sample_part, job, parts, label="Finding donors")
     if kind == "foot":
@@ -73,6 +75,9 @@ def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], dict[str, Any], li
         "peak_ratios": ratios.tolist(),
         "coda_share": coda_share,
     }
+    if method != "spline":
+        effects_st = learn_disturbances([line for line, _ in samples]).round(3)
+        model["disturbances_st"] = dict(zip(DISTURBANCES, effects_st.tolist(), strict=True))
     if method != "copy":
         return model, metrics, []
     filler = learn_filler(samples, ratios, seed=job.settings.seed)
@@ -119,6 +124,10 @@ def _fill_part(job: Job, number: int, model: dict[str, Any]) -> tuple[Counter[st
     else:
         phrase_st = np.concatenate(phrase.load_phrase_st(job, number))
         filled_st = fill_by_copy(timeline, phrase_st, _restore(model))
+    # The classes of a format 1 model were learned without the weak frames.
+    if "disturbances_st" in model:
+        effects_st = np.array([model["disturbances_st"][name] for name in DISTURBANCES])
+        filled_st = draw_to_weak_frames(timeline, filled_st, effects_st)
     tracks = timeline.split(filled_st)
     if job.settings.fill.smoothing == "savgol":
         tracks = [reichel.savgol_smooth(track) for track in tracks]

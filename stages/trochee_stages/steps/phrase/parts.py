@@ -33,7 +33,10 @@ def lay_out(job: Job, number: int) -> Laid:
         files, speakers = arrays.pop("files"), arrays.pop("speakers")
         return Laid(Timeline(**arrays), files, speakers)
     part = units.load_part(job, number)
-    timeline = join_tracks(part.frames, [track.speech.phrases for track in part.tracks], part.units)
+    speech = [track.speech for track in part.tracks]
+    timeline = join_tracks(
+        part.frames, [one.phrases for one in speech], part.units, [one.phones for one in speech]
+    )
     names = {
         "files": np.array([track.file for track in part.tracks], dtype=str),
         "speakers": np.array([track.speaker for track in part.tracks], dtype=str),

@@ -1,0 +1,60 @@
+"""Using the frames that consonants disturb, once the gaps between clear frames are filled.
+
+A consonant's mean effect is taken out of each such frame. What is left draws the filled curve
+towards it, as far as its weight allows.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochee.decomposition.timeline import Timeline, bridge, hold_ends, span_frames
+from trochee.pitch.trust import DISTURBANCES
+
+# An effect counts half once it rests on this many frames: its error is then about 0.3 st.
+_PRIOR_FRAMES = 20
+
+
+def learn_disturbances(timelines: Sequence[Timeline]) -> NDArray:
+    """The median effect of each of `DISTURBANCES`, in semitones.
+
+    It is measured from the straight line that joins the clear frames on either side.
+    """
+    effect = np.concatenate([one.weak_st - bridge(one.f0_st, one.phrases) for one in timelines])
+    kind = np.concatenate([one.disturbance for one in timelines])
+    effects_st = np.zeros(len(DISTURBANCES))
+    for index in range(1, len(effects_st)):
+        own = effect[(kind == index) & np.isfinite(effect)]
+        if len(own):
+            effects_st[index] = np.median(own) * len(own) / (len(own) + _PRIOR_FRAMES)
+    return effects_st
+
+
+def draw_to_weak_frames(timeline: Timeline, filled_st: NDArray, effects_st: NDArray) -> NDArray:
+    """Correct a filled curve by the weak frames. Clear frames keep their values.
+
+    The correction `d` is a random walk that is 0 at the clear frames: in each phrase it minimises
+    `sum(diff(d) ** 2) + sum((weight * (weak - filled - d)) ** 2)`. Beyond a phrase's outermost
+    frames there is no evidence of any movement, so the result is level there.
+    """
+    from scipy.linalg import solve_banded
+
+    clear = np.isfinite(timeline.f0_st)
+    filled_st = hold_ends(filled_st, clear, timeline.phrases)
+    phrase, frame = span_frames(timeline.phrases)
+    if not len(frame):
+        return filled_st
+    miss = (timeline.weak_st - effects_st[timeline.disturbance] - filled_st)[frame]
+    pull = np.where(np.isfinite(miss), timeline.weak_weight[frame] ** 2, 0.0)
+    free, joined = ~clear[frame], np.diff(phrase) == 0
+    bands = np.zeros((3, len(frame)))
+    bands[0, 1:], bands[2, :-1] = -1.0 * (joined & free[:-1]), -1.0 * (joined & free[1:])
+    # The last term settles a phrase that has no frame at all.
+    bands[1] = pull + np.append(joined, 0) + np.append(0, joined) + 1e-9
+    filled_st[frame] += free * solve_banded((1, 1), bands, pull * np.nan_to_num(miss))
+    filled_st = hold_ends(filled_st, clear | (timeline.weak_weight > 0), timeline.phrases)
+    # Pauses, and phrases with no F0, are crossed by straight lines.
+    kept = clear.copy()
+    kept[frame] = np.bincount(phrase, clear[frame])[phrase] > 0
+    return bridge(np.where(kept, filled_st, np.nan), timeline.track_spans)
