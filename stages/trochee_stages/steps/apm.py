@@ -19,7 +19,7 @@ from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import cluster, merge, stylise
+from trochee_stages.steps import cluster, merge, stylise, turning_points
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
 RULE_TOKENS = 20_000
@@ -72,7 +72,8 @@ def run(job: Job, engine: Engine) -> None:
     for name, table in (("apm", apm), ("apm_rules", scores)):
         store.write_table(work / f"{name}.parquet", table)
         store.write_csv(outbox / f"{name}.csv", table)
-    store.write_table(work / "units.parquet", pd.DataFrame(measures.T.round(4), columns=MEASURES))
+    found = pd.DataFrame(measures.T.round(4), columns=MEASURES)
+    store.write_table(work / "units.parquet", found.join(turning_points.measure_units(job, engine)))
     if settings.square_root:
         roots = _stack(tables["sqrt"], ("class", "foot", *COLUMNS))
         # Other names, so that these weights cannot be put into the linear formula by mistake.
@@ -97,7 +98,7 @@ def load_rules(job: Job) -> pd.DataFrame:
 
 
 def load_unit_measures(job: Job) -> pd.DataFrame:
-    """Each unit's MEASURES, which are NaN in a level class and without phones."""
+    """Each unit's turning points, and its MEASURES: NaN in a level class and without phones."""
     return store.read_table(job.work("apm") / "units.parquet")
 
 

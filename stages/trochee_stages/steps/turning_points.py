@@ -1,0 +1,54 @@
+"""Each unit's turning points on measured F0, for the steps and commands that show them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.alignment.turning import COLUMNS, measure_turns
+from trochee.pitch.trust import within
+from trochee.records import Frames, Speech
+from trochee.structure.speakers import OVERLAP_TIER
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, pitch, units
+
+
+def measure_units(job: Job, engine: Engine | None = None) -> pd.DataFrame:
+    """A row for each unit of the corpus, in their usual order."""
+    parts = range(corpus.part_count(job))
+    if engine is None:
+        found = [_measure_part(job, part) for part in parts]
+    else:
+        found = engine.map(_measure_part, job, parts, label="Finding turning points")
+    table = pd.DataFrame(np.vstack(found).round(4), columns=COLUMNS)
+    if not read_summary(job, "corpus").metrics["in_hz"]:
+        table[[name for name in COLUMNS if name.endswith("_hz")]] = np.nan
+    return table
+
+
+def _measure_part(job: Job, part: int) -> NDArray:
+    own, tracked = units.load_part(job, part), pitch.load_frames(job, part)
+    start, vowel, end = own.units[["start", "nucleus_start", "end"]].to_numpy(dtype=float).T
+    if corpus.unit_kind(job) not in ("foot", "syllable"):
+        vowel = start
+    found = np.empty((len(start), len(COLUMNS)))
+    for track, rows in own.units.groupby("track").indices.items():
+        frames = _without_overlaps(tracked[track], own.tracks[track].speech)
+        trust = own.frames[track].weight
+        found[rows] = measure_turns(frames, trust, start[rows], vowel[rows], end[rows])
+    return found
+
+
+def _without_overlaps(frames: Frames, speech: Speech) -> Frames:
+    """F0 tracked while two people speak may be the other's."""
+    spans = [
+        span[:2] for tier in speech.tiers if tier.name == OVERLAP_TIER for span in tier.intervals
+    ]
+    if not spans:
+        return frames
+    return replace(
+        frames, weight=np.where(within(frames.time, *np.array(spans).T), 0, frames.weight)
+    )
