@@ -8,9 +8,9 @@ from pathlib import Path
 from trochee.errors import InputError
 from trochee.formats.intervals import tidy
 from trochee.formats.praat import number
+from trochee.formats.sounds import is_silence
 from trochee.formats.text import Warn, ignore, read_text
 from trochee.records import Interval, Tier
-from trochee.structure.phones import is_silence
 
 HTK_RATE = 1e7  # HTK counts time in units of 100 ns
 

@@ -156,14 +156,25 @@ def _tier_class(name: str) -> bool:
     return _IS_POINTS[name]
 
 
-def write_textgrid(path: Path | str, tiers: Sequence[Tier], duration: Seconds) -> None:
-    """Write the long form in UTF-8, with blank intervals in the gaps.
+def extent(tiers: Sequence[Tier]) -> tuple[Seconds, Seconds]:
+    """When the first interval or point starts and the last ends, blank or not."""
+    filled = [tier.intervals for tier in tiers if tier.intervals]
+    return (
+        min((items[0].start for items in filled), default=0.0),
+        max((items[-1].end for items in filled), default=0.0),
+    )
+
+
+def write_textgrid(
+    path: Path | str, tiers: Sequence[Tier], duration: Seconds, *, start: Seconds = 0.0
+) -> None:
+    """Write the long form in UTF-8, from `start` to the time `duration`, with blanks in the gaps.
 
     Where intervals overlap, the later one starts as the earlier ends. Points at one time are
     joined, as Praat keeps only one.
     """
     tiers = tiers or [Tier("empty", ())]  # Praat cannot open a grid without tiers
-    first = float(min([0.0, *(item[0] for tier in tiers for item in tier.intervals)]))
+    first = float(min([start, *(item[0] for tier in tiers for item in tier.intervals)]))
     last = float(max([duration, *(item[1] for tier in tiers for item in tier.intervals)]))
     last = last if last > first else first + 1e-3
     head = (

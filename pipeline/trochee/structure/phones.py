@@ -5,27 +5,16 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from typing import NamedTuple
 
+from trochee.formats.sounds import NOT_PHONES, Sound, sound_of_class
+from trochee.formats.sounds import is_silence as is_silence
 from trochee.records import PhoneKind
 from trochee.structure.resources import data_groups
-
-
-class Sound(NamedTuple):
-    """What a phone label says. A syllabic consonant counts as a vowel with no height."""
-
-    kind: PhoneKind
-    manner: str = ""  # nasal, liquid, glide, stop or fricative
-    height: str = ""
-    stress: int | None = None  # 1 primary, 2 secondary, 0 none; None where it is not marked
-    symbol: str = ""  # without stress marks and diacritics
-
 
 UNKNOWN = Sound("unknown")
 UNSPELT = Sound("unknown", symbol="spn")
 SET_NAMES = {"arpabet": "ARPAbet", "ipa": "IPA", "sampa": "SAMPA", "japanese": "Open JTalk"}
 
-_NOT_PHONES = data_groups("silences")
 _ALSO_WORDS = ("noise", "pause", "laugh", "breath", "silence", "silent")
 _BRACKETED = re.compile(r"<.+>|\[.{3,}\]|\{\w{2,}\}|\+\+.+\+\+")
 _WORD_POSITION = re.compile(r"_[BIES]$")  # as Kaldi marks its phones
@@ -39,34 +28,15 @@ _SYLLABIC, _NON_SYLLABIC, _VOICELESS, _VOICED = (
 
 
 @lru_cache(maxsize=2**14)
-def is_silence(label: str) -> bool:
-    """Whether a label on any tier marks a pause or a noise."""
-    label = label.strip().lower()
-    return not label or _NOT_PHONES.get(label) == "pause"
-
-
-@lru_cache(maxsize=2**14)
 def is_spoken(word: str) -> bool:
     """Whether a label on a word tier is a word. There "noise" and "pause" are."""
     word = word.strip().lower()
-    return word in _ALSO_WORDS or (bool(word) and _NOT_PHONES.get(word, "unspelt") == "unspelt")
+    return word in _ALSO_WORDS or (bool(word) and NOT_PHONES.get(word, "unspelt") == "unspelt")
 
 
 def is_unspelt(label: str) -> bool:
     """Whether a phone label is `spn` or another stand-in for a whole unknown word."""
     return _classify(label, "arpabet") == UNSPELT
-
-
-def sound_of_class(name: str, symbol: str = "") -> Sound:
-    """The sound that a class such as "high vowel", "nasal" or "voiced stop" describes."""
-    first, _, second = name.partition(" ")
-    if name.endswith("vowel"):
-        return Sound("vowel", height=first if second else "", symbol=symbol)
-    if first == "syllabic":
-        return Sound("vowel", second, symbol=symbol)
-    if first in ("voiced", "voiceless"):
-        return Sound("voiced" if first == "voiced" else "voiceless", second, symbol=symbol)
-    return Sound("sonorant", "" if name == "sonorant" else name, symbol=symbol)
 
 
 @cache
@@ -163,7 +133,7 @@ _READERS: dict[str, Callable[[str], Sound]] = {
 @lru_cache(maxsize=2**14)
 def _classify(label: str, name: str) -> Sound | None:
     label = label.strip()
-    special = _NOT_PHONES.get(_WORD_POSITION.sub("", label).lower())
+    special = NOT_PHONES.get(_WORD_POSITION.sub("", label).lower())
     if special == "unspelt":
         return UNSPELT
     if special or not label or _BRACKETED.fullmatch(label):

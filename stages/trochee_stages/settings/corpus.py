@@ -30,6 +30,11 @@ class InputSettings(TableSettings):
         description="Words that head no foot: auto, none, a language (en, de, es, fr, it, nl, pt) "
         "or a text file that lists them.",
     )
+    label_shift: float = Field(
+        0.0,
+        description="Seconds by which to move all labels later (or, if negative, earlier) against "
+        "the sound. Results keep the labels' own times.",
+    )
     align: bool = Field(
         True, description="Align English audio that has a transcript but no phone labels."
     )

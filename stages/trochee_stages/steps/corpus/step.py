@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic_core import to_json
 
 from trochee.errors import InputError
-from trochee.records import Interval, Speech, Tier, Track, UnitKind
+from trochee.records import Interval, Seconds, Speech, Tier, Track, UnitKind
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
@@ -33,6 +33,8 @@ def run(job: Job, engine: "Engine") -> None:
     store.write_table(job.work("corpus") / "files.parquet", files)
     layout = {"parts": found.parts, "kind": plan.kind, "tier": plan.tier}
     store.write_json(job.work("corpus") / "layout.json", layout)
+    store.write_json(job.work("corpus") / "offsets.json", tally.offsets)
+    store.write_json(job.work("corpus") / "warnings.json", tally.warnings)
     metrics = {
         "files": len(tally.usable),
         "skipped": len(tally.skipped),
@@ -101,6 +103,24 @@ def load_grids(job: Job, part: int) -> dict[str, tuple[Tier, ...]]:
 def load_files(job: Job) -> pd.DataFrame:
     """A row a recording: `file`, `status` (ok or skipped) and `reason`."""
     return store.read_table(job.work("corpus") / "files.parquet")
+
+
+def load_offsets(job: Job) -> dict[str, Seconds]:
+    """What to add to a recording's times, which count from its first sample, to get the user's.
+
+    Only recordings whose labels run on a clock of their own are listed.
+    """
+    return _by_recording(job, "offsets")
+
+
+def load_warnings(job: Job) -> dict[str, list[str]]:
+    """What was mended or doubted in reading each recording that is used."""
+    return _by_recording(job, "warnings")
+
+
+def _by_recording(job: Job, name: str) -> dict:
+    path = job.work("corpus") / f"{name}.json"
+    return store.read_json(path) if path.exists() else {}
 
 
 def _layout(job: Job) -> dict:

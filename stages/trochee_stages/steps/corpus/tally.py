@@ -13,6 +13,8 @@ class Tally:
     usable: list[str] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by recording
     problems: list[Problem] = field(default_factory=list)  # those that did not cost a recording
+    warnings: dict[str, list[str]] = field(default_factory=dict)  # the same, by usable recording
+    offsets: dict[str, Seconds] = field(default_factory=dict)  # the labels' time at the audio's 0
     seconds: Seconds = 0.0
     speakers: Counter[str] = field(default_factory=Counter)
     # Recordings with each of: audio, pitch, textgrid, labels, transcript, aligned, signal.

@@ -1,0 +1,139 @@
+"""The part of the pitch step, and of `trochee check`, that holds labels against the sound."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trochee.pitch.trust import within
+from trochee.records import Frames, Track
+from trochee.structure.label_fit import Doubt, Stretch, judge_fits, measure_fit
+from trochee.structure.voices import pitch_range, two_voices
+from trochee_stages.runner import store
+from trochee_stages.runner.job import Job
+from trochee_stages.steps import corpus
+
+
+class Heard(NamedTuple):
+    """What one track's frames say of its labels and its speaker."""
+
+    file: str
+    speaker: str
+    stretches: list[Stretch]
+    range_st: tuple[float, float, float] | None
+
+
+@dataclass
+class Judgement:
+    metrics: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # on the corpus as a whole
+    doubts: dict[str, str] = field(default_factory=dict)  # by recording, on its own labels
+    shared: list[tuple[str, str]] = field(default_factory=list)  # recordings that notes concern
+
+
+def measure(tracks: Sequence[Track], frames: Sequence[Frames]) -> list[Heard]:
+    """Measure some whole recordings. The tokens of an F0 table have nothing to be held against."""
+    by_file = defaultdict(list)
+    for track in tracks:
+        by_file[track.file].append(track)
+    heard = []
+    for track, own in zip(tracks, frames, strict=True):
+        if track.token is not None:
+            continue
+        others = [each.speech for each in by_file[track.file] if each is not track]
+        trusted = own.weight > 0
+        if track.speech.phrases:
+            start, end = np.array([phrase[:2] for phrase in track.speech.phrases]).T
+            trusted &= within(own.time, start, end)
+        stretches = measure_fit(track.speech, own, others)
+        heard.append(Heard(track.file, track.speaker, stretches, pitch_range(own.f0_hz[trusted])))
+    return heard
+
+
+def judge(job: Job, heard: Sequence[Heard]) -> Judgement:
+    found = Judgement({"label_fit": None, "label_lag_s": None, "label_warnings": 0})
+    if verdict := judge_fits([each.stretches for each in heard]):
+        found.doubts = {heard[at].file: _doubt_text(doubt) for at, doubt in verdict.doubts.items()}
+        found.metrics = {
+            "label_fit": round(verdict.fit, 3),
+            "label_lag_s": round(verdict.lag, 3) + 0.0,
+            "label_warnings": len(found.doubts),
+        }
+        if verdict.is_lagged:
+            _add_lag(job, found, heard, verdict.lag)
+    by_speaker = defaultdict(list)
+    for each in heard:
+        if each.range_st:
+            by_speaker[each.speaker].append(each)
+    for speaker, own in sorted(by_speaker.items()):
+        _add_voices(found, speaker, own)
+    return found
+
+
+def conclude(job: Job, parts: Sequence[Sequence[Heard]]) -> tuple[dict[str, Any], list[str]]:
+    """Keep each recording's warnings, and give the metrics and notes for the pitch step."""
+    found = judge(job, [each for part in parts for each in part])
+    warnings = defaultdict(list)
+    for file, text in dict.fromkeys([*found.doubts.items(), *found.shared]):
+        warnings[file].append(text)
+    store.write_json(job.work("pitch") / "warnings.json", warnings)
+    notes = list(found.notes)
+    if found.doubts:
+        file, text = next(iter(found.doubts.items()))
+        more = len(found.doubts) - 1
+        others = f" The column `warning` of files.csv has {more:,} more like it." if more else ""
+        notes.append(f"{file}: {text}{others}")
+    return found.metrics, notes
+
+
+def load_warnings(job: Job) -> dict[str, str]:
+    """What was mended or doubted in each recording, in reading it or in listening to it."""
+    path = job.work("pitch") / "warnings.json"
+    read, heard = corpus.load_warnings(job), store.read_json(path) if path.exists() else {}
+    return {file: " ".join([*read.get(file, ()), *heard.get(file, ())]) for file in read | heard}
+
+
+def _early_or_late(lag: float) -> str:
+    return f"{abs(lag) * 1000:.0f} ms {'early' if lag > 0 else 'late'}"
+
+
+def _doubt_text(doubt: Doubt) -> str:
+    labels = "its labels" if doubt.start is None else f"from about {doubt.start:.0f} s, its labels"
+    if doubt.kind == "lag":
+        return (
+            f"{labels} seem to be about {_early_or_late(doubt.lag)} against the sound. "
+            "Look at them in Praat, and move them or align them again."
+        )
+    return (
+        f"{labels} do not fit the sound (they correlate {doubt.fit:.2f} with voicing and energy). "
+        "Check in Praat that they are this recording's, and that each is in its place."
+    )
+
+
+def _add_lag(job: Job, found: Judgement, heard: Sequence[Heard], lag: float) -> None:
+    shift = round(job.settings.input.label_shift + lag, 3) + 0.0
+    found.notes.append(
+        f"The labels are about {_early_or_late(lag)} against the sound, which would bias every "
+        f"measure of timing. If Praat shows that too, add --set input.label_shift={shift:g}"
+    )
+    text = f"the corpus's labels are about {_early_or_late(lag)} (input.label_shift={shift:g})."
+    found.shared += [(each.file, text) for each in heard if each.stretches]
+
+
+def _add_voices(found: Judgement, speaker: str, heard: Sequence[Heard]) -> None:
+    if not (voices := two_voices([each.range_st for each in heard if each.range_st])):
+        return
+    low, high = (
+        f"{len(group):,} near {hz:.0f} Hz (such as {heard[group[0]].file})"
+        for group, hz in ((voices.low, voices.low_hz), (voices.high, voices.high_hz))
+    )
+    found.notes.append(
+        f'The recordings of the speaker "{speaker}" seem to be two voices: {low} and {high}. '
+        "Pitch is scaled by speaker, so the classes may only tell these voices apart. Give each "
+        "voice its own name in the column `speaker` of metadata.csv."
+    )
+    for group, which in ((voices.low, "lower"), (voices.high, "higher")):
+        text = f'the speaker "{speaker}" seems to be two voices, and this is the {which}.'
+        found.shared += [(heard[at].file, text) for at in group]
