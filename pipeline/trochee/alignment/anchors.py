@@ -65,10 +65,32 @@ class Anchors:
         return Anchors(names, self.time[kept], self.value_st[kept], self.trust[kept])
 
 
+def on_edge(time: NDArray, span: NDArray) -> NDArray:
+    """Which times fall at the start or the end of their foot."""
+    return (time < EDGE) | (np.abs(time - span) < EDGE)
+
+
 def at_edge(time: NDArray, trust: NDArray, span: NDArray) -> NDArray:
     """Which of (anchors, feet) fall at the start or the end of most feet."""
-    outside = (time < EDGE) | (time > span - EDGE)
-    return (outside * trust).sum(axis=1) > 0.5 * trust.sum(axis=1)
+    return (on_edge(time, span) * trust).sum(axis=1) > 0.5 * trust.sum(axis=1)
+
+
+def settle_edges(
+    anchors: Anchors, span: NDArray, group: NDArray, turn: NDArray | None = None
+) -> Anchors:
+    """Deal with the extrema that are only where the foot stops.
+
+    One moves to `turn`, the time at which measured F0 peaks, if that is just past the foot. The
+    others count as hidden, unless they are the rule in their `group`, which `at_edge` then shows.
+    """
+    time, trust, peak = anchors.time.copy(), anchors.trust.copy(), anchors.peak
+    if turn is not None:
+        past = (time[peak] > span - EDGE) & (turn >= span + EDGE)
+        time[peak:, past] = turn[past]
+    edge = on_edge(time[peak], span)
+    usual = np.bincount(group, edge * trust[peak]) > 0.5 * np.bincount(group, trust[peak])
+    trust[peak, edge & ~usual[group]] = HIDDEN
+    return Anchors(anchors.names, time, anchors.value_st, trust)
 
 
 def take_contours(contours: Contours, rows: NDArray | slice) -> Contours:

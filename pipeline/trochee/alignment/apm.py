@@ -13,6 +13,7 @@ from trochee.alignment.anchors import (
     at_edge,
     measure_anchors,
     outline_of,
+    settle_edges,
     sounded_curves,
     take_contours,
 )
@@ -25,6 +26,7 @@ from trochee.alignment.regression import (
     fit_linear,
     weighted_median,
 )
+from trochee.alignment.skill import skill_of, squared_errors
 from trochee.errors import TooLittleDataError
 from trochee.records import Contours
 
@@ -33,9 +35,10 @@ FEWEST_TOKENS = 8  # below this, four weights cannot be told from noise even by 
 OWN_TOKENS = 4  # a pooled structure with this many keeps a rhyme weight of its own
 SEEN = 0.2  # the mean trust below which an anchor is called hidden
 BOUNDS = tuple(f"{weight}_{side}" for weight in WEIGHTS for side in ("low", "high"))
+SKILL = ("skill", "skill_low", "skill_high")
 COLUMNS = (
     *("structure", "anchor", *WEIGHTS, "n", "r", *BOUNDS),
-    *("error_ms", "value_st", "shape", "fitted_on", "intervals_over", "status"),
+    *("error_ms", "value_st", "shape", "fitted_on", "intervals_over", "status", *SKILL),
 )
 
 
@@ -44,6 +47,7 @@ class AccentFit:
     model: AccentModel
     table: pd.DataFrame  # a row for each structure and anchor, with COLUMNS
     anchors: Anchors
+    peak_errors: NDArray  # (2, feet), as `squared_errors` gives them; 0 unless the row is `ok`
 
 
 def apm_design(durations: NDArray, *, intercept: bool = True) -> NDArray:
@@ -97,7 +101,13 @@ def fit_apms(
     A structure with fewer than `min_tokens` trusted peaks borrows the other monosyllables, or
     else the whole class. With `square_root` the predictors are the roots of the durations.
     """
-    count = len(anchors.names)
+    return _fit_structures(anchors, feet, shape, min_tokens, intercept, square_root)[0]
+
+
+def _fit_structures(
+    anchors: Anchors, feet: Feet, shape: str, min_tokens: int, intercept: bool, square_root: bool
+) -> tuple[pd.DataFrame, NDArray]:
+    count, peak_errors = len(anchors.names), np.zeros((2, len(feet)))
     durations = np.sqrt(feet.durations) if square_root else feet.durations
     design = apm_design(durations, intercept=intercept)
     blank = np.full((count, len(WEIGHTS)), np.nan)
@@ -106,7 +116,7 @@ def fit_apms(
         rows = feet.structure == own
         time, trust = anchors.time[:, rows], anchors.trust[:, rows]
         fitted_on, pool = _pool(feet.structure, own, anchors.trust[anchors.peak], min_tokens)
-        r, error, over = np.full(count, np.nan), np.full(count, np.nan), ""
+        scores, over = np.full((2 + len(SKILL), count), np.nan), ""
         if shape == "level" or pool.sum() < FEWEST_TOKENS:
             status = np.full(count, "level" if shape == "level" else "few tokens")
             stretched = blank if square_root else _stretched(anchors, feet)
@@ -117,18 +127,25 @@ def fit_apms(
                 design[pool], anchors.take(pool), feet.take(pool), adjusted
             )
             predicted = held_out[:, rows[pool]]
-            error = weighted_median(np.abs(time - predicted), trust)
-            if rows.sum() >= FEWEST_TOKENS:
-                r = correlation(time, predicted, trust)
+            edge = at_edge(time, trust, feet.span[rows])
             status = np.select(
                 [
                     np.full(count, effective_count(anchors.trust[anchors.peak, pool]) < min_tokens),
-                    at_edge(time, trust, feet.span[rows]),
+                    edge,
                     anchors.trust[:, pool].mean(axis=1) < SEEN,
                 ],
                 ["few tokens", "edge", "hidden"],
                 "ok",
             )
+            scores[0] = weighted_median(np.abs(time - predicted), trust)
+            if rows.sum() >= FEWEST_TOKENS:
+                these = feet.take(rows)
+                errors = squared_errors(time, predicted, trust, these)
+                scores[1:] = correlation(time, predicted, trust), *skill_of(errors, these.blocks())
+                # The foot's edge is the sum of its durations, so predicting it is no feat.
+                scores[1:, edge] = np.nan
+                peak_errors[:, rows] = errors[:, anchors.peak] * (status[anchors.peak] == "ok")
+        error, r, *skill = scores
         present = design[rows].any(axis=0)
         value, low, high = (np.where(present, field, 0.0) for field in weights[:3])
         columns = {
@@ -144,9 +161,10 @@ def fit_apms(
             "fitted_on": fitted_on,
             "intervals_over": over,
             "status": status,
+            **dict(zip(SKILL, skill, strict=True)),
         }
         tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True), peak_errors
 
 
 def _level_anchors(contours: Contours, feet: Feet, outline: Outline) -> Anchors:
@@ -178,11 +196,15 @@ def fit_accent(
     *,
     min_tokens: int = MIN_TOKENS,
     intercept: bool = True,
+    turn: NDArray | None = None,
+    timed: bool = True,
 ) -> AccentFit:
     """Fit the Linear Alignment Model to the feet of one class.
 
     A table of `feet` needs `onset`, `rhyme`, `rest`, `structure`, `speaker` and `file`, and
-    has a row for each of the `contours`.
+    has a row for each of the `contours`. `turn` is when each foot's measured rise ends, in
+    seconds from its start, and lets a peak lie just past the foot. Feet that are not `timed`
+    have no accent, and are treated as level.
     """
     if isinstance(feet, pd.DataFrame):
         feet = Feet.from_table(feet)
@@ -193,11 +215,14 @@ def fit_accent(
     if not np.isfinite(contours.accent_st).all():
         raise TooLittleDataError("some feet have no accent curve; leave them out")
     outline = outline_of(contours, feet.span)
-    if outline.shape == "level":
+    if outline.shape == "level" or not timed:
+        outline = Outline(outline.sign, 0.0, 0.0)
         anchors = _level_anchors(contours, feet, outline)
     else:
         anchors = measure_anchors(contours, feet.span, outline)
-    table = fit_apms(anchors, feet, shape=outline.shape, min_tokens=min_tokens, intercept=intercept)
+        turn = turn if outline.sign > 0 else None
+        anchors = settle_edges(anchors, feet.span, feet.structure, turn)
+    table, errors = _fit_structures(anchors, feet, outline.shape, min_tokens, intercept, False)
     matrices = table[list(WEIGHTS)].to_numpy().reshape(-1, len(anchors.names), len(WEIGHTS))
     apm = {
         structure: np.vstack([np.zeros(4), matrix, [1.0, 1.0, structure == "polysyllabic", 0.0]])
@@ -205,4 +230,4 @@ def fit_accent(
     }
     names = ("start", *anchors.names, "end")
     model = AccentModel(names, np.zeros(len(names)), 0.0, apm, outline.shape)
-    return AccentFit(_with_template(model, contours, feet), table, anchors)
+    return AccentFit(_with_template(model, contours, feet), table, anchors, errors)

@@ -4,7 +4,8 @@ Clustering cuts a continuum of timing or height into classes. Measuring an effec
 slice would hide it, because the effect moves tokens from one slice to the next.
 """
 
-from itertools import combinations
+from collections.abc import Collection, Sequence
+from itertools import chain, combinations, count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from trochee.alignment.anchors import (
     Outline,
     find_outline,
     measure_anchors,
+    outline_of,
     sounded_curves,
     take_contours,
 )
@@ -105,3 +107,32 @@ def find_families(
         else:
             apart.add((first, second))
     return family
+
+
+def name_families(
+    contours: Contours,
+    feet: Feet,
+    classes: NDArray,
+    family: NDArray,
+    names: Sequence[str],
+    taken: Collection[str] = (),
+) -> dict[int, str]:
+    """Name each family of several classes by its shape, and give the name for each of them.
+
+    `names` are those of the class codes. A number is added where a family would share its name
+    with another, or with a class in `taken` that is not its own.
+    """
+    members = {code: np.unique(classes[family == code]).tolist() for code in np.unique(family)}
+    shapes = {
+        code: outline_of(take_contours(contours, family == code), feet.span[family == code]).shape
+        for code, own in members.items()
+        if len(own) > 1
+    }
+    found: dict[int, str] = {}
+    for code, shape in shapes.items():
+        used = {*taken, *found.values()} - {names[member] for member in members[code]}
+        plain = [shape] * (list(shapes.values()).count(shape) == 1)
+        numbered = (f"{shape}-{number}" for number in count(1))
+        name = next(name for name in chain(plain, numbered) if name not in used)
+        found |= dict.fromkeys(members[code], name)
+    return found

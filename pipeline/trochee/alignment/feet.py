@@ -30,6 +30,7 @@ class Feet:
     structure: NDArray  # index into STRUCTURES
     speaker: NDArray  # integer codes
     recording: NDArray
+    closing: NDArray | None = None  # the seconds of obstruents that end a monosyllable
 
     @classmethod
     def from_table(cls, units: pd.DataFrame) -> "Feet":
@@ -39,8 +40,10 @@ class Feet:
         """
         structure = pd.Index(STRUCTURES).get_indexer(units["structure"])
         durations = units[list(PARTS)].to_numpy(dtype=float, copy=True)
+        closing = np.where(structure != POLYSYLLABIC, durations[:, 2], 0.0)
         durations[structure != POLYSYLLABIC, 2] = 0.0
-        return cls(durations, structure, codes_of(units["speaker"]), codes_of(units["file"]))
+        speaker, recording = codes_of(units["speaker"]), codes_of(units["file"])
+        return cls(durations, structure, speaker, recording, closing)
 
     def __len__(self) -> int:
         return len(self.structure)
@@ -51,13 +54,19 @@ class Feet:
         return self.durations.sum(axis=1)
 
     @property
+    def length(self) -> NDArray:
+        """The whole foot."""
+        return self.span if self.closing is None else self.span + self.closing
+
+    @property
     def structure_names(self) -> NDArray:
         return np.array(STRUCTURES)[self.structure]
 
     def take(self, rows: NDArray | slice) -> "Feet":
-        return Feet(
-            self.durations[rows], self.structure[rows], self.speaker[rows], self.recording[rows]
-        )
+        arrays = (self.durations, self.structure, self.speaker, self.recording)
+        closing = None if self.closing is None else self.closing[rows]
+        durations, structure, speaker, recording = (array[rows] for array in arrays)
+        return Feet(durations, structure, speaker, recording, closing)
 
     def blocks(self) -> list[Blocks]:
         return sampling_blocks(self.speaker, self.recording, len(self))

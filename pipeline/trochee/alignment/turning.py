@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solveh_banded
 
+from trochee.pitch.trust import CLEAR
 from trochee.records import FRAME_STEP, Frames, Seconds
 from trochee.scales import to_semitones
 
@@ -17,7 +18,6 @@ COLUMNS = (
 )
 # Twice the rate of the fastest rise-falls that a voice makes, which pass almost unchanged.
 BANDWIDTH_HZ = 15.0
-DISTURBED = 0.02  # what a frame counts for where a consonant disturbs it
 REACH: Seconds = 0.1  # about one segment: how far outside its unit a peak is looked for
 LEAST_ST = 0.5  # a smaller movement is within the microprosody, and has no timing
 FEWEST_FRAMES = 3
@@ -103,22 +103,19 @@ def _centre_of_gravity(curve: NDArray) -> tuple[float, float]:
     return float(mass @ frames / mass.sum()), float(bridged.mean())
 
 
-def measure_turns(
-    tracked: Frames, trust: NDArray, start: NDArray, vowel: NDArray, end: NDArray
-) -> NDArray:
+def measure_turns(frames: Frames, start: NDArray, vowel: NDArray, end: NDArray) -> NDArray:
     """Give the (units, COLUMNS) measures of one track's units, with NaN for what is not there.
 
-    `tracked` has the weights from the signal alone, and `trust` is (frames,), after the segments
-    have had their say. The times are (units,). Movements are sought from `vowel` on or, where
-    that is NaN, from `start`.
+    The frames' weights say where the segments disturb F0. The times are (units,). Movements are
+    sought from `vowel` on or, where that is NaN, from `start`.
     """
-    weight = np.maximum(trust, DISTURBED * tracked.weight)
-    curve = smooth_measured(to_semitones(tracked.f0_hz), weight)
-    sunk = np.where(trust >= 0.5 * tracked.weight, -curve, np.nan)
-    edges = np.searchsorted(tracked.time, np.array([start, np.fmax(start, vowel), end]) - 1e-6)
+    # Squared, since a weight goes inversely with the scatter and least squares wants the variance.
+    curve = smooth_measured(to_semitones(frames.f0_hz), frames.weight**2)
+    sunk = np.where(frames.weight >= CLEAR, -curve, np.nan)
+    edges = np.searchsorted(frames.time, np.array([start, np.fmax(start, vowel), end]) - 1e-6)
     found = np.full((len(start), len(COLUMNS)), np.nan)
     for row, (first, middle, stop) in zip(found, edges.T.tolist(), strict=True):
-        f0_hz = tracked.f0_hz[first:stop][weight[first:stop] > 0]
+        f0_hz = frames.f0_hz[first:stop][frames.weight[first:stop] > 0]
         row[-1] = len(f0_hz) / max(stop - first, 1)
         if len(f0_hz) < FEWEST_FRAMES:
             continue
@@ -127,5 +124,5 @@ def measure_turns(
         centre, mean_st = _centre_of_gravity(curve[first:stop])
         row[:9] = *rise[:3], *fall[:3], f0_hz.min(), f0_hz.max(), f0_hz.mean()
         row[9:13] = rise[3] / FRAME_STEP, fall[3] / FRAME_STEP, first + centre, mean_st
-    found[:, _TIMES] = tracked.start + FRAME_STEP * found[:, _TIMES]
+    found[:, _TIMES] = frames.start + FRAME_STEP * found[:, _TIMES]
     return found

@@ -1,100 +1,140 @@
-"""Step: a template and alignment parameter matrices for each class, and tests of peak rules."""
+"""Step: turning points, alignment parameter matrices with their skill, and tests of peak rules."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment import rules
-from trochee.alignment.anchors import take_contours
-from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, AccentFit, fit_accent, fit_apms
+from trochee.alignment.anchors import on_edge, take_contours
+from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, SKILL, AccentFit, fit_accent, fit_apms
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.model import PARTS, PEAK, AccentModel
 from trochee.alignment.regression import correlation, subsample
+from trochee.alignment.skill import alignment_shown, skill_of
 from trochee.errors import SettingsError
+from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import cluster, merge, stylise, turning_points
+from trochee_stages.steps.cluster.accents import flat_classes
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
 RULE_TOKENS = 20_000
 MOST_CATEGORIES = 200
 
+Fits = dict[str, tuple[NDArray, AccentFit]]  # by name: the rows of the units, and their fit
+
+
+@dataclass(frozen=True)
+class _Corpus:
+    """Every field but the job has a row for each unit."""
+
+    job: Job
+    units: pd.DataFrame
+    contours: Contours
+    feet: Feet
+    turn: NDArray  # the end of the measured rise, in seconds from the unit's start
+    measurable: NDArray
+    flat: NDArray
+
+    def groups(self, labels: pd.Series) -> dict[str, NDArray]:
+        """The measurable units that have each label."""
+        return {
+            str(name): rows[self.measurable[rows]]
+            for name, rows in labels.groupby(labels).indices.items()
+            if name and self.measurable[rows].any()
+        }
+
+    def fit(self, rows: NDArray) -> AccentFit:
+        settings = self.job.settings.apm
+        return fit_accent(
+            take_contours(self.contours, rows),
+            self.feet.take(rows),
+            min_tokens=settings.min_tokens,
+            intercept=settings.intercept,
+            turn=self.turn[rows],
+            timed=not self.flat[rows].all(),
+        )
+
 
 def run(job: Job, engine: Engine) -> None:
-    settings = job.settings.apm
     units, contours = cluster.load_units(job), stylise.load_contours(job)
+    turns = turning_points.measure_units(job, engine)
     measurable = has_durations(units) & np.isfinite(contours.accent_st).all(axis=1)
     measurable &= (units["class"] != "").to_numpy()
-    feet = Feet.from_table(units)
-    measures = np.full((len(MEASURES), len(units)), np.nan)
-    start, onset_class = units["start"].to_numpy(), units["onset_class"]
-    models: dict[str, list[dict]] = {}
-    tables: dict[str, list[pd.DataFrame]] = {"apm": [], "sqrt": []}
-    peaks: dict[str, tuple] = {}
-    for name, foot, rows, is_compound in _classes(job, units, measurable):
-        own = feet.take(rows)
-        fit = _fit(job, contours, feet, rows)
-        models.setdefault(name, []).append(fit.model.to_dict())
-        tables["apm"].append(_labelled(fit.table, {"class": name, "foot": foot}))
-        if settings.square_root:
-            roots = fit_apms(
-                fit.anchors,
-                own,
-                shape=fit.model.shape,
-                min_tokens=settings.min_tokens,
-                intercept=settings.intercept,
-                square_root=True,
-            )
-            tables["sqrt"].append(_labelled(roots, {"class": name, "foot": foot}))
-        if is_compound or fit.model.shape == "level":
-            continue
-        anchors = fit.anchors
-        time, trust = anchors.time[anchors.peak], anchors.trust[anchors.peak]
-        predicted = fit.model.times(own.durations, own.structure_names)[:, fit.model.peak]
-        if (fit.table["status"][fit.table["anchor"] == PEAK] == "few tokens").all():
-            predicted = np.full(len(rows), np.nan)
-        value_st = anchors.value_st[anchors.peak]
-        measures[:, rows] = start[rows] + time, value_st, trust, start[rows] + predicted
-        some = subsample(len(rows), RULE_TOKENS, job.settings.seed)
-        onsets = onset_class.iloc[rows[some]].to_numpy(dtype=str)
-        peaks[name] = time[some], trust[some], own.take(some), onsets
+    turn = (turns["rise_end_s"] - units["start"]).to_numpy()
+    flat = units["class"].isin(flat_classes(units)).to_numpy()
+    corpus = _Corpus(job, units, contours, Feet.from_table(units), turn, measurable, flat)
 
-    apm = _stack(tables["apm"], ("class", "foot", *COLUMNS))
-    tested = engine.map(_test_rules, job, peaks.items(), label="Testing peak rules")
-    scores = _stack(tested, ("class", *rules.COLUMNS))
+    classes, accents, sliced = _fit_classes_and_accents(corpus)
+    fits = [(name, 1, rows, fit) for name, (rows, fit) in classes.items()]
+    fits += [(name, foot, rows, corpus.fit(rows)) for name, foot, rows in _compounds(corpus)]
+    models: dict[str, list[dict]] = {}
+    for name, _, _, fit in fits:
+        models.setdefault(name, []).append(fit.model.to_dict())
+    by_class = [
+        _labelled(_marked(fit.table, sliced[rows].any()), {"class": name, "foot": foot})
+        for name, foot, rows, fit in fits
+    ]
+    by_accent = [
+        _labelled(fit.table, {"accent": name, "foot": 1}) for name, (_, fit) in accents.items()
+    ]
+    tables = {
+        "apm": _stack(by_class, ("class", "foot", *COLUMNS)),
+        "apm_accents": _stack(by_accent, ("accent", "foot", *COLUMNS)),
+        **_rule_tables(corpus, engine, classes, accents),
+    }
     work, outbox = job.work("apm"), job.outbox("apm")
-    for name, table in (("apm", apm), ("apm_rules", scores)):
+    for name, table in tables.items():
         store.write_table(work / f"{name}.parquet", table)
         store.write_csv(outbox / f"{name}.csv", table)
-    found = pd.DataFrame(measures.T.round(4), columns=MEASURES)
-    store.write_table(work / "units.parquet", found.join(turning_points.measure_units(job, engine)))
-    if settings.square_root:
-        roots = _stack(tables["sqrt"], ("class", "foot", *COLUMNS))
-        # Other names, so that these weights cannot be put into the linear formula by mistake.
-        roots.columns = [f"sqrt_{name}" if name.startswith(PARTS) else name for name in roots]
-        store.write_csv(outbox / "apm_sqrt.csv", roots)
-    notes = _notes(apm, units, measurable)
-    if settings.by:
-        categories = _by_category(job, units, contours, feet, measurable, notes)
-        store.write_csv(outbox / "apm_by.csv", categories)
-    metrics = _metrics(measures, start)
+    peaks = _peaks(corpus, classes)
+    store.write_table(work / "units.parquet", peaks.round(4).join(turns))
+    if job.settings.apm.square_root:
+        store.write_csv(outbox / "apm_sqrt.csv", _square_roots(corpus, fits, sliced))
+    notes = _notes(tables["apm_accents"], units, measurable)
+    if job.settings.apm.by:
+        store.write_csv(outbox / "apm_by.csv", _by_category(corpus, notes))
+    metrics = _skill(corpus, accents) | _peak_metrics(peaks, units["start"])
+    if measurable.any():
+        notes.insert(0, skill_sentence(metrics))
     write_summary(job, "apm", metrics=metrics, model={"classes": models}, notes=notes)
 
 
-def load_apm(job: Job) -> pd.DataFrame:
-    """The table in apm.csv."""
-    return store.read_table(job.work("apm") / "apm.parquet")
+def skill_sentence(metrics: dict[str, Any]) -> str:
+    """What the step's metrics say about segmental alignment, in plain words."""
+    if metrics["skill"] is None:
+        return (
+            "Segmental alignment was not shown: no accent has enough clear peaks inside the foot."
+        )
+    skill = "skill {:.2f}, 95% interval {:.2f} to {:.2f}".format(*(metrics[key] for key in SKILL))
+    if metrics["alignment_shown"]:
+        return (
+            "Peaks align with the segments: onset, rhyme and rest predict them better than a "
+            f"fixed share of the foot does ({skill})."
+        )
+    return (
+        "Segmental alignment was not shown: onset, rhyme and rest do not predict the peaks "
+        f"clearly better than a fixed share of the foot does ({skill})."
+    )
 
 
-def load_rules(job: Job) -> pd.DataFrame:
-    """The table in apm_rules.csv."""
-    return store.read_table(job.work("apm") / "apm_rules.parquet")
+def load_apm(job: Job, *, accents: bool = False) -> pd.DataFrame:
+    """The table in apm.csv, or in apm_accents.csv."""
+    return store.read_table(job.work("apm") / f"apm{'_accents' * accents}.parquet")
+
+
+def load_rules(job: Job, *, accents: bool = False) -> pd.DataFrame:
+    """The table in apm_rules.csv, or in apm_accents_rules.csv."""
+    return store.read_table(job.work("apm") / f"apm{'_accents' * accents}_rules.parquet")
 
 
 def load_unit_measures(job: Job) -> pd.DataFrame:
@@ -108,64 +148,116 @@ def load_models(job: Job) -> dict[str, list[AccentModel]]:
     return {name: [AccentModel.from_dict(foot) for foot in feet] for name, feet in saved.items()}
 
 
-def _classes(
-    job: Job, units: pd.DataFrame, measurable: NDArray
-) -> Iterator[tuple[str, int, NDArray, bool]]:
-    """Each class's name, foot number and unit rows, and whether it is a compound."""
-    members = units.groupby("class").indices
-    for name in cluster.load_classes(job)["class"]:
-        rows = members.get(name, np.empty(0, dtype=int))
-        if measurable[rows].any():
-            yield name, 1, rows[measurable[rows]], False
-    for name, compounds in merge.load_compounds(job).groupby("class"):
+def _fit_classes_and_accents(corpus: _Corpus) -> tuple[Fits, Fits, NDArray]:
+    """Fit each in the order of classes.csv. Also mark the units whose class is only a slice."""
+    members = corpus.groups(corpus.units["class"])
+    listed = cluster.load_classes(corpus.job)
+    listed = listed[listed["class"].isin(members)]
+    classes = {name: (members[name], corpus.fit(members[name])) for name in listed["class"]}
+    accents, sliced = {}, np.zeros(len(corpus.units), dtype=bool)
+    for accent, names in listed.groupby("accent", sort=False)["class"]:
+        if len(names) == 1:
+            accents[str(accent)] = classes[names.item()]
+        else:
+            rows = np.sort(np.concatenate([members[name] for name in names]))
+            accents[str(accent)], sliced[rows] = (rows, corpus.fit(rows)), True
+    return classes, accents, sliced
+
+
+def _compounds(corpus: _Corpus) -> Iterator[tuple[str, int, NDArray]]:
+    """The name of each compound, with the number and the unit rows of each of its feet."""
+    for name, compounds in merge.load_compounds(corpus.job).groupby("class"):
         rows = compounds["first"].to_numpy()[:, None] + np.arange(compounds["units"].iloc[0])
-        rows = rows[measurable[rows].all(axis=1)]
+        rows = rows[corpus.measurable[rows].all(axis=1)]
         for foot in range(rows.shape[1] if len(rows) else 0):
-            yield str(name), foot + 1, rows[:, foot], True
+            yield str(name), foot + 1, rows[:, foot]
 
 
-def _fit(job: Job, contours: Contours, feet: Feet, rows: NDArray) -> AccentFit:
-    settings = job.settings.apm
-    return fit_accent(
-        take_contours(contours, rows),
-        feet.take(rows),
-        min_tokens=settings.min_tokens,
-        intercept=settings.intercept,
-    )
+def _marked(table: pd.DataFrame, sliced: bool) -> pd.DataFrame:
+    """Feet were put in a slice for their timing, so a fit to them is biased."""
+    return table.assign(status=table["status"].replace("ok", "slice")) if sliced else table
 
 
-def _test_rules(job: Job, item: tuple[str, tuple]) -> pd.DataFrame:
-    name, (time, trust, feet, onsets) = item
-    scores = rules.compare_rules(time, trust, feet, onsets, min_tokens=job.settings.apm.min_tokens)
-    return _labelled(scores, {"class": name})
+def _peaks(corpus: _Corpus, classes: Fits) -> pd.DataFrame:
+    """Each unit's MEASURES. An extremum that is only the foot's edge has no time, and no trust."""
+    found = np.full((len(MEASURES), len(corpus.units)), np.nan)
+    start = corpus.units["start"].to_numpy()
+    for rows, fit in classes.values():
+        if fit.model.shape == "level":
+            continue
+        own, anchors = corpus.feet.take(rows), fit.anchors
+        time, trust = anchors.time[anchors.peak], anchors.trust[anchors.peak]
+        predicted = fit.model.times(own.durations, own.structure_names)[:, fit.model.peak]
+        if (fit.table["status"][fit.table["anchor"] == PEAK] == "few tokens").all():
+            predicted = np.full(len(rows), np.nan)
+        edge = on_edge(time, own.span)
+        peak_s, value_st = (
+            np.where(edge, np.nan, start[rows] + time),
+            anchors.value_st[anchors.peak],
+        )
+        found[:, rows] = peak_s, value_st, trust * ~edge, start[rows] + predicted
+    return pd.DataFrame(found.T, columns=MEASURES)
 
 
-def _by_category(
-    job: Job,
-    units: pd.DataFrame,
-    contours: Contours,
-    feet: Feet,
-    measurable: NDArray,
-    notes: list[str],
+def _rule_tables(
+    corpus: _Corpus, engine: Engine, classes: Fits, accents: Fits
+) -> dict[str, pd.DataFrame]:
+    """Test the rules once for each distinct fit, on the peaks that are not the foot's edge."""
+    items = {}
+    for rows, fit in (*classes.values(), *accents.values()):
+        if fit.model.shape != "level" and id(fit) not in items:
+            time, trust = fit.anchors.time[fit.anchors.peak], fit.anchors.trust[fit.anchors.peak]
+            some = np.flatnonzero(~on_edge(time, corpus.feet.span[rows]))
+            some = some[subsample(len(some), RULE_TOKENS, corpus.job.settings.seed)]
+            onsets = corpus.units["onset_class"].iloc[rows[some]].to_numpy(dtype=str)
+            items[id(fit)] = time[some], trust[some], corpus.feet.take(rows[some]), onsets
+    tested = engine.map(_test_rules, corpus.job, items.values(), label="Testing peak rules")
+    scores = dict(zip(items, tested, strict=True))
+
+    def table(key: str, fits: Fits) -> pd.DataFrame:
+        found = ((name, scores[id(fit)]) for name, (_, fit) in fits.items() if id(fit) in scores)
+        return _stack([_labelled(rows, {key: name}) for name, rows in found], (key, *rules.COLUMNS))
+
+    return {"apm_rules": table("class", classes), "apm_accents_rules": table("accent", accents)}
+
+
+def _test_rules(job: Job, item: tuple[NDArray, NDArray, Feet, NDArray]) -> pd.DataFrame:
+    return rules.compare_rules(*item, min_tokens=job.settings.apm.min_tokens)
+
+
+def _square_roots(
+    corpus: _Corpus, fits: list[tuple[str, int, NDArray, AccentFit]], sliced: NDArray
 ) -> pd.DataFrame:
+    settings, tables = corpus.job.settings.apm, []
+    for name, foot, rows, fit in fits:
+        table = fit_apms(
+            fit.anchors,
+            corpus.feet.take(rows),
+            shape=fit.model.shape,
+            min_tokens=settings.min_tokens,
+            intercept=settings.intercept,
+            square_root=True,
+        )
+        tables.append(_labelled(_marked(table, sliced[rows].any()), {"class": name, "foot": foot}))
+    roots = _stack(tables, ("class", "foot", *COLUMNS))
+    # Other names, so that these weights cannot be put into the linear formula by mistake.
+    return roots.rename(columns=lambda name: f"sqrt_{name}" if name.startswith(PARTS) else name)
+
+
+def _by_category(corpus: _Corpus, notes: list[str]) -> pd.DataFrame:
     """APMs for the user's own categories, whatever classes their feet were given."""
-    tables = []
-    for column in dict.fromkeys(job.settings.apm.by):
+    units, tables = corpus.units, []
+    for column in dict.fromkeys(corpus.job.settings.apm.by):
         name = column if column in units else f"tier_{column}"
         if name not in units:
             known = [name for name in units if not pd.api.types.is_float_dtype(units[name])]
             choices = ", ".join(get_close_matches(column, known) or known)
             raise SettingsError(f'apm.by: the units have no column "{column}". Try {choices}.')
-        labels = units[name].astype(str).fillna("")
-        groups = {
-            category: rows[measurable[rows]]
-            for category, rows in labels.groupby(labels).indices.items()
-            if category and measurable[rows].any()
-        }
+        groups = corpus.groups(units[name].astype(str).fillna(""))
         ranked = sorted(groups, key=lambda category: -len(groups[category]))[:MOST_CATEGORIES]
         kept = sorted(category for category in ranked if len(groups[category]) >= FEWEST_TOKENS)
         for category in kept:
-            table = _fit(job, contours, feet, groups[category]).table
+            table = corpus.fit(groups[category]).table
             tables.append(_labelled(table, {"column": name, "category": category}))
         if len(kept) < len(groups):
             notes.append(
@@ -187,15 +279,36 @@ def _stack(tables: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame
     return pd.concat(tables, ignore_index=True).round(6)
 
 
-def _metrics(measures: NDArray, start: NDArray) -> dict[str, float]:
-    time, _, trust, predicted = measures
-    seen = (trust >= 0.5) & np.isfinite(predicted)
-    if seen.sum() < FEWEST_TOKENS:
-        return {"peaks": int(seen.sum())}
-    time, predicted = (time - start)[seen], (predicted - start)[seen]
+def _skill(corpus: _Corpus, accents: Fits) -> dict[str, Any]:
+    """The skill over the peaks of all accents, in the rows whose status is `ok`."""
+    errors = np.zeros((2, len(corpus.units)))
+    for rows, fit in accents.values():
+        errors[:, rows] = fit.peak_errors
+    used = errors.any(axis=0)
+    skill = np.full(len(SKILL), np.nan)
+    if used.any():
+        skill = np.ravel(skill_of(errors[:, None, used], corpus.feet.take(used).blocks()))
+    known = np.isfinite(skill).all()
     return {
-        "peaks": int(seen.sum()),
-        "peak_r": round(float(correlation(time, predicted, trust[seen])), 4),
+        **{
+            name: round(value, 3) if known else None
+            for name, value in zip(SKILL, skill, strict=True)
+        },
+        "alignment_shown": alignment_shown(*skill[:2]),
+        "accents": len(accents),
+    }
+
+
+def _peak_metrics(peaks: pd.DataFrame, start: pd.Series) -> dict[str, float]:
+    seen = peaks[(peaks["peak_trust"] >= CLEAR) & peaks["peak_predicted_s"].notna()]
+    if len(seen) < FEWEST_TOKENS:
+        return {"peaks": len(seen)}
+    time, predicted = (
+        seen[["peak_s", "peak_predicted_s"]].to_numpy().T - start[seen.index].to_numpy()
+    )
+    return {
+        "peaks": len(seen),
+        "peak_r": round(float(correlation(time, predicted, seen["peak_trust"].to_numpy())), 4),
         "peak_error_ms": round(1000 * float(np.median(np.abs(time - predicted))), 2),
     }
 
@@ -210,9 +323,9 @@ def _notes(apm: pd.DataFrame, units: pd.DataFrame, measurable: NDArray) -> list[
     if missing := int(((units["class"] != "").to_numpy() & ~measurable).sum()):
         notes.append(f"{missing} units have a class but no phones, and are left out of the APMs.")
     peaks = apm[apm["anchor"] == PEAK]
-    if level := list(peaks.loc[peaks["status"] == "level", "class"].unique()):
+    if level := list(peaks.loc[peaks["status"] == "level", "accent"].unique()):
         notes.append(
-            f"Timing is not measured where the accent curve is level: {', '.join(level)}. Their "
+            f"Timing is not measured where feet are unaccented or level: {', '.join(level)}. Their "
             "rows in apm.csv only stretch the mean curve."
         )
     timed = peaks[peaks["status"] != "level"]
@@ -221,6 +334,6 @@ def _notes(apm: pd.DataFrame, units: pd.DataFrame, measurable: NDArray) -> list[
     ):
         notes.append(
             f"{pooled} of {len(timed)} APMs had too few clear peaks of their own; see fitted_on "
-            "and status in apm.csv."
+            "and status in apm_accents.csv."
         )
     return notes

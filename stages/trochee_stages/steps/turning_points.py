@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment.turning import COLUMNS, measure_turns
-from trochee.pitch.trust import within
+from trochee.pitch.trust import segmental_weights, within
 from trochee.records import Frames, Speech
 from trochee.structure.speakers import OVERLAP_TIER
 from trochee_stages.runner.engine import Engine
@@ -30,25 +30,22 @@ def measure_units(job: Job, engine: Engine | None = None) -> pd.DataFrame:
 
 
 def _measure_part(job: Job, part: int) -> NDArray:
-    own, tracked = units.load_part(job, part), pitch.load_frames(job, part)
-    start, vowel, end = own.units[["start", "nucleus_start", "end"]].to_numpy(dtype=float).T
+    table, tracks = units.load_part_units(job, part), units.load_tracks(job, part)
+    start, vowel, end = table[["start", "nucleus_start", "end"]].to_numpy(dtype=float).T
     if corpus.unit_kind(job) not in ("foot", "syllable"):
         vowel = start
-    found = np.empty((len(start), len(COLUMNS)))
-    for track, rows in own.units.groupby("track").indices.items():
-        frames = _without_overlaps(tracked[track], own.tracks[track].speech)
-        trust = own.frames[track].weight
-        found[rows] = measure_turns(frames, trust, start[rows], vowel[rows], end[rows])
+    tracked, found = pitch.load_frames(job, part), np.empty((len(start), len(COLUMNS)))
+    for track, rows in table.groupby("track").indices.items():
+        frames = _weighed(tracked[track], tracks[track].speech)
+        found[rows] = measure_turns(frames, start[rows], vowel[rows], end[rows])
     return found
 
 
-def _without_overlaps(frames: Frames, speech: Speech) -> Frames:
-    """F0 tracked while two people speak may be the other's."""
-    spans = [
-        span[:2] for tier in speech.tiers if tier.name == OVERLAP_TIER for span in tier.intervals
-    ]
-    if not spans:
-        return frames
-    return replace(
-        frames, weight=np.where(within(frames.time, *np.array(spans).T), 0, frames.weight)
-    )
+def _weighed(frames: Frames, speech: Speech) -> Frames:
+    """Weigh the frames afresh: results of release 0.1 give none to those near a consonant."""
+    weight = segmental_weights(frames, speech.phones)
+    for tier in speech.tiers:
+        if tier.name == OVERLAP_TIER and tier.intervals:
+            overlaps = np.array([span[:2] for span in tier.intervals]).T
+            weight = np.where(within(frames.time, *overlaps), 0.0, weight)
+    return replace(frames, weight=weight)

@@ -1,10 +1,77 @@
 """Say which classes are slices of one accent."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
+from trochee.alignment.anchors import take_contours
+from trochee.alignment.families import find_families, name_families
+from trochee.alignment.feet import Feet, has_durations
+from trochee.alignment.regression import subsample
+from trochee.teaching.lesson import DISCOVERED
 from trochee_stages.runner.job import Job
+from trochee_stages.steps import stylise
 from trochee_stages.steps.cluster.labelling import Labelling
+
+FLAT = "flat"
+MOST_UNITS = 20_000  # ample for a decision about two classes
 
 
 def group_accents(job: Job, units: pd.DataFrame, found: Labelling) -> Labelling:
-    return found
+    """Add `accent` to the classes and `class_accent` to the verdicts.
+
+    A class that a saved model does not list is an accent of its own.
+    """
+    joined = job.model["cluster"].get("accents", {}) if job.model else _join(job, units, found)
+    joined = {name: joined[name] for name in found.classes["class"] if name in joined}
+    classes = found.classes.copy()
+    classes["accent"] = pd.Series([joined.get(name, name) for name in classes["class"]], dtype=str)
+    accent = found.verdicts["class"].replace(joined)
+    notes = [
+        f"{', '.join(members)} only slice one movement, by its timing or size: they make the "
+        f"accent {name}."
+        for name, members in classes.groupby("accent", sort=False)["class"]
+        if len(members) > 1
+    ]
+    return replace(
+        found,
+        verdicts=found.verdicts.assign(class_accent=accent),
+        classes=classes,
+        model=found.model | {"accents": joined},
+        metrics=found.metrics | {"accents": classes["accent"].nunique()},
+        notes=[*found.notes, *notes],
+    )
+
+
+def flat_classes(verdicts: pd.DataFrame) -> set[str]:
+    """The class of unaccented units, under whatever name the user has given it."""
+    discovered = verdicts.get("class_discovered", verdicts["class"])
+    return (_mostly(verdicts, discovered == FLAT) - _taught_classes(verdicts)) | {FLAT}
+
+
+def _taught_classes(verdicts: pd.DataFrame) -> set[str]:
+    if "class_source" not in verdicts:
+        return set()
+    return _mostly(verdicts, verdicts["class_source"] != DISCOVERED)
+
+
+def _mostly(verdicts: pd.DataFrame, marked: pd.Series) -> set[str]:
+    share = marked.groupby(verdicts["class"]).mean()
+    return set(share.index[share > 0.5])
+
+
+def _join(job: Job, units: pd.DataFrame, found: Labelling) -> dict[str, str]:
+    """The accent of each class that shares one. Timing needs phones, so without them none does."""
+    labels = found.verdicts["class"]
+    apart = {"", *flat_classes(found.verdicts), *_taught_classes(found.verdicts)}
+    rows = np.flatnonzero(has_durations(units) & ~labels.isin(apart).to_numpy())
+    rows = rows[subsample(len(rows), MOST_UNITS, job.settings.seed)]
+    codes, names = pd.factorize(labels.iloc[rows], sort=True)
+    if len(names) < 2:
+        return {}
+    contours = take_contours(stylise.load_contours(job), rows)
+    feet = Feet.from_table(units.iloc[rows])
+    family = find_families(contours, feet, codes)
+    accents = name_families(contours, feet, codes, family, list(names), set(found.classes["class"]))
+    return {names[code]: accent for code, accent in accents.items()}
