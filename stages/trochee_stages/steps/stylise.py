@@ -23,6 +23,7 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import corpus, fill, phrase, pitch, units
+from trochee_stages.steps.selection import NOT_SELECTED, kept
 
 CONTOUR_FIELDS = [field.name for field in fields(Contours)]
 _ORTHONORMAL_COLUMNS = ("level_st", "slope_st", "curvature_st", "cubic_st")
@@ -37,6 +38,7 @@ def run(job: Job, engine: Engine) -> None:
     engine.map(_stylise_part, job, items, label="Stylising contours")
     tables = [store.read_table(_path(job, part, "parquet")) for part, _ in items]
     table = pd.concat([each for each in tables if len(each)], ignore_index=True)
+    table.loc[~kept(job, table), "status"] = NOT_SELECTED
     coefficients = _gather(job, "coefficients")
 
     as_reichel = job.settings.stylise.method == "reichel"
