@@ -93,7 +93,8 @@ def test_the_ua_layer_comes_back_on_japanese_labels(corpora, tmp_path):
         (speech,) = read_speech(path)
         time = np.arange(0, speech.phones[-1].end + 0.1, 0.01)
         f0_st = 12 - time + sum(4 * ua_curve(time, group) for group in ua_groups(speech))
-        truth[path.stem] = pd.Series(f0_st, time)
+        kept = sum(4 * ua_curve(time, group, falls=False) for group in ua_groups(speech))
+        truth[path.stem] = pd.Series(12 - time + kept, time)
         copy = tmp_path / "corpus" / path.name
         copy.write_bytes(path.read_bytes())
         write_pitchtier(copy.with_suffix(".PitchTier"), time, to_hertz(f0_st), time[-1])

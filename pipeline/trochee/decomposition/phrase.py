@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.decomposition.floor import Floor, floor_levels
 from trochee.decomposition.phrase_shape import Slices, phrase_shapes, slice_units
 from trochee.decomposition.superposition import Superposition, fit_weights
 from trochee.decomposition.timeline import Timeline, bridge, span_frames
@@ -54,16 +55,27 @@ def phrase_slices(timeline: Timeline, registers: Registers, *, feet: bool) -> Sl
 
 
 def refined_curves(
-    timeline: Timeline, registers: Registers, model: Superposition, *, feet: bool
+    timeline: Timeline,
+    registers: Registers,
+    model: Superposition,
+    *,
+    feet: bool,
+    floor: Floor | None = None,
 ) -> NDArray:
     """The phrase curves, per frame; NaN outside the phrases.
 
-    A phrase with nothing to go on gets the corpus's mean curve.
+    A phrase with nothing to go on gets the corpus's mean curve. With a `floor`, each curve is
+    lowered to run under its phrase.
     """
     slices = phrase_slices(timeline, registers, feet=feet)
     weights = np.tile(model.phrase_mean, (len(timeline.phrases), 1))
+    if floor:
+        weights[:, 0] = floor.level_st
     if len(slices.phrase):
-        weights[np.unique(slices.phrase)] = fit_weights(model, slices).weights
+        fitted = fit_weights(model, slices).weights
+        if floor:
+            fitted[:, 0] = floor_levels(floor, slices, fitted)
+        weights[np.unique(slices.phrase)] = fitted
     phrase, frame = span_frames(timeline.phrases)
     shapes = phrase_shapes(timeline, phrase, FRAME_STEP * frame, feet=feet)
     curve = np.full(len(timeline.f0_st), np.nan)

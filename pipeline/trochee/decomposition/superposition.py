@@ -30,6 +30,11 @@ class Superposition:
     shares: NDArray  # (places, templates): how often each template stands in each place
     departures: NDArray  # (2, SLICES, SLICES): covariance in units, and in lead-ins
 
+    @property
+    def scatter_st(self) -> float:
+        """How far a unit's accent typically departs from its template."""
+        return float(np.sqrt(np.diag(self.departures[0])).mean())
+
 
 class PhraseFit(NamedTuple):
     """The posterior of each phrase's weights, and what each row of the slices adds to it."""

@@ -2,6 +2,9 @@
 
 The wavelet low-pass is pulled onto the foot edges, the accents left above it seed the templates,
 and expectation-maximisation then improves templates and phrase curves in turn.
+
+A curve and an accent can be told apart only as far as the accents are regular. So the more they
+depart from their templates, the closer the curves are held to a straight line of declination.
 """
 
 from dataclasses import replace
@@ -37,6 +40,12 @@ _LEAST_LEVEL_VARIANCE = 0.7**2
 # Templates closer than this squared Mahalanobis distance are twins.
 _TWIN_DISTANCE = 6.0
 _LIMITS = np.array(list(SHAPE_LIMITS.values()))
+# Accents that depart from their templates by no more than this leave the curves their full
+# freedom. It is what slow drift and errors of timing alone come to, in generated speech.
+_REGULAR_ST = 0.35
+# The weights of the curve that is assumed: down by a semitone, and by one more each second. That
+# is between the declination of read Thai and of read Japanese.
+_DECLINATION = np.array([0.0, -1.0, -1.0] + [0.0] * (len(_LIMITS) - 3))
 _MIDDLES = (SLICE_EDGES[1:] + SLICE_EDGES[:-1]) / 2
 _SMOOTH = np.exp(-np.abs(_MIDDLES[:, None] - _MIDDLES) / 0.5)
 
@@ -119,7 +128,7 @@ def _through_edges(slices: Slices, mean: NDArray, covariance: NDArray) -> tuple[
         trust = on_curve / (1 + (stray / np.where(stray > 0, reach, 2.5 * reach)) ** 2) ** 2
         precision = (2 * trust + 1e-3 * seen)[:, :, None] * np.eye(SLICES)
         fit = solve_phrases(mean, covariance, slices, slices.f0_st, precision)
-        mean = _pooled_mean(mean, covariance, slices, fit)
+        mean = _pooled_mean(mean, covariance, slices, fit, give=1.0)
         fit = solve_phrases(mean, covariance, slices, slices.f0_st, precision)
         curve = apply(slices.shapes, fit.weights[fit.member])
     return mean, curve
@@ -187,28 +196,34 @@ def _update_accents(model: Superposition, slices: Slices, match: Match) -> Super
 
 
 def _update_phrases(model: Superposition, slices: Slices, fit: PhraseFit) -> Superposition:
-    off = fit.weights - fit.weights.mean(axis=0)
-    covariance = (off.T @ off + fit.covariance.sum(axis=0) + model.phrase_covariance) / (
-        len(off) + 1
-    )
-    scale = np.outer(_LIMITS, _LIMITS)
-    variances, axes = np.linalg.eigh(covariance / scale)
+    """Learn the mean curve, and how much phrases differ in level. Their shapes differ little."""
+    give = min(_REGULAR_ST / model.scatter_st, 1.0)
+    variances = (give * _LIMITS / 2) ** 2
+    squares = len(fit.weights) * fit.weights[:, 0].var() + fit.covariance[:, 0, 0].sum()
+    variances[0] = (squares + model.phrase_covariance[0, 0]) / (len(fit.weights) + 1)
     return replace(
         model,
-        phrase_mean=_pooled_mean(model.phrase_mean, model.phrase_covariance, slices, fit),
-        phrase_covariance=scale * ((axes * np.clip(variances, 1e-3, 1.0)) @ axes.T),
+        phrase_mean=_pooled_mean(
+            model.phrase_mean, model.phrase_covariance, slices, fit, give=give
+        ),
+        phrase_covariance=np.diag(variances),
     )
 
 
-def _pooled_mean(mean: NDArray, covariance: NDArray, slices: Slices, fit: PhraseFit) -> NDArray:
+def _pooled_mean(
+    mean: NDArray, covariance: NDArray, slices: Slices, fit: PhraseFit, *, give: float
+) -> NDArray:
     """The mean weights that fit all phrases best, in one Newton step from `mean`.
 
-    The mean curve may not climb in the last unit: a rise that ends most phrases is an accent.
+    The prior on its shape counts once for every phrase. Otherwise, in a large corpus, whatever
+    tune is commonest would outweigh it, and become the curve. Nor may the mean curve climb in the
+    last unit: a rise that ends most phrases is an accent.
     """
     precision = np.linalg.inv(covariance)
     information = precision @ (covariance - fit.covariance).sum(axis=0) @ precision
-    prior = np.diag((2 * _LIMITS) ** -2)
-    pull = precision @ (fit.weights - mean).sum(axis=0) - prior @ mean
+    prior = np.diag(len(fit.weights) * (2 * give * _LIMITS) ** -2)
+    prior[0, 0] = _LIMITS[0] ** -2
+    pull = precision @ (fit.weights - mean).sum(axis=0) - prior @ (mean - _DECLINATION)
     mean = mean + np.linalg.solve(information + prior, pull)
     last = slices.take(slices.place == FINAL)
     seen, rows = last.weight > 0, np.arange(len(last.weight))

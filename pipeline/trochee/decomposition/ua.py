@@ -53,18 +53,19 @@ def ua_groups(speech: Speech) -> list[UAGroup]:
     return groups
 
 
-def ua_curve(time: NDArray, group: UAGroup) -> NDArray:
+def ua_curve(time: NDArray, group: UAGroup, *, falls: bool = True) -> NDArray:
     """The UA curve of height 1 at `time`; 0 outside the group.
 
     It rises to `group.top`, from halfway up if the first syllable is heavy. It then sinks gently
-    to the accented mora and falls to 0 after it. An unaccented group only sinks.
+    to the accented mora and falls to 0 after it. An unaccented group only sinks. That fall is
+    what tells an accented word from an unaccented one; without `falls` the curve stays level there.
     """
     times = [group.start, group.top]
     heights = [_HEAVY_START if group.heavy_start else 0.0, 1.0]
     if group.top < group.accent_end < group.end:
         times.append(group.accent_end)
         heights.append(_AT_ACCENT)
-    if group.top < group.end:
+    if group.top < group.end and (falls or not group.accent_end < group.end):
         times.append(group.end)
         heights.append(_UNACCENTED_END if np.isnan(group.accent_end) else 0.0)
     position = np.interp(time, times, np.arange(len(times)))

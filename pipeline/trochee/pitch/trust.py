@@ -42,7 +42,7 @@ _STRAY_SHARE = 0.1
 def signal_weights(strength: NDArray, loudness: NDArray) -> NDArray:
     """The paper's sonority measure: periodicity times amplitude, each levelling off at 1.
 
-    `loudness` is amplitude as a share of the loudest sound nearby.
+    `loudness` is amplitude as a share of the loudest speech nearby.
     """
     periodic = np.clip((strength - 0.35) / 0.55, 0, 1)
     return periodic * np.sqrt(np.clip(loudness / 0.25, 0, 1))

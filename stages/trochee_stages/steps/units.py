@@ -31,6 +31,7 @@ RESERVED = {
     *("peak_s", "peak_st", "peak_trust", "peak_predicted_s"),
     *(f"{limb}_{name}" for limb in ("rise", "fall") for name in ("start_s", "end_s", "st")),
     *("f0_min_hz", "f0_max_hz", "f0_mean_hz", "peak_velocity_st_s", "tcog_s", "tcog_st"),
+    "fall_velocity_st_s",
     *("measured_share", "size_st", "carried_st"),
     *("unit_id", "class_source", "class_confidence", "class_discovered", "class_accent"),
 }

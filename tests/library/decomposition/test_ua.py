@@ -51,8 +51,17 @@ def test_the_layer_is_told_from_the_accents():
         for height, group in zip((2, 4), groups, strict=True)
     )
     weight = 1.0 * (np.arange(150) % 10 > 3)
-    fitted = ua_phrase_curve(time, layer + accents, weight, speech.phrases[0], groups)
+    fitted = ua_phrase_curve(time, layer + accents, weight, speech.phrases[0], groups, falls=True)
     assert rms(fitted - layer) < 0.3
+
+
+@pytest.mark.parametrize("word", ["Auuuu", "uAuuu", "uuuAu"])
+def test_the_fall_after_an_accent_is_left_in_the_accent(word):
+    speech, time = morae(word), np.arange(50) / 100
+    (group,) = ua_groups(speech)
+    f0_st = 8 - time + 5 * ua_curve(time, group)
+    accent_st = f0_st - ua_phrase_curve(time, f0_st, np.ones(50), speech.phrases[0], [group])
+    assert accent_st[10 * word.index("A") + 10] - accent_st[-1] > 3
 
 
 def test_every_mora_of_real_labels_is_in_one_group(corpora):

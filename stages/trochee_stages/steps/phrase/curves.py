@@ -8,13 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.decomposition import phrase, reichel
+from trochee.decomposition.floor import Floor, learn_floor
 from trochee.decomposition.phrase_shape import LEAD_IN, Slices, join_slices
 from trochee.decomposition.superposition import Superposition
 from trochee.decomposition.templates import MOST_ROWS, learn_superposition, sample_phrases
-from trochee.decomposition.timeline import Timeline, span_frames
-from trochee.decomposition.ua import ua_groups
-from trochee.decomposition.ua_layer import ua_phrase_curve
-from trochee.scales import to_semitones
+from trochee.decomposition.timeline import Timeline, hold_ends, span_frames
+from trochee.decomposition.ua_layer import ua_curves
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -42,6 +41,8 @@ _FROM_REGISTER = "so pitch is measured from each speaker's register, with no phr
 
 def estimate_curves(job: Job, engine: Engine) -> None:
     model, notes = (saved_model(job, "phrase", "method"), []) if job.model else _learn(job, engine)
+    if not job.model:
+        model["keeps_accents"] = True  # format 1 lacks this, and its classes need its own curves
     parts = range(corpus.part_count(job))
     tables = engine.map(partial(_curve_part, model=model), job, parts, label="Phrase curves")
     phrases = pd.concat(tables, ignore_index=True)
@@ -51,6 +52,7 @@ def estimate_curves(job: Job, engine: Engine) -> None:
         metrics["median_slope_st"] = round(float(phrases["slope_st"].median()), 2)
     if "superposition" in model:
         metrics["templates"] = len(model["superposition"]["templates"])
+        metrics["under_low_points"] = "floor" in model
     write_summary(job, "phrase", metrics=metrics, model=model, notes=notes)
 
 
@@ -74,6 +76,9 @@ def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], list[str]]:
     if 1 - isolated.mean() < _LEAST_CONNECTED:
         return {"method": "register"}, [f"Many units are alone in their phrase, {_FROM_REGISTER}"]
     learned = learn_superposition(slices, feet=kind == "foot", seed=job.settings.seed)
+    # Tones keep their zero at the mean, so that a low one is told from a high one by its sign.
+    if kind == "foot" and (floor := learn_floor(learned, slices)):
+        model["floor"] = floor._asdict()
     return model | {"superposition": saved_arrays(learned)}, []
 
 
@@ -115,6 +120,9 @@ def _curve_part(job: Job, number: int, model: dict[str, Any]) -> pd.DataFrame:
         heard = np.unique(row[np.isfinite(timeline.f0_st[frame] + curve[frame])])
         spans, track = timeline.phrases[heard], timeline.phrase_track[heard]
         lines = phrase.straight_lines(spans, curve)
+        if "keeps_accents" in model:
+            # Filled F0 is level there, so a moving curve would make the accent move.
+            curve = hold_ends(curve, timeline.weight + timeline.weak_weight > 0, timeline.phrases)
     curve = phrase.span_pauses(timeline, curve, registers.level_st)
     store.write_ragged(curves_path(job, number), timeline.split(curve))
     start, end = (spans - timeline.track_shift[track, None]).round(6).T
@@ -137,21 +145,14 @@ def _curves(
 ) -> NDArray:
     if model["method"] == "refined":
         learned = restore_arrays(Superposition, model["superposition"])
-        return phrase.refined_curves(timeline, registers, learned, feet=model["feet"])
+        floor = Floor(**model["floor"]) if "floor" in model else None
+        return phrase.refined_curves(timeline, registers, learned, feet=model["feet"], floor=floor)
     if model["method"] == "wavelet":
         return phrase.wavelet_curves(timeline)
-    curve = np.full(len(timeline.f0_st), np.nan)
     if model["method"] == "ua":
-        part = units.load_part(job, number)
-        for track, frames, own in zip(part.tracks, part.frames, timeline.split(curve), strict=True):
-            groups, time, f0_st = ua_groups(track.speech), frames.time, to_semitones(frames.f0_hz)
-            for index, one in enumerate(track.speech.phrases):
-                inside = slice(*np.searchsorted(time + 1e-7, (one.start, one.end)))
-                members = [group for group in groups if group.phrase == index]
-                own[inside] = ua_phrase_curve(
-                    time[inside], f0_st[inside], frames.weight[inside], one, members
-                )
-    return curve
+        speech = [track.speech for track in units.load_tracks(job, number)]
+        return ua_curves(timeline, speech, falls="keeps_accents" not in model)
+    return np.full(len(timeline.f0_st), np.nan)
 
 
 def _baselines(job: Job, number: int, timeline: Timeline) -> reichel.Baselines:
