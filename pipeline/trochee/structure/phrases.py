@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from difflib import SequenceMatcher
 
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Interval, Phrase, Seconds, Syllable
 from trochee.structure.syllables import middles, owners
+from trochee.structure.word_match import match_words
 
 MIN_PAUSE: Seconds = 0.1
 UTTERANCE_PAUSE: Seconds = 0.5
@@ -32,7 +32,7 @@ def punctuation(words: Sequence[Interval], transcript: str, warn: Warn = ignore)
     heard, read = [token[1] for token in spoken], [token[0] for token in written]
     blocks = [("equal", 0, len(heard), 0, len(read))]
     if heard != read:
-        blocks = list(SequenceMatcher(None, heard, read).get_opcodes())
+        blocks = match_words(heard, read)
         if sum(block[2] - block[1] for block in blocks if block[0] == "equal") < len(heard) / 2:
             warn(
                 "the transcript does not match the word tier, so its punctuation was not used. "
