@@ -11,7 +11,7 @@ _RISKY = re.compile(r"['\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _ALWAYS_TEXT = (
     *("file", "speaker", "label", "class", "compound", "anchor", "scheme"),
-    *("class_discovered", "class_accent", "predicted"),
+    *("class_discovered", "class_accent", "accent", "unit_id"),
 )
 
 

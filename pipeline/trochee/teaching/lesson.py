@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.sampling import sample_rows
-from trochee.teaching.classifier import Classifier
+from trochee.teaching.classifier import Agreement, Classifier, fit_classifier
 
 GIVEN, PREDICTED, DISCOVERED = "given", "predicted", "discovered"
 EXCLUDED = "excluded"  # a status
@@ -48,6 +48,7 @@ class Lesson:
     splits: list[Split] = field(default_factory=list)
     classifier: Classifier | None = None
     kept: list[str] = field(default_factory=list)  # classes that the classifier leaves alone
+    agreement: Agreement | None = None  # not saved
 
     def rename(self, discovered: NDArray, features: NDArray) -> NDArray:
         names = discovered.copy()
@@ -108,7 +109,8 @@ def learn_lesson(
     kept = [] if when == "always" else _classes_kept(set(current), current[rows], given[rows])
     if kept is None:
         return lesson
-    return replace(lesson, classifier=Classifier.fit(features[rows], given[rows]), kept=kept)
+    classifier, agreement = fit_classifier(features[rows], given[rows], seed=seed)
+    return replace(lesson, classifier=classifier, kept=kept, agreement=agreement)
 
 
 def cut(points: NDArray, parts: int, *, seed: int = 0) -> NDArray:

@@ -5,7 +5,13 @@ from numpy.typing import NDArray
 
 from trochee.sampling import sample_rows
 
-_POOL = 2000  # ten candidates for each row of to_label.csv; the cost grows with its square
+POOL = 2000  # ten candidates for each row of to_label.csv; the cost grows with its square
+
+
+def least_sure(rows: NDArray, confidence: NDArray, *, least: int) -> NDArray:
+    """The half of the rows whose class is most in doubt, where a label teaches the most."""
+    doubtful = np.argsort(np.nan_to_num(confidence[rows]), kind="stable")
+    return np.sort(rows[doubtful[: max(len(rows) // 2, least)]])
 
 
 def worth_labelling(
@@ -20,14 +26,14 @@ def worth_labelling(
     from scipy.spatial.distance import cdist
 
     rng = np.random.default_rng(seed)
-    pool = wanted[sample_rows(len(wanted), _POOL, rng)]
+    pool = wanted[sample_rows(len(wanted), POOL, rng)]
     if not len(pool):
         return pool
     points = features[pool]
     distance = cdist(points, points).astype(np.float32)
     nearest = distance.max(axis=1)
     if len(done):
-        examples = features[done[sample_rows(len(done), _POOL, rng)]]
+        examples = features[done[sample_rows(len(done), POOL, rng)]]
         nearest = cdist(points, examples).min(axis=1).astype(np.float32)
     gain = np.maximum(nearest[:, None] - distance, 0).sum(axis=0, dtype=float)
     order = []

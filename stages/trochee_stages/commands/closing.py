@@ -1,6 +1,7 @@
 """What a run says at its end: the classes, what was left out, and where to look."""
 
 from pathlib import Path
+from typing import Any
 
 from trochee.classes.status import UNSTABLE
 from trochee_stages.runner.job import Job
@@ -10,6 +11,10 @@ VERDICTS = {
     "separated": "The classes are well separated.",
     "overlapping": "The classes overlap, so some units lie between two.",
     "continuum": "The contours form a continuum: these classes divide it, but are no categories.",
+}
+OWN_CLASSES = {
+    "taught": "These classes were taught, not discovered: they are no evidence of categories.",
+    "edited": "These classes were edited by hand: they are no evidence of categories.",
 }
 FILES_SHOWN = 5
 
@@ -29,7 +34,8 @@ def closing_text(job: Job, out: Path) -> str:
     lines = ["", *_table([("class", "units", "share", "shape"), *rows]), ""]
     if metrics["corpus"].get("synthetic"):
         lines.append("This corpus is synthetic.")
-    if job.model is None and metrics["k"] > 1:
+    lines += _edits(metrics)
+    if job.model is None and metrics["k"] > 1 and metrics["separation"] in VERDICTS:
         lines.append(VERDICTS[metrics["separation"]])
         if len(unstable := classes["class"][classes["stability"] < UNSTABLE]):
             lines.append(f"Do not rely on {', '.join(unstable)}: unstable under resampling.")
@@ -40,6 +46,24 @@ def closing_text(job: Job, out: Path) -> str:
     lines += _skipped(job, out)
     lines.append(f"Labels: {out / 'units.csv'}" if job.model else f"Report: {out / 'report.html'}")
     return "\n".join(lines)
+
+
+def _edits(metrics: dict[str, Any]) -> list[str]:
+    if not (edits := metrics["cluster"].get("edits")):
+        return []
+    lines = [OWN_CLASSES[metrics["separation"]]] if metrics["separation"] in OWN_CLASSES else []
+    if checked := edits["cross_validation"]:
+        lines.append(
+            f"{edits['given']:,} units are labelled by you and {edits['predicted']:,} predicted. "
+            f"Cross-validated agreement with your labels: {checked['agreement']:.0%} "
+            f"(95% interval {checked['agreement_low']:.0%} to {checked['agreement_high']:.0%}; "
+            f"guessing the commonest class, {checked['baseline']:.0%})."
+        )
+    elif edits["given"]:
+        lines.append(f"Units labelled by you: {edits['given']:,}.")
+    if edits["unmatched"]:
+        lines.append(f"Edits that found no unit, and were not used: {edits['unmatched']:,}.")
+    return lines
 
 
 def _table(rows: list[tuple[str, str, str, str]]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,21 @@ from trochee.classes.status import FITS_NO_CLASS, OK
 from trochee.errors import InputError, SettingsError
 from trochee.formats.edits import Edit, Edits, read_edits, tidy_name
 from trochee.formats.text import Warn, fold, ignore
-from trochee.teaching.features import teaching_features
-from trochee.teaching.lesson import EXCLUDED, GIVEN, Lesson, learn_lesson
+from trochee.teaching.features import COLUMNS, WIDTH, Scaling, describe_track
+from trochee.teaching.lesson import ENOUGH_FOR_ALL, EXCLUDED, GIVEN, Lesson, learn_lesson
 from trochee.teaching.matching import Marks, UnitFinder
-from trochee.teaching.queue import worth_labelling
+from trochee.teaching.queue import POOL, least_sure, worth_labelling
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import corpus, stylise
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, phrase, stylise
+from trochee_stages.steps import units as cutting
+from trochee_stages.steps.clock import on_users_clock
+from trochee_stages.steps.sampling import sample_parts
+from trochee_stages.steps.selection import NOT_SELECTED
 
 QUEUE_LENGTH = 200
+_SAMPLE_MINUTES = 120.0  # as much as sample_parts gives
 
 
 def edits_path(job: Job) -> Path | None:
@@ -61,15 +68,32 @@ class Teacher:
         self.job, self.units = job, units
         self.discovered = discovered.to_numpy(dtype=object)
         self.usable = (units["status"] == OK).to_numpy()
+        self._parts: dict[int, NDArray] = {}
+
+    @cached_property
+    def saved(self) -> dict[str, Any] | None:
+        """What the job's model holds of the edits that it was learned under."""
+        return self.job.model["cluster"].get("edited") if self.job.model else None
+
+    @cached_property
+    def scaling(self) -> Scaling:
+        if self.saved:
+            return Scaling.from_dict(self.saved["scaling"])
+        return Scaling.fit(self._described(self._sample)[self.usable[self._sample]])
 
     @cached_property
     def features(self) -> NDArray:
-        """(units, d), finite for every usable unit."""
-        return teaching_features(self.units, stylise.load_contours(self.job))
+        """(units, d), all finite."""
+        return self.scaling(self._described(np.arange(len(self.units))))
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """Where each unit is, on the clock of the user's labels, as an edits file gives it."""
+        return on_users_clock(self.job, self.units[["file", "speaker", "start", "end", "label"]])
 
     @cached_property
     def finder(self) -> UnitFinder:
-        return UnitFinder(self.units)
+        return UnitFinder(self.places)
 
     @cached_property
     def tier(self) -> Marks:
@@ -91,27 +115,73 @@ class Teacher:
             seed=settings.seed,
         )
         names, source, confidence = lesson.label(self.discovered, self.features, usable)
-        own = given != ""
-        names[own & usable], source[own], confidence[own] = given[own & usable], GIVEN, 1.0
         status = self.units["status"].to_numpy(dtype=object, copy=True)
+        selected = status != NOT_SELECTED
+        own = (given != "") & selected
+        names[own & usable], source[own], confidence[own] = given[own & usable], GIVEN, 1.0
         status[usable & (names == "")] = FITS_NO_CLASS
-        status[marks.excluded] = EXCLUDED
+        status[marks.excluded & selected] = EXCLUDED
         verdicts = pd.DataFrame({"class": names, "status": status, "class_source": source})
         verdicts = verdicts.astype(str).assign(class_confidence=confidence.round(3))
         return Taught(verdicts, given, marks, lesson)
 
-    def worth_labelling(self, taught: Taught, count: int = QUEUE_LENGTH) -> NDArray:
+    def worth_labelling(self, taught: Taught | None = None, count: int = QUEUE_LENGTH) -> NDArray:
         """The rows of the units that have no label yet, the most useful first."""
+        seed, rows = self.job.settings.seed, self._sample
+        if taught is None:  # only the sample need be described
+            features, wanted = (
+                self.scaling(self._described(rows)),
+                np.flatnonzero(self.usable[rows]),
+            )
+            return rows[worth_labelling(features, wanted, wanted[:0], count=count, seed=seed)]
         usable, own = self.usable & ~taught.marks.excluded, taught.given != ""
-        wanted, done = np.flatnonzero(usable & ~own), np.flatnonzero(usable & own)
-        seed = self.job.settings.seed
+        wanted, done = rows[(usable & ~own)[rows]], np.flatnonzero(usable & own)
+        if taught.lesson.classifier and len(done) >= ENOUGH_FOR_ALL:
+            confidence = taught.verdicts["class_confidence"].to_numpy()
+            wanted = least_sure(wanted, confidence, least=max(count, QUEUE_LENGTH))
         return worth_labelling(self.features, wanted, done, count=count, seed=seed)
+
+    def agreement(self, taught: Taught) -> dict[str, float]:
+        """How well the labels are predicted from one another; empty until they teach."""
+        return taught.lesson.agreement.summary() if taught.lesson.agreement else {}
+
+    @cached_property
+    def _sample(self) -> NDArray:
+        """The rows of whole partitions, to learn the scaling from and to offer for labelling."""
+        part = self.units["part"]
+        drawn = part.isin(sample_parts(self.job, minutes=_SAMPLE_MINUTES)).to_numpy()
+        if self.usable[drawn].sum() < POOL:  # as when units.where keeps few speakers
+            first = np.flatnonzero(self.usable)
+            drawn = drawn | part.isin(part.iloc[first[:: len(first) // POOL + 1]]).to_numpy()
+        return np.flatnonzero(drawn)
+
+    def _described(self, rows: NDArray) -> NDArray:
+        """The unscaled features of the rows, which must be whole partitions."""
+        parts = self.units["part"].iloc[rows].unique()
+        return np.concatenate([self._describe_part(int(part)) for part in parts])
+
+    def _describe_part(self, part: int) -> NDArray:
+        if part not in self._parts:
+            job, table = self.job, self.units[self.units["part"] == part]
+            frames, curves = cutting.load_frames(job, part), phrase.load_phrase_st(job, part)
+            scales = read_summary(job, "stylise").model["scales"]
+            # In a longer unit the head may come from the user's accent marks, and is anywhere.
+            by_vowel = corpus.unit_kind(job) in ("foot", "syllable")
+            described = np.empty((len(table), WIDTH), dtype=np.float32)
+            columns = {name: table[name].to_numpy() for name in ("speaker", *COLUMNS)}
+            for track, rows in table.groupby("track").indices.items():
+                own = {name: values[rows] for name, values in columns.items()}
+                scale = scales[own["speaker"][0]]
+                described[rows] = describe_track(
+                    own, frames[track], curves[track], by_vowel=by_vowel, scale=scale
+                )
+            self._parts[part] = described
+        return self._parts[part]
 
     def _saved_lesson(self) -> Lesson | None:
         if self.job.model is None:
             return None
-        saved = self.job.model["cluster"].get("lesson")
-        return Lesson.from_dict(saved) if saved else Lesson()
+        return Lesson.from_dict(self.saved["lesson"]) if self.saved else Lesson()
 
     def _new_names(self, named: dict[str, str], edits: Edits) -> dict[str, tuple[str, ...]]:
         """What `cluster.names`, and then the edits file, make of each discovered class."""
@@ -133,6 +203,7 @@ class Teacher:
 
     def _tier_rows(self) -> Sequence[Edit]:
         wanted, seen = self.job.settings.edits.tier, set()
+        offsets = corpus.load_offsets(self.job)
         rows: list[Edit] = []
         for part in range(corpus.part_count(self.job)):
             for track in corpus.load_tracks(self.job, part):
@@ -140,9 +211,9 @@ class Teacher:
                     seen.add(tier.name)
                     if fold(tier.name) == fold(wanted):
                         # A point on a boundary, as an edge tone is, is in the unit that ends there.
-                        shift = 1e-6 * tier.is_points
+                        shift = offsets.get(track.file, 0.0) - 1e-6 * tier.is_points
                         rows += (
-                            Edit(track.file, a - shift, b - shift, name, speaker=track.speaker)
+                            Edit(track.file, a + shift, b + shift, name, speaker=track.speaker)
                             for a, b, label in tier.intervals
                             if (name := tidy_name(label))
                         )

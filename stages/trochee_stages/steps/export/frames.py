@@ -35,10 +35,12 @@ def _part_table(job: Job, part: int, in_hz: bool) -> pa.Table:
         name: (to_hertz(values) if in_hz else np.full(len(values), np.nan)).astype(np.float32)
         for name, values in semitones.items()
     }
+    offsets = corpus.load_offsets(job)
+    shift = np.array([offsets.get(each.file, 0.0) for each in tracks])[track]
     columns = {
         "file": pa.array([each.file for each in tracks], pa.string()).take(track),
         "speaker": pa.array([each.speaker for each in tracks], pa.string()).take(track),
-        "time": np.concatenate([each.time for each in frames]).round(6),
+        "time": (np.concatenate([each.time for each in frames]) + shift).round(6),
         "f0_hz": hertz["f0"],
         "weight": np.concatenate([each.weight for each in frames]).astype(np.float32),
         "filled_hz": hertz["filled"],

@@ -10,7 +10,19 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.model import MODEL_STAGES, build_model
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import apm, cluster, corpus, merge, pitch, units
+from trochee_stages.settings.edits import EditSettings
+from trochee_stages.steps import (
+    apm,
+    cluster,
+    corpus,
+    label_fit,
+    merge,
+    pitch,
+    turning_points,
+    units,
+)
+from trochee_stages.steps.clock import on_users_clock
+from trochee_stages.steps.export.contours import write_contours
 from trochee_stages.steps.export.frames import write_frames
 from trochee_stages.steps.export.textgrids import GRID_COLUMNS, write_textgrids
 from trochee_stages.steps.order import APPLY_STAGES
@@ -22,7 +34,14 @@ DECIMALS = 6
 
 def run(job: Job, engine: Engine) -> None:
     compounds = merge.load_compounds(job)
-    table = _units_table(job, compounds)
+    table = _units_table(job, engine, compounds)
+    store.write_table(job.work("export") / "units.parquet", table)
+    if "class_given" in table:  # the user's label stands, even on a unit that cannot be analysed
+        given = table.pop("class_given")
+        table["class"] = table["class"].mask(given != "", given)
+    if job.settings.export.contours:
+        write_contours(job, engine, table, job.outbox("export") / "contours.csv")
+    table, compounds = on_users_clock(job, table), on_users_clock(job, compounds)
     labelled = table.reindex(columns=GRID_COLUMNS).assign(compound_end=np.nan)
     labelled.loc[compounds["first"], "compound_end"] = compounds["end"].to_numpy()
     parts = [(part, labelled.iloc[rows]) for part, rows in table.groupby("part").indices.items()]
@@ -34,7 +53,6 @@ def run(job: Job, engine: Engine) -> None:
 
 def _write_tables(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> None:
     outbox, work = job.outbox("export"), job.work("export")
-    store.write_table(work / "units.parquet", table)
     store.write_csv(outbox / "units.csv", table.drop(columns=INTERNAL).round(DECIMALS))
     store.write_csv(
         outbox / "compounds.csv",
@@ -46,7 +64,14 @@ def _write_tables(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> Non
     metrics = _metrics(job, files)
     store.write_json(work / "metrics.json", metrics)
     store.write_json(outbox / "metrics.json", metrics)
-    store.write_json(outbox / "model.json", job.model or build_model(job, corpus.unit_kind(job)))
+    store.write_json(outbox / "model.json", job.model or _model(job))
+
+
+def _model(job: Job) -> dict[str, Any]:
+    """The model holds what the edits taught. The edits themselves belong to this corpus."""
+    model = build_model(job, corpus.unit_kind(job))
+    model["settings"]["edits"] = EditSettings().model_dump(mode="json")
+    return model
 
 
 def load_units(job: Job) -> pd.DataFrame:
@@ -61,7 +86,7 @@ def load_metrics(job: Job) -> dict[str, Any]:
     return store.read_json(job.work("export") / "metrics.json")
 
 
-def _units_table(job: Job, compounds: pd.DataFrame) -> pd.DataFrame:
+def _units_table(job: Job, engine: Engine, compounds: pd.DataFrame) -> pd.DataFrame:
     table = cluster.load_units(job)
     compound = np.full(len(table), "", dtype=object)
     for offset in range(int(compounds["units"].max()) if len(compounds) else 0):
@@ -69,11 +94,21 @@ def _units_table(job: Job, compounds: pd.DataFrame) -> pd.DataFrame:
         compound[reaching["first"].to_numpy() + offset] = reaching["class"].to_numpy()
     table["compound"] = pd.Series(compound, dtype=str)
     table["duration"] = table["end"] - table["start"]
-    if job.model is None:
-        table = table.join(apm.load_unit_measures(job))
+    measures = (
+        turning_points.measure_units(job, engine) if job.model else apm.load_unit_measures(job)
+    )
+    table = table.join(measures).assign(unit_id=_unit_ids(job, table))
     carried = units.carried_columns(job)
     features = [name for name in table.columns if name not in (*LEADING, *carried)]
     return table[[*LEADING, *features, *carried]]
+
+
+def _unit_ids(job: Job, table: pd.DataFrame) -> pd.Series:
+    """The recording and the start in milliseconds, which hold when other recordings are added."""
+    start = on_users_clock(job, table[["file", "start"]])["start"]
+    ids = table["file"] + "_" + (1000 * start).round().astype(int).astype(str)
+    before = ids.groupby(ids).cumcount()  # two voices may start together
+    return ids.mask(before > 0, ids + "." + (before + 1).astype(str))
 
 
 def _files_table(job: Job, table: pd.DataFrame) -> pd.DataFrame:
@@ -83,6 +118,7 @@ def _files_table(job: Job, table: pd.DataFrame) -> pd.DataFrame:
     files.loc[late, "status"] = "skipped"
     files["reason"] = files["reason"].mask(late, reasons).astype(str)
     files["units"] = files["file"].map(table["file"].value_counts()).fillna(0).astype(int)
+    files["warning"] = files["file"].map(label_fit.load_warnings(job)).astype(str).fillna("")
     return files
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from trochee.formats.textgrid import write_textgrid
+from trochee.formats.textgrid import extent, write_textgrid
 from trochee.records import Interval, Speech, Tier
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import corpus, units
@@ -22,26 +22,31 @@ def write_textgrids(job: Job, item: tuple[int, pd.DataFrame]) -> None:
     rows: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for row in table.to_dict("records"):
         rows[row["file"]][row["speaker"]].append(row)
-    given = corpus.load_grids(job, part)
+    given, offsets = corpus.load_grids(job, part), corpus.load_offsets(job)
     for track in units.load_tracks(job, part):
         if track.token is not None or track.file not in rows:  # a token lies in no recording
             continue
         speakers = rows.pop(track.file)
-        tiers = list(given.get(track.file) or _found_tiers(track.speech))
+        offset, theirs = offsets.get(track.file, 0.0), given.get(track.file)
+        tiers = list(theirs or _found_tiers(track.speech, offset))
+        start, end = extent(theirs) if theirs and offset else (offset, offset + track.duration)
         for speaker, own in speakers.items():
             prefix = f"{speaker} - " if len(speakers) > 1 else ""
             for tier in _result_tiers(own):
                 taken = [each.name for each in tiers]
                 tiers.append(replace(tier, name=_unused(prefix + tier.name, taken)))
-        last_end = max(row["end"] for own in speakers.values() for row in own)
+        start = min(start, *(own[0]["start"] for own in speakers.values()))
+        end = max(end, *(row["end"] for own in speakers.values() for row in own))
         path = job.outbox("export") / "textgrids" / f"{track.file}.TextGrid"
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_textgrid(path, tiers, max(track.duration, last_end))
+        write_textgrid(path, tiers, end, start=start)
 
 
-def _found_tiers(speech: Speech) -> list[Tier]:
+def _found_tiers(speech: Speech, offset: float) -> list[Tier]:
     """The syllables found in a recording that came without tiers, for the user to check."""
-    marks = tuple(Interval(s.start, s.end, "S" if s.head else "W") for s in speech.syllables)
+    marks = tuple(
+        Interval(s.start + offset, s.end + offset, "S" if s.head else "W") for s in speech.syllables
+    )
     return [Tier("syllables", marks)] if marks else []
 
 

@@ -1,0 +1,198 @@
+"""Describe the classes that the user's edits leave: their table, prototypes, figures and model."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.classes.kmeans import unexplained
+from trochee.classes.naming import describe_classes
+from trochee.classes.speakers import speaker_dependence
+from trochee.classes.status import FITS_NO_CLASS
+from trochee.teaching.lesson import DISCOVERED, GIVEN, PREDICTED
+from trochee_stages.runner import store
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import stylise
+from trochee_stages.steps.cluster.labelling import Labelling
+from trochee_stages.steps.cluster.teacher import Taught, Teacher
+from trochee_stages.steps.selection import NOT_SELECTED
+
+# Where a class comes from, besides discovery. EDITED is merged, split or much corrected.
+TAUGHT, EDITED = "taught", "edited"
+# A class that has swapped more than a tenth of its members is no longer the one that was tested.
+_SAME_CLASS = 0.9
+_QUANTILES = np.linspace(0, 1, 21)
+
+Described = dict[str, Any]  # a class's `row` of classes.csv, its `prototype`, and its `spread`
+
+
+def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Labelling:
+    job, names = teacher.job, taught.verdicts["class"]
+    shapes = stylise.load_shapes(job)
+    members = {str(name): rows for name, rows in names.groupby(names).indices.items() if name}
+    sources, same = _sources(teacher, taught, members)
+    if job.model:  # its classes are described as they were learned
+        saved = teacher.saved["classes"] if teacher.saved else _as_found(found, shapes)
+        same = {
+            name: old for name, old in same.items() if name not in saved or _is_found(saved[name])
+        }
+    else:
+        saved = {}
+    new = {name: rows for name, rows in members.items() if name not in saved}
+    described = saved | store.plain(_describe(teacher, taught, found, shapes, new, sources, same))
+
+    verdicts = found.verdicts.assign(**{name: taught.verdicts[name] for name in taught.verdicts})
+    typical, sure = np.full(len(names), np.nan), found.verdicts["class_confidence"]
+    for name, rows in members.items():
+        distance = _distance(shapes[rows], np.array(described[name]["prototype"]))
+        typical[rows] = 1 - np.interp(distance, described[name]["spread"], _QUANTILES)
+    unmoved = names.map(same) == verdicts["class_discovered"]
+    verdicts["typicality"] = found.verdicts["typicality"].where(unmoved, typical.round(3))
+    as_discovered = verdicts["class_source"] == DISCOVERED
+    sure = sure.where(unmoved, verdicts["typicality"])
+    verdicts["class_confidence"] = sure.where(as_discovered, verdicts["class_confidence"])
+    # The export shows a label whose unit has no contour to analyse.
+    idle = (verdicts["class_source"] == GIVEN) & (names == "")
+    verdicts["class_given"] = pd.Series(np.where(idle, taught.given, ""), dtype=str)
+
+    classes = _table(found, described, verdicts)
+    prototypes = {name: np.array(described[name]["prototype"]) for name in classes["class"]}
+    lesson = {
+        "lesson": taught.lesson.to_dict(),
+        "scaling": teacher.scaling.to_dict(),
+        "classes": described,
+        "prototypes": prototypes,
+    }
+    model = found.model if job.model else found.model | {"edited": store.plain(lesson)}
+    metrics = _metrics(teacher, found, classes, verdicts)
+    return Labelling(verdicts, classes, prototypes, model, metrics, found.notes)
+
+
+def _is_found(described: Described) -> bool:
+    return described["row"]["source"] == DISCOVERED
+
+
+def _sources(
+    teacher: Teacher, taught: Taught, members: dict[str, NDArray]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Where each class comes from and, for one that is a discovered class still, its old name."""
+    lesson, discovered = taught.lesson, teacher.discovered
+    classed = (taught.verdicts["class"] != "").to_numpy()
+    learned = set(lesson.classifier.names) - set(lesson.kept) if lesson.classifier else set()
+    parts = {name for split in lesson.splits for name in split.new}
+    olds = sorted(set(discovered) - {""})
+    sources, same = {}, {}
+    for name, rows in members.items():
+        origins = [old for old in olds if lesson.names.get(old, old) == name]
+        if name in learned or not (origins or name in parts):
+            sources[name] = TAUGHT
+            continue
+        sources[name] = EDITED
+        if len(origins) == 1 and name not in parts:
+            was = (discovered == origins[0]) & classed
+            if was[rows].sum() >= _SAME_CLASS * max(len(rows), was.sum()):
+                sources[name], same[name] = DISCOVERED, origins[0]
+    return sources, same
+
+
+def _as_found(found: Labelling, shapes: NDArray) -> dict[str, Described]:
+    described = {}
+    for row in found.classes.to_dict("records"):
+        prototype = found.prototypes[row["class"]]
+        own = shapes[(found.verdicts["class"] == row["class"]).to_numpy()]
+        described[row["class"]] = _described(row, prototype, own)
+    return described
+
+
+def _describe(
+    teacher: Teacher,
+    taught: Taught,
+    found: Labelling,
+    shapes: NDArray,
+    members: dict[str, NDArray],
+    sources: dict[str, str],
+    same: dict[str, str],
+) -> dict[str, Described]:
+    """Describe each class by its members, the discovered ones first and the rest by size."""
+    if not members:
+        return {}
+    job = teacher.job
+    old = {row["class"]: row for row in found.classes.to_dict("records")}
+    rank = {name: list(old).index(was) for name, was in same.items()}
+    order = sorted(members, key=lambda name: (rank.get(name, len(old)), -len(members[name]), name))
+    has_level = job.settings.stylise.method != "reichel"
+    means = np.array([shapes[members[name]].mean(axis=0, dtype=float) for name in order])
+    if not has_level:
+        means -= means.mean(axis=1, keepdims=True)
+    unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
+    descriptions = describe_classes(means, unit=unit, has_level=has_level)
+    agreement = taught.lesson.agreement.by_class() if taught.lesson.agreement else {}
+    columns, described = stylise.feature_columns(job), {}
+    for name, prototype, description in zip(order, means, descriptions, strict=True):
+        rows = members[name]
+        if (
+            name in same
+            and len(rows) == old[same[name]]["n"] == (teacher.discovered[rows] == same[name]).sum()
+        ):
+            row, prototype = old[same[name]], found.prototypes[same[name]]
+        else:
+            row = old.get(same.get(name), {}) | teacher.units[columns].iloc[rows].mean().to_dict()
+            row["description"] = description
+        row = row | {"class": name, "source": sources[name], "agreement": agreement.get(name)}
+        described[name] = _described(row, prototype, shapes[rows])
+    return described
+
+
+def _described(row: dict, prototype: NDArray, shapes: NDArray) -> Described:
+    distance = _distance(shapes, prototype) if len(shapes) else [0.0]
+    spread = np.quantile(distance, _QUANTILES)
+    return {"row": row, "prototype": prototype.round(4), "spread": spread.round(4)}
+
+
+def _distance(shapes: NDArray, prototype: NDArray) -> NDArray:
+    return np.sqrt(np.square(shapes - prototype).mean(axis=1))
+
+
+def _table(
+    found: Labelling, described: dict[str, Described], verdicts: pd.DataFrame
+) -> pd.DataFrame:
+    table = pd.DataFrame([each["row"] for each in described.values()])
+    table = table.reindex(columns=[*found.classes.columns, GIVEN, "agreement"])
+    for name in table.columns.drop("n"):
+        if name in found.classes and not pd.api.types.is_numeric_dtype(found.classes[name]):
+            table[name] = table[name].fillna("").astype(str)
+        else:
+            table[name] = pd.to_numeric(table[name])
+    given = verdicts["class"][verdicts["class_source"] == GIVEN]
+    for column, names in (("n", verdicts["class"]), (GIVEN, given)):
+        table[column] = names.value_counts().reindex(table["class"], fill_value=0).to_numpy()
+    return table
+
+
+def _metrics(
+    teacher: Teacher, found: Labelling, classes: pd.DataFrame, verdicts: pd.DataFrame
+) -> dict[str, Any]:
+    """What discovery measured holds only while the classes are the discovered ones."""
+    classed = (verdicts["class"] != "").to_numpy()
+    labels = pd.factorize(verdicts["class"][classed])[0]
+    speaker = pd.factorize(teacher.units["speaker"][classed])[0]
+    metrics = found.metrics | {
+        "k": len(classes),
+        "n": len(labels),
+        "classed_share": round(len(labels) / (verdicts["status"] != NOT_SELECTED).sum(), 4),
+        "fits_no_class": int((verdicts["status"] == FITS_NO_CLASS).sum()),
+        "discovered_k": found.metrics["k"],
+        "discovered_separation": found.metrics["separation"],
+    }
+    if len(labels):
+        features = stylise.load_features(teacher.job)[classed]
+        metrics["largest_share"] = round(np.bincount(labels).max() / len(labels), 4)
+        metrics["explained"] = round(1 - unexplained(features, labels), 4)
+    if speaker.any():
+        metrics["speaker_dependence"] = round(speaker_dependence(labels, speaker), 3)
+    sources = set(classes["source"])
+    if sources != {DISCOVERED} or len(classes) != len(found.classes):
+        taught = sources == {TAUGHT} or (verdicts["class_source"] == PREDICTED).any()
+        metrics |= {"separation": TAUGHT if taught else EDITED, "stability": None}
+    return metrics
