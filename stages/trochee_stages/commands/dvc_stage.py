@@ -1,58 +1,105 @@
-"""Run one stage for one corpus of `params.yaml`, as `dvc.yaml` asks."""
+"""Run one of DVC's stages for one corpus of `params.yaml`, as `dvc.yaml` asks.
+
+The `dvc.yaml` of trochee 0.1 has a stage for each step, with no `--from`, and one for `settings`.
+"""
 
 import json
+import sys
 from pathlib import Path
 
 from trochee.errors import SettingsError
-from trochee_stages.commands.options import make_job
-from trochee_stages.runner.job import PRIVATE
-from trochee_stages.settings.load import CorpusEntry, read_params
+from trochee_stages.project import inputs, keeping
+from trochee_stages.project.headline import write_headline
+from trochee_stages.project.layout import DEMO, OUTPUTS
+from trochee_stages.runner import freshness, store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import PRIVATE, Job
+from trochee_stages.runner.pipeline import run_stages
+from trochee_stages.settings.load import CorpusEntry, Params, read_params
 from trochee_stages.settings.schema import PRESETS
 from trochee_stages.steps.order import RETIRED, STAGE_NAMES, STAGES
 
 
-def run_for_dvc(stage_name: str, corpus_name: str) -> None:
+def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
     params = read_params(Path("params.yaml"))
     if stage_name == "settings" and not corpus_name:
+        return
+    if stage_name == "demo":
+        _update_demo(params)
         return
     if corpus_name not in params.corpora:
         raise SettingsError(f"params.yaml: no corpus {corpus_name}. Use `trochee add NAME PATH`.")
     entry = params.corpora[corpus_name]
     settings = params.resolve(entry.overrides)
-    out = Path("outputs", corpus_name)
-    if stage_name == "settings":
-        _write_overrides(out, entry, settings.preset)
-        return
-    if stage_name in RETIRED:  # an older dvc.yaml still names it, and expects its folder
-        (out / PRIVATE / "work" / stage_name).mkdir(parents=True, exist_ok=True)
-        return
-    if stage_name not in STAGE_NAMES:
-        raise SettingsError(f"No stage {stage_name}. The stages are {', '.join(STAGE_NAMES)}.")
-    from trochee_stages.runner.pipeline import claim, run_stage
-
-    stage = STAGES[STAGE_NAMES.index(stage_name)]
-    job, engine = make_job(entry.path, out, settings)
-    with engine, claim(job, [stage]):
-        run_stage(job, engine, stage)
-    if stage is STAGES[-1]:
-        from trochee_stages.commands.closing import closing_text
-
-        print(closing_text(job, out))
+    job = inputs.project_job(corpus_name, entry, settings.for_results())
+    if stage_name == "inputs":
+        if inputs.is_demo(entry):
+            _update_demo(params)
+        inputs.write_inputs(job)
+    elif stage_name == "settings":
+        _write_overrides(job, entry)
+    elif stage_name in RETIRED:  # DVC expects its folder
+        job.work(stage_name).mkdir(parents=True, exist_ok=True)
+    else:
+        with Engine(settings.dask.jobs, settings.dask.scheduler) as engine:
+            _run_steps(job, engine, first or stage_name, stage_name)
+        if first:
+            keeping.make_folders(job, stage_name)
+            keeping.guard(job)
+        if stage_name == STAGE_NAMES[-1]:
+            _finish(job, upgraded=bool(first))
 
 
-def _write_overrides(out: Path, entry: CorpusEntry, preset: str) -> None:
-    """Split a corpus's own settings by stage.
+def _run_steps(job: Job, engine: Engine, first: str, last: str) -> None:
+    """Earlier steps are redone too if they are stale, as when another trochee did them."""
+    if last not in STAGE_NAMES:
+        raise SettingsError(f"No stage {last}. The stages are {', '.join(STAGE_NAMES)}.")
+    names = STAGE_NAMES[: STAGE_NAMES.index(last) + 1]
+    if first not in names:
+        raise SettingsError(f"--from {first}: choose from {', '.join(names)}.")
+    inputs.need_corpus(job)
+    run_stages(job, engine, STAGES, names, called_for=first)
 
-    DVC cannot depend on a key that may be absent, such as `corpora.NAME.pitch`, so each stage
-    depends on a file that holds what the corpus and the preset change for it.
-    """
-    folder = out / PRIVATE / "overrides"
-    folder.mkdir(parents=True, exist_ok=True)
+
+def _finish(job: Job, *, upgraded: bool) -> None:
+    from trochee_stages.commands.closing import closing_text
+
+    print(closing_text(job, Path(OUTPUTS, job.out.name)))
+    if upgraded:
+        write_headline(job)
+    else:
+        print(
+            "This project's dvc.yaml is from an earlier trochee, and does not watch newer settings "
+            "such as edits. `trochee upgrade` mends that, and lets DVC compare and share results.",
+            file=sys.stderr,
+        )
+
+
+def _update_demo(params: Params) -> None:
+    """Generate the demo if a corpus uses it, unless it is there from these settings and code."""
+    settings, path = params.resolve().for_results(), Path(DEMO, PRIVATE, "stamp")
+    stamp = b""
+    if any(map(inputs.is_demo, params.corpora.values())):
+        code = freshness.code_digest("trochee_stages.commands.demo.run")
+        stamp = freshness.digest([code, settings.demo.model_dump(), settings.seed]).encode()
+    old = path.read_bytes() if path.exists() else None
+    if stamp and (stamp != old or not any(Path(DEMO).glob("[!.]*"))):
+        from trochee_stages.commands.demo.run import write_demo
+
+        print(write_demo(Path(DEMO), settings))
+        store.write_bytes(path, stamp)
+    elif old is None:  # DVC expects the folder
+        store.write_bytes(path, b"\n")
+
+
+def _write_overrides(job: Job, entry: CorpusEntry) -> None:
+    """Split what a corpus and the preset change by step, for each to depend on."""
+    folder = job.private / "overrides"
     for name in RETIRED:
-        (folder / f"{name}.json").write_text("[{}, {}]")
+        store.write_bytes(folder / f"{name}.json", b"[{}, {}]")
     for stage in STAGES:
         layers = [
             {key: layer[key] for key in stage.settings if key in layer}
-            for layer in (PRESETS[preset], entry.overrides)
+            for layer in (PRESETS[job.settings.preset], entry.overrides)
         ]
-        (folder / f"{stage.name}.json").write_text(json.dumps(layers, default=str))
+        store.write_bytes(folder / f"{stage.name}.json", json.dumps(layers, default=str).encode())

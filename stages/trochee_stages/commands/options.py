@@ -39,7 +39,7 @@ Scheduler = Annotated[
 ]
 
 # What may differ from a saved model: how the new corpus is read, not how contours are measured.
-FREE_WITH_MODEL = {"input", "tiers", "units", "pitch", "dask"}
+FREE_WITH_MODEL = {"input", "tiers", "units", "pitch", "edits", "export", "dask"}
 
 
 def load_settings(
@@ -105,7 +105,10 @@ def open_job(out: Path) -> "Job":
     if path.is_file():
         record = read_json(path)
         settings = validate(record["settings"], str(path)).for_results()
-        job = Job(Path(record["corpus"]), out.resolve(), settings)
+        home = (out.resolve() / record.get("home", Path.cwd())).resolve()
+        registered = record["corpus"] if record.get("registered") else ""
+        corpus = (home / record["corpus"]).resolve()
+        job = Job(corpus, out.resolve(), settings, home=home, registered=registered)
         if not summary_path(job, "export").exists():
             raise InputError(f"{out}: the last run into this folder did not finish. Run it again.")
         return job

@@ -1,1 +1,1 @@
-"""A DVC project: its `dvc.yaml`, its `params.yaml`, and how DVC runs a stage."""
+"""A DVC project: its files, and what a run does in one beyond the steps."""

@@ -11,18 +11,19 @@ from ruamel.yaml import YAML
 
 from trochee.errors import InputError, SettingsError, TrocheeError
 from trochee_stages.project.dvc_file import render_dvc
+from trochee_stages.project.layout import DVCIGNORE
 from trochee_stages.runner.store import write_bytes
 from trochee_stages.settings.load import check_corpus_name, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
 
-GITIGNORE = "/outputs/\n/corpora/demo/\n/dvc_plots/\n"
+GITIGNORE = ("/outputs/", "/corpora/demo/", "/dvc_plots/")
 
 
 def init_project(folder: Path) -> None:
     """Write `params.yaml` and `dvc.yaml`, and set DVC up with its analytics off."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Give a folder for the project.")
-    files = {"params.yaml": render_params(), "dvc.yaml": render_dvc(with_code=False)}
+    files = {"params.yaml": render_params(), "dvc.yaml": render_dvc()}
     for name in files:
         if os.path.lexists(folder / name):
             raise InputError(
@@ -31,17 +32,34 @@ def init_project(folder: Path) -> None:
             )
     (folder / "corpora").mkdir(parents=True, exist_ok=True)
     if not (folder / ".dvc").is_dir():
-        # DVC's experiments and diffs need git, but `dvc repro` does not.
-        in_repository = (folder / ".git").exists()
-        if not in_repository and shutil.which("git") and not _inside_repository(folder):
-            in_repository = _call(folder, "git", "init", "--quiet")
-        _dvc(folder, "init", *(() if in_repository else ("--no-scm",)))
+        _start_dvc(folder)
     for option in ("core.analytics", "core.check_update"):
         _dvc(folder, "config", option, "false")
-    if not os.path.lexists(folder / ".gitignore"):
-        files[".gitignore"] = GITIGNORE
+    add_ignore_rules(folder)
     for name, text in files.items():
         write_bytes(folder / name, text.encode())
+
+
+def add_ignore_rules(folder: Path) -> list[str]:
+    """Add our lines to `.gitignore` and `.dvcignore`, and return the names of those changed."""
+    changed = []
+    for name, rules in ((".gitignore", GITIGNORE), (".dvcignore", DVCIGNORE)):
+        path = folder / name
+        text = path.read_bytes() if path.exists() else b""
+        present = {line.strip() for line in text.splitlines()}
+        if missing := [rule.encode() for rule in rules if rule.encode() not in present]:
+            lines = [text.removesuffix(b"\n")] if text else []
+            write_bytes(path.resolve(), b"\n".join([*lines, *missing, b""]))
+            changed.append(name)
+    return changed
+
+
+def git(folder: Path, *words: str) -> str | None:
+    """What git prints, or None if it fails or is not installed."""
+    if not shutil.which("git"):
+        return None
+    done = subprocess.run(["git", *words], cwd=folder, capture_output=True, check=False)
+    return None if done.returncode else os.fsdecode(done.stdout)
 
 
 def add_corpus(name: str, path: Path, params: Path) -> None:
@@ -86,12 +104,16 @@ def _as_written(path: Path, project: Path) -> str:
     return Path(os.path.relpath(full, project)).as_posix()
 
 
-def _inside_repository(folder: Path) -> bool:
-    return any((parent / ".git").exists() for parent in folder.resolve().parents)
-
-
-def _call(folder: Path, *words: str) -> bool:
-    return subprocess.run(words, cwd=folder, capture_output=True, check=False).returncode == 0
+def _start_dvc(folder: Path) -> None:
+    """DVC's experiments and diffs need git, but `dvc repro` does not."""
+    if (folder / ".git").exists():
+        _dvc(folder, "init")
+    elif not any((parent / ".git").exists() for parent in folder.resolve().parents):
+        started = git(folder, "init", "--quiet") is not None
+        _dvc(folder, "init", *(() if started else ("--no-scm",)))
+    else:
+        ignored = git(folder, "check-ignore", ".dvc/config", "dvc.yaml", "dvc.lock")
+        _dvc(folder, "init", "--no-scm" if ignored else "--subdir")
 
 
 def _dvc(folder: Path, *words: str) -> None:

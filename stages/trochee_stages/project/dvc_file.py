@@ -1,89 +1,88 @@
-"""Write `dvc.yaml` from the table of stages.
+"""Write `dvc.yaml`, which is the same for every project.
 
-`python -m trochee_stages.project.dvc_file` prints the one for trochee's own repository.
+`python -m trochee_stages.project.dvc_file` prints it.
 """
 
 import io
-from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 
-from trochee_stages.runner.code import PACKAGES, source_files
+from trochee_stages.project.headline import PLOTS
+from trochee_stages.project.layout import DEMO, GROUPS, INPUTS, OUTPUTS, PLOT_DATA, Group
 from trochee_stages.runner.job import PRIVATE
-from trochee_stages.runner.stage import Stage
-from trochee_stages.steps.order import STAGES
 
 HEADER = """\
-# Written by trochee; the settings are in params.yaml. Each stage runs once for each corpus.
-# Results are plain files (cache: false) that trochee itself replaces (persist: true), so DVC
-# never deletes a file of yours.
+# Written by trochee, and renewed by `trochee upgrade`. The settings are in params.yaml.
+# `inputs` always runs, since DVC cannot see through links or tell trochee's version. It writes a
+# checksum of all that each later stage depends on, so only those that are touched run again.
+# Outputs persist, so that trochee replaces them and `dvc repro` deletes no file of yours.
 """
-OUT = "outputs/${key}"
-KEPT = {"cache": False, "persist": True}
-PLOTS = ("plots/classes.png", "plots/choice_of_k.png")
-SOURCE_FOLDERS = {"trochee": "pipeline/trochee", "trochee_stages": "stages/trochee_stages"}
+OUT = f"{OUTPUTS}/${{key}}"
 
 
-def render_dvc(*, with_code: bool) -> str:
-    """`with_code` makes stages depend on their source files, which only a checkout has."""
+def render_dvc() -> str:
+    return HEADER + dump_yaml({"stages": dvc_stages()})
+
+
+def dvc_stages() -> dict[str, Any]:
     stages = {
+        # No stage names the demo as a dependency, or every corpus would wait for it.
         "demo": {
-            "cmd": "trochee demo corpora/demo --params params.yaml",
-            "deps": _code("trochee_stages.commands.demo") if with_code else [],
+            "desc": "Generate the synthetic corpus, if it is registered",
+            "cmd": "trochee stage demo",
             "params": ["demo", "seed"],
-            "outs": [{"corpora/demo": dict(KEPT)}],
+            "outs": _kept(DEMO),
         },
-        "settings": _for_each_corpus(
-            cmd='trochee stage settings "${key}"',
-            params=["corpora.${key}", "preset"],
-            outs=[{f"{OUT}/{PRIVATE}/overrides": dict(KEPT)}],
+        "inputs": _for_each_corpus(
+            desc="See what has changed",
+            cmd='trochee stage inputs "${key}"',
+            always_changed=True,
+            params=[{"params.yaml": None}],
+            outs=_kept(f"{OUT}/{INPUTS}"),
         ),
     }
-    if not with_code:
-        del stages["demo"]["deps"]
-    for index, stage in enumerate(STAGES):
-        stages[stage.name] = _dvc_stage(stage, STAGES[:index], with_code)
+    for index, group in enumerate(GROUPS):
+        stages[group.name] = _stage(group, GROUPS[index - 1] if index else None)
+    return stages
+
+
+def dump_yaml(content: Any) -> str:
     yaml, text = YAML(), io.StringIO()
-    yaml.width = 100
+    yaml.width = 4096
     yaml.indent(sequence=4, offset=2)
-    yaml.dump({"stages": stages}, text)
-    return HEADER + text.getvalue()
+    yaml.dump(content, text)
+    return text.getvalue()
 
 
-def _dvc_stage(stage: Stage, earlier: tuple[Stage, ...], with_code: bool) -> dict[str, Any]:
-    # The corpus stage hands on a checksum of every recording, so it alone watches the corpus.
-    inputs = [f"{OUT}/{PRIVATE}/work/{before.name}" for before in earlier] or ["${item.path}"]
-    code = _code(stage.module) if with_code else []
-    files = {name: {f"{OUT}/{name}": dict(KEPT)} for name in stage.outputs}
-    metrics = [files.pop("metrics.json")] if "metrics.json" in files else []
-    plots = [{f"{OUT}/{name}": dict(KEPT)} for name in PLOTS] if stage.name == "report" else []
-    return _for_each_corpus(
-        desc=stage.title,
-        cmd=f'trochee stage {stage.name} "${{key}}"',
-        deps=[*inputs, f"{OUT}/{PRIVATE}/overrides/{stage.name}.json", *code],
-        params=list(stage.settings),
-        outs=[{f"{OUT}/{PRIVATE}/work/{stage.name}": dict(KEPT)}, *files.values()],
-        metrics=metrics,
-        plots=plots,
-    )
+def _stage(group: Group, before: Group | None) -> dict[str, Any]:
+    names = [f"{PRIVATE}/work/{step.name}" for step in group.steps]
+    for step in group.steps:
+        if step.outputs:  # with the ledger, which tells them from the user's own files
+            names += [*step.outputs, f"{PRIVATE}/ledger/{step.name}.json"]
+    earlier = [f"{OUT}/{PRIVATE}/work/{before.last}"] if before else []
+    fields: dict[str, Any] = {
+        "desc": group.description,
+        "cmd": f'trochee stage {group.last} "${{key}}" --from {group.first}',
+        "deps": [f"{OUT}/{INPUTS}/{group.name}.json", *earlier],
+        "outs": _kept(*(f"{OUT}/{name.rstrip('/')}" for name in names)),
+    }
+    if group is GROUPS[-1]:
+        fields["outs"] += _kept(f"{OUT}/{PRIVATE}/job.json")
+        fields["metrics"] = _kept(f"{OUT}.json")
+        fields["plots"] = [
+            {f"{OUT}/{PLOT_DATA}/{name}": {"persist": True, **plot}} for name, plot in PLOTS.items()
+        ]
+    return _for_each_corpus(**fields)
+
+
+def _kept(*paths: str) -> list[Any]:
+    return [{path: {"persist": True}} for path in paths]
 
 
 def _for_each_corpus(**fields: Any) -> dict[str, Any]:
-    return {"foreach": "${corpora}", "do": {key: value for key, value in fields.items() if value}}
-
-
-def _code(module: str) -> list[str]:
-    """The module's source files, with each sub-package named once, as a folder."""
-    return sorted({_top_level(path) for path in source_files(module)})
-
-
-def _top_level(path: Path) -> str:
-    package = next(name for name, folder in PACKAGES.items() if path.is_relative_to(folder))
-    parts = path.relative_to(PACKAGES[package]).parts
-    depth = 2 if parts[0] in ("steps", "commands") else 1
-    return "/".join((SOURCE_FOLDERS[package], *parts[:depth]))
+    return {"foreach": "${corpora}", "do": fields}
 
 
 if __name__ == "__main__":
-    print(render_dvc(with_code=True), end="")
+    print(render_dvc(), end="")

@@ -15,13 +15,13 @@ from typing import Any, Self, TypeVar
 
 from trochee.errors import TrocheeError
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.remote import Cluster
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task = Callable[[], Any]
 
-CONNECT_SECONDS = 10
-WORKER_WAIT_SECONDS = 600
+MOST_WINDOWS_WORKERS = 61  # a pool of processes can wait on no more there
 
 
 class Engine:
@@ -32,16 +32,17 @@ class Engine:
 
     def __init__(self, jobs: int = 1, scheduler: str = "") -> None:
         self.jobs = jobs or _cores()
-        self.scheduler = scheduler
+        if sys.platform == "win32":
+            self.jobs = min(self.jobs, MOST_WINDOWS_WORKERS)
+        self._cluster = Cluster(scheduler) if scheduler else None
         self._pool: ProcessPoolExecutor | None = None
-        self._client: Any = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if self._client is not None:
-            self._client.close()
+        if self._cluster is not None:
+            self._cluster.close()
         if self._pool is not None:
             if kind is not None:
                 for worker in multiprocessing.active_children():
@@ -59,7 +60,7 @@ class Engine:
         """Call `function(job, item)` for each item, and return the results in order."""
         tasks: list[Task] = [partial(_attempt, _pack((function, job, item))) for item in items]
         with _progress(label, len(tasks)) as advance:
-            run = self._on_cluster if self.scheduler else self._on_this_machine
+            run = self._cluster.run if self._cluster else self._on_this_machine
             packed = run(tasks, advance) if tasks else []
         results = [pickle.loads(result) for result in packed]
         for result in results:
@@ -93,39 +94,6 @@ class Engine:
                     "fewer --jobs; finished work is kept."
                 ) from None
 
-    def _on_cluster(self, tasks: list[Task], advance: Callable[[], None]) -> list[Any]:
-        from distributed import KilledWorker, as_completed
-
-        client = self._connect()
-        futures = [client.submit(_call, task, pure=False) for task in tasks]
-        results = {}
-        try:
-            for future, result in as_completed(futures, loop=client.loop, with_results=True):
-                results[future.key] = result
-                advance()
-        except KilledWorker:
-            raise TrocheeError(
-                f"{self.scheduler}: workers keep dying on the same task, most likely for lack of "
-                "memory. Give each worker more, and run again; finished work is kept."
-            ) from None
-        return [results[future.key] for future in futures]
-
-    def _connect(self) -> Any:
-        from distributed import Client
-
-        if self._client is None:
-            try:
-                self._client = Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-                if not self._client.nthreads():
-                    print(f"Waiting for a worker to join {self.scheduler}", file=sys.stderr)
-                    self._client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
-            except (OSError, ValueError) as error:
-                raise TrocheeError(
-                    f"{self.scheduler}: no Dask scheduler with a worker answers there ({error}). "
-                    "Start them with `dask scheduler` and `dask worker`, or leave out --scheduler."
-                ) from None
-        return self._client
-
 
 def _pack(value: Any) -> bytes:
     """Copy everything that passes to or from a task in one way, on every engine.
@@ -136,10 +104,6 @@ def _pack(value: Any) -> bytes:
     import cloudpickle
 
     return cloudpickle.dumps(value, protocol=4)
-
-
-def _call(task: Task) -> Any:
-    return task()
 
 
 def _attempt(task: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """One analysis of one corpus: what a stage needs to know, and where it keeps things."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ class Job:
     out: Path
     settings: Settings
     model: dict[str, Any] | None = None
+    home: Path = field(default_factory=Path.cwd)  # where the paths in the settings start
+    registered: str = ""  # in a project, the corpus's path as params.yaml has it
+    workspace: Path | None = None  # the project, when `home` is DVC's copy for an experiment
 
     @property
     def root(self) -> Path:
@@ -30,7 +34,23 @@ class Job:
     @property
     def cache(self) -> Path:
         """Results kept by content, which outlive a change of corpus or settings."""
+        if self.workspace:
+            return self.workspace / self.private.relative_to(self.home) / "cache"
         return self.private / "cache"
+
+    def locate(self, name: str) -> Path | None:
+        """The file or folder that a setting names: from `home`, or else from the corpus.
+
+        DVC's copy of a project holds only what git tracks, which may be part of a folder. So a
+        folder comes from the workspace, and so does a file that the copy lacks.
+        """
+        if not name:
+            return None
+        name = os.path.expanduser(name)
+        places = [self.home / name, self.root / name]
+        if self.workspace:
+            places.insert(0 if os.path.isdir(self.workspace / name) else 1, self.workspace / name)
+        return next((path for path in places if os.path.exists(path)), None)
 
     def work(self, stage: str) -> Path:
         """What a stage hands on to later ones."""

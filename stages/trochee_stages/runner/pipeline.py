@@ -1,62 +1,71 @@
 """Run stages in order, skipping those whose input, code and settings have not changed."""
 
-import hashlib
 import importlib
-import json
 import os
 import shutil
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
-from trochee import __version__
 from trochee.errors import InputError
-from trochee_stages.runner import publish
-from trochee_stages.runner.code import source_files
+from trochee_stages.runner import freshness, publish
 from trochee_stages.runner.engine import Engine
-from trochee_stages.runner.job import PRIVATE, Job
+from trochee_stages.runner.job import Job
 from trochee_stages.runner.stage import Stage
-from trochee_stages.runner.store import write_bytes, write_json
+from trochee_stages.runner.store import write_json
 from trochee_stages.runner.summary import read_summary, summary_path
 
 # Commands whose files are worked out from the stages' results, and go stale with them.
 DERIVED = ("compare",)
 
 
-def run_stages(job: Job, engine: Engine, order: Sequence[Stage], names: Sequence[str]) -> None:
-    """Bring the named stages up to date. `order` holds every stage that there is."""
+def run_stages(
+    job: Job,
+    engine: Engine,
+    order: Sequence[Stage],
+    names: Sequence[str],
+    *,
+    called_for: str = "",
+) -> None:
+    """Bring the named stages up to date. `order` holds every stage that there is.
+
+    `called_for` is the first of the stages that DVC has asked for. Those before it are passed
+    over in silence if they are fresh. If all are, DVC was forced or found damage, so it is redone.
+    """
     chosen = [stage for stage in order if stage.name in names]
+    asked = [stage.name for stage in chosen].index(called_for) if called_for else 0
     with claim(job, chosen):
-        stamp = _digest([__version__, _corpus_listing(job), job.model])
-        fresh = True
-        for stage in chosen:
-            stamp = _stamp(job, stage, stamp)
-            fresh = fresh and _is_fresh(job, stage, stamp)
-            if fresh:
-                _say(f"{stage.title}: unchanged")
-                _say_notes(job, stage)
-                continue
+        stamps = freshness.stamps(job, chosen)
+        fresh = list(takewhile(lambda s: freshness.is_fresh(job, s, stamps[s.name]), chosen))
+        start = asked if called_for and fresh == chosen else len(fresh)
+        for stage in chosen[asked:start]:
+            _say(f"{stage.title}: unchanged")
+            _say_notes(job, stage)
+        for stage in chosen[start:]:
             later = [each.name for each in order[order.index(stage) + 1 :]]
             for name in later:
                 summary_path(job, name).unlink(missing_ok=True)
             run_stage(job, engine, stage, outdates=later)
-            write_bytes(_stamp_path(job, stage), stamp.encode())
+            freshness.mark_fresh(job, stage, stamps[stage.name])
 
 
 def run_stage(job: Job, engine: Engine, stage: Stage, *, outdates: Sequence[str] = ()) -> None:
     """Run one stage, and publish its files in place of those of the stages it `outdates`."""
     began = time.perf_counter()
-    _stamp_path(job, stage).unlink(missing_ok=True)
     publish.empty_folder(job.work(stage.name))
     module = importlib.import_module(stage.module)
     try:
         with publish.outbox(job, stage.name) as folder, threadpool_limits(1):
             module.run(job, engine)
+            if job.registered:
+                publish.stand_in(job, stage.name, stage.outputs)
             # Earlier results stay until there are new ones, and never stand beside them.
             if any(folder.iterdir()):
                 for owner in (*outdates, *(() if stage.name in ("tagging", "report") else DERIVED)):
@@ -83,7 +92,8 @@ def claim(job: Job, stages: Sequence[Stage] = ()) -> Iterator[None]:
     publish.check_free(
         job, (name for stage in stages for name in stage.outputs if not name.endswith("/"))
     )
-    job.cache.mkdir(parents=True, exist_ok=True)
+    for folder in (job.private, job.cache):
+        folder.mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(job.private / "lock").acquire(timeout=3)
     except Timeout:
@@ -92,66 +102,19 @@ def claim(job: Job, stages: Sequence[Stage] = ()) -> Iterator[None]:
         ) from None
     with lock:
         if stages:
-            record = {"corpus": str(job.corpus), "settings": job.settings.model_dump(mode="json")}
-            write_json(job.private / "job.json", record)
+            write_json(job.private / "job.json", describe(job))
         yield
 
 
-def _stamp(job: Job, stage: Stage, upstream: str) -> str:
-    code = hashlib.sha256()
-    for path in source_files(stage.module):
-        code.update(path.read_bytes())
-    settings = job.settings.model_dump(mode="json", include=set(stage.settings))
-    return _digest([upstream, stage.name, code.hexdigest(), settings])
-
-
-def _is_fresh(job: Job, stage: Stage, stamp: str) -> bool:
-    path = _stamp_path(job, stage)
-    return (
-        path.exists()
-        and path.read_text() == stamp
-        and summary_path(job, stage.name).exists()
-        and publish.is_intact(job, stage.name)
-    )
-
-
-def _stamp_path(job: Job, stage: Stage) -> Path:
-    return job.private / "stamps" / stage.name
-
-
-def _corpus_listing(job: Job) -> str:
-    """A digest that changes when any file of the corpus does, without reading them."""
-    digest = hashlib.sha256()
-    for path in _input_files(job):
-        try:
-            status = os.stat(path)
-            state = (path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        except OSError:  # a broken link, which the corpus stage reports
-            state = (path, 0, 0, 0)
-        digest.update(ascii(state).encode())
-    return digest.hexdigest()
-
-
-def _input_files(job: Job) -> Iterator[str]:
-    # A setting may name a file, such as a table of phones.
-    for value in job.settings.input.model_dump().values():
-        if value and isinstance(value, str):
-            yield from filter(os.path.isfile, (value, os.path.join(job.root, value)))
-    if not job.corpus.is_dir():
-        yield from (str(job.corpus), str(job.root / "metadata.csv"))
-    seen = set()
-    for folder, folders, names in os.walk(job.corpus, followlinks=True):
-        real = os.path.realpath(folder)
-        if real in seen or (PRIVATE in folders and folder != str(job.corpus)):
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (os.path.join(folder, name) for name in sorted(names))
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+def describe(job: Job) -> dict[str, Any]:
+    """What `job.json` holds. A project's paths are relative, so that they hold in a clone."""
+    home = Path(os.path.relpath(job.home, job.out)).as_posix() if job.registered else str(job.home)
+    return {
+        "corpus": job.registered or str(job.corpus),
+        "home": home,
+        "registered": bool(job.registered),
+        "settings": job.settings.model_dump(mode="json"),
+    }
 
 
 def _say(text: str) -> None:

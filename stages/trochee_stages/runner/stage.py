@@ -10,8 +10,10 @@ class Stage:
     name: str
     title: str
     settings: tuple[str, ...] = ()
-    outputs: tuple[str, ...] = ()  # a name that ends in / is a folder
+    outputs: tuple[str, ...] = ()  # all that it may publish; a name that ends in / is a folder
     home: str = ""  # its module, if that is not `steps.<name>`
+    ignores: tuple[str, ...] = ()  # settings in its sections that only a later step reads
+    files: tuple[str, ...] = ()  # settings that may name a file or folder which it reads
 
     @property
     def module(self) -> str:

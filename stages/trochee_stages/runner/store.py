@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter
 
-from trochee.formats.results import guard_formulas
+if TYPE_CHECKING:
+    import pandas as pd
 
 Record = TypeVar("Record")
 
@@ -62,7 +62,7 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
 
 
-def write_table(path: Path, table: pd.DataFrame) -> None:
+def write_table(path: Path, table: "pd.DataFrame") -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -71,7 +71,7 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
         pq.write_table(arrow, temporary)
 
 
-def read_table(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
+def read_table(path: Path, columns: Sequence[str] | None = None) -> "pd.DataFrame":
     import pyarrow.parquet as pq
 
     with pq.ParquetFile(path) as file:
@@ -114,8 +114,10 @@ def read_records(path: Path, kind: type[Record]) -> list[Record]:
     return _adapter(kind).validate_json(path.read_bytes())  # type: ignore[arg-type]
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
+def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Write a table for users: UTF-8, with no cell that a spreadsheet would run."""
+    from trochee.formats.results import guard_formulas
+
     table = guard_formulas(table)
     with atomic(path) as temporary:
         # Rows that end in CR LF make the writer quote a cell that holds either character.

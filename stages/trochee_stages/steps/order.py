@@ -1,27 +1,62 @@
-"""The stages in order: the settings that each reads, and the files that it always writes."""
+"""The stages in order: the settings that each reads, and the files that it writes."""
 
 from trochee_stages.runner.stage import Stage
 
 STAGES = (
-    Stage("corpus", "Reading the corpus", ("input", "tiers", "units")),
-    Stage("pitch", "Tracking pitch", ("pitch",)),
-    Stage("units", "Cutting units", ("units",)),
+    Stage(
+        "corpus",
+        "Reading the corpus",
+        ("input", "tiers", "units"),
+        ignores=("units.where",),
+        files=("input.phone_table", "input.function_words"),
+    ),
+    Stage("pitch", "Tracking pitch", ("pitch",), files=("pitch.corrected",)),
+    Stage("units", "Cutting units", ("units",), ignores=("units.where",)),
     Stage("phrase", "Estimating phrase curves", ("phrase", "seed")),
     Stage("fill", "Filling gaps", ("fill", "seed")),
-    Stage("stylise", "Stylising contours", ("stylise", "seed")),
-    Stage("cluster", "Finding classes", ("cluster", "edits", "seed"), ("classes.csv",)),
+    Stage("stylise", "Stylising contours", ("stylise", "units.where", "seed")),
+    Stage(
+        "cluster",
+        "Finding classes",
+        ("cluster", "edits", "seed"),
+        ("classes.csv", "k.csv", "phrases.csv", "to_label.csv"),
+        files=("edits.file",),
+    ),
     Stage("merge", "Merging neighbours", ("merge", "seed"), ("patterns.csv",)),
-    Stage("apm", "Measuring alignment", ("apm", "seed"), ("apm.csv",)),
-    Stage("segmental", "Measuring segmental effects", ("apm", "seed")),
+    Stage(
+        "apm",
+        "Measuring alignment",
+        ("apm", "seed"),
+        ("apm.csv", "apm_rules.csv", "apm_accents.csv"),
+    ),
+    Stage(
+        "segmental",
+        "Measuring segmental effects",
+        ("apm", "seed"),
+        ("segmental.csv", "segmental_fit.csv"),
+    ),
     Stage("generator", "Fitting the generator", ("seed",)),
     Stage(
         "export",
         "Writing tables and TextGrids",
         ("preset", "export"),
-        ("units.csv", "compounds.csv", "files.csv", "frames.parquet", "metrics.json", "model.json"),
+        (
+            *("units.csv", "compounds.csv", "contours.csv", "files.csv", "frames.parquet"),
+            *("metrics.json", "model.json", "textgrids/"),
+        ),
     ),
-    Stage("tagging", "Comparing tagging schemes", ("tagging", "seed"), ("tagging.csv",)),
-    Stage("report", "Drawing the report", ("report", "seed"), ("report.html",), "report.step"),
+    Stage(
+        "tagging",
+        "Comparing tagging schemes",
+        ("tagging", "seed"),
+        (
+            *("tagging.csv", "tagging_differences.csv", "tagging_syllables.csv"),
+            *("crossings.csv", "crossing_cells.csv"),
+        ),
+    ),
+    Stage(
+        "report", "Drawing the report", ("report", "seed"), ("report.html", "plots/"), "report.step"
+    ),
 )
 STAGE_NAMES = tuple(stage.name for stage in STAGES)
 

@@ -1,0 +1,79 @@
+"""The stage that always runs: find a project's corpus, and tell DVC what has changed."""
+
+import os
+import sys
+from pathlib import Path
+
+from trochee.errors import InputError, SettingsError
+from trochee_stages.project import keeping
+from trochee_stages.project.layout import DEMO, GROUPS, INPUTS, OUTPUTS, RESULT_FILES
+from trochee_stages.runner import freshness, publish, store
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.pipeline import claim, describe
+from trochee_stages.settings.load import CorpusEntry
+from trochee_stages.settings.schema import Settings
+from trochee_stages.steps.order import STAGES
+
+
+def project_job(name: str, entry: CorpusEntry, settings: Settings) -> Job:
+    """The job of a corpus that is registered in the current folder. It may not be at hand."""
+    home, workspace = Path.cwd(), _workspace()
+    # An experiment's copy has at most the part of a corpus that git tracks.
+    corpus = (home if workspace is None or is_demo(entry) else workspace) / entry.path
+    out = (home / OUTPUTS / name).resolve()
+    registered = entry.path.as_posix()
+    return Job(corpus.resolve(), out, settings, None, home, registered, workspace)
+
+
+def is_demo(entry: CorpusEntry) -> bool:
+    return os.path.abspath(entry.path) == os.path.abspath(DEMO)
+
+
+def need_corpus(job: Job) -> None:
+    if not job.corpus.exists():
+        raise InputError(
+            f"{job.corpus}: no such folder or file. Put the corpus there, or correct "
+            f"corpora.{job.out.name}.path in params.yaml."
+        )
+
+
+def write_inputs(job: Job) -> None:
+    """Write the stamps that each of DVC's stages should have, for it to depend on."""
+    _refuse_labels_among_results(job)
+    if not job.corpus.exists() and _results_stand(job):
+        print(
+            f"{job.corpus}: the corpus is not here, so its results are kept, unchecked.",
+            file=sys.stderr,
+        )
+    else:
+        need_corpus(job)
+        with claim(job):
+            stamps = freshness.stamps(job, STAGES)
+            for group in GROUPS:
+                own = {step.name: stamps[step.name] for step in group.steps}
+                store.write_json(job.out / INPUTS / f"{group.name}.json", own)
+    publish.check_free(job, [*RESULT_FILES, *keeping.kept(job)])
+    keeping.guard(job)
+
+
+def _workspace() -> Path | None:
+    """The project itself, if this is the copy in which DVC runs a queued or --temp experiment."""
+    root = Path(os.environ.get("DVC_ROOT", "")).resolve()
+    return root if Path.cwd().is_relative_to(root / ".dvc") else None
+
+
+def _results_stand(job: Job) -> bool:
+    """Whether the results, as after `dvc pull`, are those of this path and these settings."""
+    path = job.private / "job.json"
+    return path.exists() and (job.out / INPUTS).exists() and store.read_json(path) == describe(job)
+
+
+def _refuse_labels_among_results(job: Job) -> None:
+    labels = job.locate(job.settings.edits.file)
+    outputs = [(folder / OUTPUTS).resolve() for folder in (job.home, job.workspace) if folder]
+    if labels and any(labels.resolve().is_relative_to(folder) for folder in outputs):
+        raise SettingsError(
+            f"{job.settings.edits.file}: git does not keep the files in {OUTPUTS}, and DVC may "
+            f"replace them. Move your labels to edits/{job.out.name}.csv, and give that as "
+            "edits.file in params.yaml."
+        )

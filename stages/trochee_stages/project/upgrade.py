@@ -1,0 +1,151 @@
+"""Bring the files of a project that an earlier trochee made up to this one."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, CommentedMap
+
+from trochee.errors import InputError
+from trochee.formats.text import read_text
+from trochee_stages.project import keeping
+from trochee_stages.project.create import add_ignore_rules, git
+from trochee_stages.project.dvc_file import HEADER, dump_yaml, dvc_stages
+from trochee_stages.project.layout import DEMO, OUTPUTS, RESULTS
+from trochee_stages.runner import publish
+from trochee_stages.runner.job import PRIVATE, Job
+from trochee_stages.runner.store import write_bytes
+from trochee_stages.settings.load import Params, parse_yaml, read_params
+from trochee_stages.settings.template import render_params
+
+OUR_COMMAND = re.compile(rf"trochee (stage|demo {DEMO})\b")
+BACKUP = ".dvc/tmp/dvc.yaml.old"
+
+
+def upgrade_project(folder: Path) -> list[str]:
+    """Return a sentence for each change. Settings and the user's own stages are kept."""
+    for name in ("dvc.yaml", "params.yaml"):
+        if not (folder / name).is_file():
+            raise InputError(
+                f"{folder / name}: no such file, so this is not a project. Run `trochee upgrade` "
+                "in the folder that `trochee init` made."
+            )
+    params = read_params(folder / "params.yaml")
+    jobs = [
+        Job(entry.path, (folder / OUTPUTS / name).resolve(), params.resolve().for_results())
+        for name, entry in params.corpora.items()
+    ]
+    dvc_file = _new_dvc_file(folder / "dvc.yaml")
+    for job in jobs:  # before DVC takes charge of the results, and could undo an edit of one
+        publish.check_free(job, keeping.kept(job))
+    changes = []
+    if dvc_file != (old := read_text(folder / "dvc.yaml")):
+        write_bytes(folder / BACKUP, old.encode())
+        _forget_runs(folder / "dvc.lock")
+        write_bytes((folder / "dvc.yaml").resolve(), dvc_file.encode())
+        changes.append(f"dvc.yaml: renewed trochee's stages. The old file is {BACKUP}.")
+    if added := _add_settings(folder / "params.yaml", params):
+        changes.append(f"params.yaml: added {', '.join(added)}, with their defaults.")
+    changes += [f"{name}: added trochee's rules." for name in add_ignore_rules(folder)]
+    for job in jobs:
+        changes += _take_out_of_git(folder, job)
+        keeping.guard(job)
+    return changes
+
+
+def _new_dvc_file(path: Path) -> str:
+    content = parse_yaml(path, YAML())
+    stages = content.get("stages") if isinstance(content, dict) else None
+    if not isinstance(stages, dict) or not any(map(_is_ours, stages.values())):
+        raise InputError(
+            f"{path}: no stage here is trochee's. `trochee init DIR` starts a project."
+        )
+    ours = dvc_stages()
+    theirs = {name: stage for name, stage in stages.items() if not _is_ours(stage)}
+    if taken := sorted(ours.keys() & theirs.keys()):
+        raise InputError(
+            f"{path}: your stage {taken[0]} has the name of one of trochee's. Rename yours."
+        )
+    return HEADER + dump_yaml({**content, "stages": ours | theirs})
+
+
+def _is_ours(stage: Any) -> bool:
+    command = stage.get("do", stage).get("cmd") if isinstance(stage, dict) else None
+    return isinstance(command, str) and bool(OUR_COMMAND.match(command))
+
+
+def _forget_runs(path: Path) -> None:
+    """The lock names results that were never cached, which DVC would fail to restore."""
+    if path.is_file():
+        lock = parse_yaml(path, YAML(typ="safe", pure=True)) or {"schema": "2.0"}
+        stages = {name: run for name, run in lock.get("stages", {}).items() if not _is_ours(run)}
+        write_bytes(path, dump_yaml(lock | {"stages": stages}).encode())
+
+
+def _add_settings(path: Path, params: Params) -> list[str]:
+    """Put in the lines of the settings that are missing, since `dvc exp run -S` needs them."""
+    template = render_params()
+    wanted, source = YAML().load(template), template.splitlines()
+    text = read_text(path)
+    present, lines = YAML().load(text), text.splitlines()
+    insertions: list[tuple[int, list[str]]] = []
+    added = []
+    for section, defaults in wanted.items():
+        if section == "corpora":
+            continue
+        if section not in params.values and section not in present:
+            insertions.append((len(lines), ["", *_entry(source, wanted, section)]))
+            added.append(section)
+        elif isinstance(defaults, dict) and _is_block(given := present.get(section)):
+            indent = " " * given.lc.col
+            for key in (key for key in defaults if key not in params.values[section]):
+                entry = [indent + line[2:] for line in _entry(source, defaults, key)]
+                insertions.append((_end(lines, present, section), entry))
+                added.append(f"{section}.{key}")
+    for position, entry in sorted(insertions, key=lambda each: each[0])[::-1]:
+        lines[position:position] = entry
+    if added:
+        write_bytes(path.resolve(), "".join(f"{line}\n" for line in lines).encode())
+    return added
+
+
+def _is_block(section: Any) -> bool:
+    return isinstance(section, CommentedMap) and bool(section) and not section.fa.flow_style()
+
+
+def _entry(lines: list[str], mapping: Any, key: str) -> list[str]:
+    """The lines of a key, with the comment above it."""
+    start = mapping.lc.key(key)[0]
+    while lines[start - 1].lstrip().startswith("#"):
+        start -= 1
+    return lines[start : _end(lines, mapping, key)]
+
+
+def _end(lines: list[str], mapping: Any, key: str) -> int:
+    """The number of the line after the last that belongs to a key's value."""
+    first, column = mapping.lc.key(key)
+    end = first + 1
+    for number in range(first + 1, len(lines)):
+        content = lines[number].lstrip()
+        if content and not content.startswith("#"):
+            if len(lines[number]) - len(content) <= column:
+                break
+            end = number + 1
+    return end
+
+
+def _take_out_of_git(folder: Path, job: Job) -> list[str]:
+    """DVC refuses an output that git tracks, as metrics.json often is."""
+    out = f"{OUTPUTS}/{job.out.name}"
+    paths = [f"{out}/{name}" for name in (*RESULTS, PRIVATE)]
+    tracked = (git(folder, "ls-files", "-z", "--", *paths) or "").split("\0")[:-1]
+    if not tracked:
+        return []
+    ours = publish.published(job)
+    for name in tracked:
+        # A clone has the file without its ledger. Git removes it only if it is as committed.
+        if name.removeprefix(f"{out}/") not in ours and PRIVATE not in name:
+            git(folder, "rm", "--quiet", "--", f":(literal){name}")
+    git(folder, "rm", "-r", "--quiet", "--cached", "--force", "--ignore-unmatch", "--", *paths)
+    more = f" and {len(tracked) - 1:,} more" if len(tracked) > 1 else ""
+    return [f"{tracked[0]}{more}: kept by DVC from now on, and no longer by git."]
