@@ -102,6 +102,8 @@ stages:
             persist: true
         - outputs/${key}/apm_accents.csv:
             persist: true
+        - outputs/${key}/apm_accents_rules.csv:
+            persist: true
         - outputs/${key}/.trochee/ledger/apm.json:
             persist: true
         - outputs/${key}/segmental.csv:

@@ -27,7 +27,7 @@ STAGES = (
         "apm",
         "Measuring alignment",
         ("apm", "seed"),
-        ("apm.csv", "apm_rules.csv", "apm_accents.csv"),
+        ("apm.csv", "apm_rules.csv", "apm_accents.csv", "apm_accents_rules.csv"),
     ),
     Stage(
         "segmental",
