@@ -22,12 +22,12 @@ from trochee.pitch.track import track_pitch
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_semitones
 from trochee.synthesis.model import HeightModel
+from trochee.synthesis.stimuli import Voice
 from trochee_stages.commands.options import start_job
 from trochee_stages.commands.synth.model_file import load_model
+from trochee_stages.commands.synth.readings import analyse, read_part
 from trochee_stages.commands.synth.request import Request
 from trochee_stages.commands.synth.run import analysis_job, synthesise
-from trochee_stages.commands.synth.scores import analyse, read_part
-from trochee_stages.commands.synth.stimuli import contour_hz
 from trochee_stages.steps import cluster, generator, merge, stylise
 
 PHRASE_SOURCES = ("class", "usual", "recording")
@@ -96,8 +96,7 @@ def generate(model_folder, test, out, models, sources):
         request = Request(phrase=source)
         readings = [one for part in parts for one in read_part(job, part, loaded, request)]
         for name, model in models(loaded).items():
-            own = replace(loaded, model=model)
-            contours[name, source] = np.concatenate([contour_hz(r, own, request) for r in readings])
+            contours[name, source] = np.concatenate(list(map(Voice(model).contour_hz, readings)))
     classes = len(cluster.load_prototypes(job)), len(loaded.model.phrase.classes)
     units = sum(len(reading.score.events) for reading in readings)
     return [reading.frames for reading in readings], contours, (*classes, units)

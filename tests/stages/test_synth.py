@@ -18,7 +18,7 @@ from trochee.records import Interval, Tier
 from trochee.scales import to_hertz, to_semitones
 from trochee.simulation import voice
 from trochee.simulation.corpus import generate_utterances, render, write_corpus
-from trochee_stages.commands.synth import audio
+from trochee.synthesis import audio
 from trochee_stages.commands.synth.command import Phrase, command
 from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.request import parse_shifts, parse_units

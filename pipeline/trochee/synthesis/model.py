@@ -89,6 +89,7 @@ class Event:
     member: int = 0  # its place in a compound
     warp: NDArray | None = None  # when a prototype's points fall, from the unit's start
     shift: Seconds = 0.0
+    chosen_by: str = ""  # where its class came from: recording, nearest, label or usual
 
 
 @dataclass(frozen=True, slots=True)

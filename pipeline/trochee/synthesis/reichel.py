@@ -64,6 +64,13 @@ def resynthesise(
     return np.interp(time, time[known], f0_st[known])
 
 
+def merged_prototype(mean_st: NDArray, order: int) -> NDArray:
+    """Fit one polynomial through a merged class's mean contours, (units, points), less its mean."""
+    time = np.arange(len(mean_st))[:, None] + np.linspace(0, 1, mean_st.shape[1])
+    curve = np.polynomial.Polynomial.fit(time.ravel(), mean_st.ravel(), order)
+    return curve(time) - mean_st.mean()
+
+
 def add_flutter(time: NDArray, f0_hz: NDArray, *, flutter: float = FLUTTER) -> NDArray:
     """Add the three sine waves of Klatt and Klatt (1990), as Reichel does."""
     waves = np.sin(2 * np.pi * time[:, None] * _FLUTTER_HZ).sum(axis=1)

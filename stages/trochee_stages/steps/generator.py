@@ -4,28 +4,27 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from trochee.alignment.feet import has_durations
-from trochee.alignment.model import PARTS, AccentModel
-from trochee.alignment.regression import subsample
+from trochee.alignment.anchors import take_contours
 from trochee.alignment.segmental_model import SegmentalModel
-from trochee.records import Contours, Phone
-from trochee.scales import to_hertz, to_semitones
-from trochee.synthesis.curves import perturbation_curve, phone_at
-from trochee.synthesis.fit import fit_heights, fit_intrinsic, fit_phrase_model
-from trochee.synthesis.generate import ua_layer
-from trochee.synthesis.model import HeightModel, PhraseModel, factor_levels
+from trochee.alignment.sizes import Models, modelled
+from trochee.records import Contours
+from trochee.sampling import sample_rows
+from trochee.scales import to_hertz
+from trochee.synthesis import samples
+from trochee.synthesis.choice import usual_classes
+from trochee.synthesis.fit import fit_intrinsic, fit_phrase_model
+from trochee.synthesis.model import HeightModel, PhraseModel
+from trochee.synthesis.reichel import merged_prototype
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import apm, cluster, merge, phrase, pitch, stylise, units
+from trochee_stages.steps.sampling import sample_units
 
 MOST_UNITS = 20_000
-MOST_PARTS = 3
-MOST_TRACKS = 40  # of a partition
-MOST_PHRASES = 500
-POINTS_A_PHRASE = 12
+# Frames are read for about a quarter of an hour, which gives a common phone hundreds of tokens.
+READ_PARTS = 4
 
 
 def run(job: Job, engine: Engine) -> None:
@@ -34,108 +33,54 @@ def run(job: Job, engine: Engine) -> None:
     levels_st = [one.level_st for one in pitch.load_registers(job).values() if one.seconds]
     model = {
         "level_hz": round(float(to_hertz(np.median(levels_st))), 2),
-        "usual": _usual_classes(table),
+        "usual": usual_classes(table),
         "phrase": asdict(_phrase_model(job, table)),
         "heights": {"overall": heights.overall, **heights.factors},
         "intrinsic_st": intrinsic_st,
-        "compounds": _compound_prototypes(job, contours, _stretch(job, table)),
+        "compounds": _compound_prototypes(job, table, contours),
     }
     write_summary(job, "generator", model=model)
 
 
-def _usual_classes(table: pd.DataFrame) -> dict[str, str]:
-    """The commonest class in each position, and under `other` the commonest of all."""
-    classed = table.loc[table["class"] != "", ["position", "class"]]
-    placed = classed[classed["position"] != ""].groupby("position")["class"]
-    usual = {str(position): names.mode()[0] for position, names in placed}
-    return usual | {"other": classed["class"].mode()[0]}
-
-
-def _stretch(job: Job, table: pd.DataFrame) -> NDArray:
-    """Each unit's speaker's range, over the corpus's usual one."""
-    scales = read_summary(job, "stylise").model["scales"]
-    return 1 / table["speaker"].map(scales).to_numpy(dtype=float)
-
-
-def _some_parts(parts: pd.Series, most: int) -> NDArray:
-    """Partitions from all through the corpus, since neighbours share a speaker."""
-    distinct = parts.unique()
-    return np.unique(distinct[((np.arange(most) + 0.5) * len(distinct) / most).astype(int)])
-
-
 def fit_around_accents(
-    job: Job, table: pd.DataFrame, contours: Contours, models: dict[str, list[AccentModel]]
+    job: Job, table: pd.DataFrame, contours: Contours, models: Models
 ) -> tuple[HeightModel, dict[str, float]]:
     """Fit what the classes' curves leave: factors on their height, and a constant a phone."""
-    rows = np.flatnonzero(has_durations(table) & table["class"].isin(list(models)).to_numpy())
-    if not len(rows):
+    order = table.groupby(["part", "track", "phrase"]).cumcount()
+    feet = table.assign(order=order, stretch=_stretch(job, table))[modelled(table, models)]
+    if feet.empty:
         return HeightModel(), {}
-    rows = rows[subsample(len(rows), MOST_UNITS, job.settings.seed)]
-    feet, time = table.iloc[rows], contours.time[rows]
-    durations, structure = feet[list(PARTS)].to_numpy(), feet["structure"].to_numpy(dtype=str)
-    predicted_st = np.empty(time.shape)
-    for name, own in feet.groupby("class").indices.items():
-        predicted_st[own] = models[name][0].curves(time[own], durations[own], structure[own])
+    feet = sample_units(job, feet, most=MOST_UNITS)
+    contours = take_contours(contours, feet.index.to_numpy())
+    feet = feet.reset_index(drop=True)
     effects = SegmentalModel.from_dict(read_summary(job, "segmental").model["effects"])
-    heads = (durations[:, 1].tolist(), structure.tolist(), feet["vowel_height"].tolist())
-    predicted_st *= (_stretch(job, feet) * list(map(effects.scale, *heads)))[:, None]
-    order = table.groupby(["part", "track", "phrase"]).cumcount().to_numpy()[rows]
-    levels = factor_levels(feet["position"], order, feet["syllables"], feet["clash"])
-    # The points are even in warped time, so each counts for the real time around it.
-    weight = contours.weight[rows] * np.gradient(time, axis=1)
-    heights = fit_heights(contours.accent_st[rows], predicted_st, weight, levels)
-
-    model_st = contours.phrase_st[rows] + predicted_st * heights.predict(levels)[:, None]
-    # A contour may stop before an obstruent coda, where its last value holds.
-    time = np.column_stack([feet["start"].to_numpy()[:, None] + time, feet["end"]])
-    model_st, track = np.column_stack([model_st, model_st[:, -1]]), feet["track"].to_numpy()
+    heights, generated = samples.scale_accents(feet, contours, models, effects)
     residuals = []
-    for part in _some_parts(feet["part"], MOST_PARTS):
-        own = (feet["part"] == part).to_numpy()
-        residuals.append(_residuals(job, int(part), track[own], time[own], model_st[own], effects))
+    for part, some in sample_units(job, feet, most=MOST_UNITS, parts=READ_PARTS).groupby("part"):
+        tracks, frames = units.load_tracks(job, part), pitch.load_frames(job, part)
+        for track, rows in some.groupby("track").groups.items():
+            phones, own = tracks[track].speech.phones, generated.take(rows.to_numpy())
+            residuals.append(samples.phone_residuals(frames[track], phones, own, effects))
     return heights, fit_intrinsic(pd.concat(residuals, ignore_index=True))
 
 
-def _residuals(
-    job: Job, part: int, track: NDArray, time: NDArray, model_st: NDArray, effects: SegmentalModel
-) -> pd.DataFrame:
-    """What is left of F0 at each measured frame of some units, whose curves are given."""
-    tracks, signals = units.load_tracks(job, part), pitch.load_frames(job, part)
-    phones: list[Phone] = []
-    indices, residuals = [], []
-    numbers = np.unique(track)
-    for number in numbers[subsample(len(numbers), MOST_TRACKS, job.settings.seed)]:
-        frames, own, points = signals[number], tracks[number].speech.phones, time[track == number]
-        at = frames.time
-        phone, unit = phone_at(at, own), np.searchsorted(points[:, 0], at + 1e-6) - 1
-        kept = (frames.weight > 0) & (phone >= 0) & (unit >= 0) & (at <= points[unit, -1])
-        curve = np.interp(
-            at, np.maximum.accumulate(points.ravel()), model_st[track == number].ravel()
-        )
-        curve += perturbation_curve(at, own, effects)
-        residuals.append(to_semitones(frames.f0_hz[kept]) - curve[kept])
-        indices.append(len(phones) + phone[kept])
-        phones += own
-    names = pd.DataFrame([phone[2:4] for phone in phones], columns=["label", "kind"])
-    return names.iloc[np.concatenate(indices)].assign(residual_st=np.concatenate(residuals))
+def _stretch(job: Job, table: pd.DataFrame) -> pd.Series:
+    """Each unit's speaker's range, over the corpus's usual one."""
+    return 1 / table["speaker"].map(read_summary(job, "stylise").model["scales"]).astype(float)
 
 
 def _compound_prototypes(
-    job: Job, contours: Contours, stretch: NDArray
+    job: Job, table: pd.DataFrame, contours: Contours
 ) -> dict[str, list[list[float]]]:
     """The mean contour of each unit of each compound class; for Reichel, one polynomial."""
-    settings = job.settings.stylise
+    settings, stretch = job.settings.stylise, _stretch(job, table).to_numpy()
     prototypes = {}
     for name, compounds in merge.load_compounds(job).groupby("class"):
-        some = compounds["first"].to_numpy()[
-            subsample(len(compounds), MOST_UNITS, job.settings.seed)
-        ]
-        rows = some[:, None] + np.arange(compounds["units"].iloc[0])
+        some = sample_rows(len(compounds), MOST_UNITS, np.random.default_rng(job.settings.seed))
+        rows = compounds["first"].to_numpy()[some, None] + np.arange(compounds["units"].iloc[0])
         if settings.method == "reichel":
-            mean_st = (contours.accent_st[rows] + contours.phrase_st[rows]).mean(axis=0)
-            time = np.arange(len(mean_st))[:, None] + np.linspace(0, 1, mean_st.shape[1])
-            curve = np.polynomial.Polynomial.fit(time.ravel(), mean_st.ravel(), settings.max_order)
-            mean_st = curve(time) - mean_st.mean()
+            f0_st = contours.accent_st[rows] + contours.phrase_st[rows]
+            mean_st = merged_prototype(f0_st.mean(axis=0), settings.max_order)
         else:
             mean_st = (contours.accent_st[rows] / stretch[rows, None]).mean(axis=0)
         prototypes[str(name)] = mean_st.round(3).tolist()
@@ -143,40 +88,17 @@ def _compound_prototypes(
 
 
 def _phrase_model(job: Job, table: pd.DataFrame) -> PhraseModel:
-    phrases, seed = cluster.load_phrases(job), job.settings.seed
-    if not len(phrases):
+    phrases = cluster.load_phrases(job)
+    if phrases.empty:
         return PhraseModel()
-    phrases = phrases[phrases["part"].isin(_some_parts(phrases["part"], MOST_PARTS))]
-    phrases = phrases.iloc[subsample(len(phrases), MOST_PHRASES, seed)]
-    # The last unit that starts inside a phrase gives its knee, and says whether it is final.
-    last = table.loc[table["part"].isin(phrases["part"]), ["part", "track", "start", "position"]]
-    phrases = pd.merge_asof(
-        phrases.assign(before=phrases["end"] - 1e-4).sort_values("before", kind="stable"),
-        last.rename(columns={"start": "knee"}).sort_values("knee", kind="stable"),
-        left_on="before",
-        right_on="knee",
-        by=["part", "track"],
-    )
+    phrases = sample_units(job, phrases, most=MOST_UNITS, parts=READ_PARTS)
+    phrases = samples.with_knees(phrases, table[table["part"].isin(phrases["part"])])
     registers = pitch.load_registers(job)
-    phrases["knee"] = np.fmax(phrases["knee"], phrases["start"])
-    phrases["final"] = phrases["position"] == "utterance-final"
     phrases["register_st"] = [registers[speaker].level_st for speaker in phrases["speaker"]]
-    points = pd.concat([_points(job, int(part), own) for part, own in phrases.groupby("part")])
+    points = []
+    for part, own in phrases.groupby("part"):
+        frames, curves_st = pitch.load_frames(job, part), phrase.load_phrase_st(job, part)
+        tracks = units.load_tracks(job, part) if job.settings.phrase.ua_groups else []
+        points.append(samples.phrase_points(own, frames, curves_st, [one.speech for one in tracks]))
     slopes_st = read_summary(job, "cluster").model["global"].get("slopes_st", {})
-    return fit_phrase_model(points, slopes_st)
-
-
-def _points(job: Job, part: int, phrases: pd.DataFrame) -> pd.DataFrame:
-    """Evenly spaced points on the estimated curves of some of a partition's phrases."""
-    frames, curves = pitch.load_frames(job, part), phrase.load_phrase_st(job, part)
-    tracks = units.load_tracks(job, part) if job.settings.phrase.ua_groups else []
-    share = (np.arange(POINTS_A_PHRASE) + 0.5) / POINTS_A_PHRASE
-    time = phrases[["start", "end"]].to_numpy() @ [1 - share, share]
-    phrase_st, ua = np.empty(time.shape), np.zeros(time.shape)
-    for track, rows in phrases.groupby("track").indices.items():
-        grid = frames[track].time
-        phrase_st[rows] = np.interp(time[rows], grid, curves[track])
-        if tracks:
-            ua[rows] = np.interp(time[rows], grid, ua_layer(tracks[track].speech, grid))
-    points = phrases.iloc[np.repeat(np.arange(len(phrases)), POINTS_A_PHRASE)]
-    return points.assign(time=time.ravel(), phrase_st=phrase_st.ravel(), ua=ua.ravel())
+    return fit_phrase_model(pd.concat(points), slopes_st)

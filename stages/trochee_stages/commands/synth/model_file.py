@@ -1,7 +1,6 @@
 """Read the model to generate from: a fitted `model.json`, or a small hand-written file."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -15,6 +14,7 @@ from trochee.errors import InputError
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_semitones
 from trochee.simulation.inventory import ACCENTS, accent_from_turns
+from trochee.synthesis.choice import choices
 from trochee.synthesis.model import FACTORS, HeightModel, IntonationModel, PhraseModel
 from trochee_stages.runner.model import read_model
 from trochee_stages.settings.load import CORPUS_NAME, MAX_PARAMS_BYTES, parse_yaml
@@ -207,14 +207,6 @@ def _check_names(names: Any, known: Any, subject: str) -> None:
     for name in names:
         if name not in known:
             raise InputError(f"{subject} has no {name!r}. {choices(str(name), known)}")
-
-
-def choices(name: str, known: Any) -> str:
-    """A sentence that offers the nearest of the `known` names, or else lists the first few."""
-    known = list(known)
-    if close := get_close_matches(name, known, n=1):
-        return f"Did you mean {close[0]}?"
-    return f"Choose from {', '.join(known[:20])}{' and others' * (len(known) > 20)}."
 
 
 def _validate(form: type[Form], fields: dict[str, Any], source: str) -> Form:

@@ -7,10 +7,12 @@ from functools import partial
 import pandas as pd
 
 from trochee.errors import InputError, SettingsError
-from trochee_stages.commands.synth.model_file import LoadedModel, choices
+from trochee.synthesis.choice import choices
+from trochee.synthesis.stimuli import Reading, Voice
+from trochee_stages.commands.synth.files import Row, write_stimuli
+from trochee_stages.commands.synth.model_file import LoadedModel
+from trochee_stages.commands.synth.readings import Heard, analyse, read_part
 from trochee_stages.commands.synth.request import Request
-from trochee_stages.commands.synth.scores import Heard, Reading, analyse, read_part
-from trochee_stages.commands.synth.stimuli import Row, make_stimuli
 from trochee_stages.runner import publish, store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -70,7 +72,8 @@ def _synthesise_part(
     for reading in read_part(analysis, heard, loaded, request):
         if not request.units or reading.track.file in request.units:
             recordings.setdefault(reading.track.file, []).append(reading)
-    made = [make_stimuli(job, readings, loaded, request) for readings in recordings.values()]
+    voice = Voice(loaded.model, request.rise, request.fall, request.flutter)
+    made = [write_stimuli(job, readings, voice, request) for readings in recordings.values()]
     return [row for rows, _ in made for row in rows], [row for _, rows in made for row in rows]
 
 

@@ -13,9 +13,9 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import stylise
 from trochee_stages.steps import units as units_stage
+from trochee_stages.steps.sampling import sample_units
 
 MOST_UNITS = 20_000
-MOST_PARTS = 60
 GAP = 10.0  # seconds
 EVERY_OTHER = slice(None, None, 2)
 
@@ -29,13 +29,9 @@ class Sample:
     schemes: dict[str, Scheme]
 
 
-def choose_units(units: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """All the units or, from a huge corpus, a random sample out of some of its partitions."""
-    if len(units) <= MOST_UNITS:
-        return units
-    rng = np.random.default_rng(seed)
-    units = units[units["part"].isin(rng.permutation(units["part"].unique())[:MOST_PARTS])]
-    return units.iloc[np.sort(rng.permutation(len(units))[:MOST_UNITS])]
+def choose_units(job: Job, units: pd.DataFrame) -> pd.DataFrame:
+    """All the units or, from a huge corpus, a random sample."""
+    return sample_units(job, units, most=MOST_UNITS)
 
 
 def gather(job: Job, engine: Engine, units: pd.DataFrame) -> tuple[Sample, Sample | None]:

@@ -46,7 +46,7 @@ def write_tables(job: Job, engine: Engine) -> None:
         for name in dict.fromkeys(name for columns in own.values() for name in columns)
         if is_measurement(classed[name])
     ]
-    units = choose_units(classed, job.settings.seed)
+    units = choose_units(job, classed)
     if len(units) < len(classed):
         notes.append(f"Tagging schemes were scored on a random sample of {len(units):,} units.")
     units = _with_syllables(units, notes)

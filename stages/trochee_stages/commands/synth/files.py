@@ -1,8 +1,6 @@
-"""Make one recording's stimuli: the model's contour, the control, and each change asked for."""
+"""Write one recording's stimuli, and give the rows that list them."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -11,79 +9,58 @@ from numpy.typing import NDArray
 
 from trochee.errors import InputError, SettingsError
 from trochee.formats.pitchtier import write_pitchtier
-from trochee.scales import to_hertz
-from trochee.synthesis.generate import generate_f0, place_accents
+from trochee.synthesis.audio import Target, write_resynthesis
 from trochee.synthesis.psola import HIGHEST_HZ, LOWEST_HZ
-from trochee.synthesis.reichel import FLUTTER, add_flutter
-from trochee_stages.commands.synth.audio import Target, write_resynthesis
-from trochee_stages.commands.synth.model_file import LoadedModel
+from trochee.synthesis.stimuli import (
+    Reading,
+    Voice,
+    change_unit,
+    control_hz,
+    in_time_order,
+    join_contours,
+)
 from trochee_stages.commands.synth.request import Request
-from trochee_stages.commands.synth.scores import Reading
 from trochee_stages.runner.job import Job
 
 Row = dict[str, Any]
-Place = tuple[int, int]  # a reading, and an event in its score
 
 
-def contour_hz(reading: Reading, loaded: LoadedModel, request: Request) -> NDArray:
-    """Generate a track's F0, a value a frame, with NaN between its phrases."""
-    time = reading.frames.time
-    f0_st = generate_f0(
-        loaded.model,
-        reading.score,
-        time,
-        phrase_st=reading.phrase_st,
-        rise=request.rise,
-        fall=request.fall,
-    )
-    usual = 0.0 if loaded.model.slopes_st is None else FLUTTER
-    flutter = usual if request.flutter is None else request.flutter
-    return add_flutter(time, to_hertz(f0_st.clip(-96, 96)), flutter=flutter)
-
-
-def make_stimuli(
-    job: Job, readings: list[Reading], loaded: LoadedModel, request: Request
+def write_stimuli(
+    job: Job, readings: list[Reading], voice: Voice, request: Request
 ) -> tuple[list[Row], list[Row]]:
     """Write a recording's files, and return its rows of stimuli.csv and of accents.csv."""
-    file = readings[0].track.file
-    places = sorted(
-        (event.unit.start, number, index)
-        for number, reading in enumerate(readings)
-        for index, event in enumerate(reading.score.events)
-    )
-    order = [(number, index) for _, number, index in places]
+    file, order = readings[0].track.file, in_time_order(readings)
     if not order and not any(reading.score.lines for reading in readings):
         reason = "no units or phrases were found; `trochee check` shows what was understood"
         return [{"file": file, "status": "skipped", "reason": reason}], []
-    described = [_describe(reading, loaded, request) for reading in readings]
+    described = [_describe(reading, voice) for reading in readings]
     accents = [
         {"unit": unit, **described[number][index]} for unit, (number, index) in enumerate(order, 1)
     ]
-    plain = [contour_hz(reading, loaded, request) for reading in readings]
+    plain = [voice.contour_hz(reading) for reading in readings]
     rows = [{"kind": "model"} | _write(job, file, readings, plain, plain)]
     if not order:
         rows[0]["reason"] = "it has no unit, so this is its phrase curve alone"
     if (request.control or request.units) and any(one.frames.weight.any() for one in readings):
-        own = [
-            np.where((one.frames.weight > 0) & np.isfinite(spoken), one.frames.f0_hz, np.nan)
-            for one, spoken in zip(readings, plain, strict=True)
-        ]
+        own = [control_hz(one.frames, spoken) for one, spoken in zip(readings, plain, strict=True)]
         rows.append({"kind": "control"} | _write(job, f"{file}.control", readings, plain, own))
     for unit in request.units.get(file, ()):
         if unit > len(order):
             raise SettingsError(f"--unit {file}:{unit}: that recording has {len(order)} units.")
         number, index = order[unit - 1]
-        for changed, shift_ms in _changes(readings[number], index, loaded, request, unit):
-            row = _describe(changed, loaded, request)[index]
-            contours = [*plain[:number], contour_hz(changed, loaded, request), *plain[number + 1 :]]
+        for swap, shift_ms in product(request.swaps or [""], request.shifts_ms or [0.0]):
+            changed = change_unit(
+                readings[number], index, voice.model, swap=swap, shift=shift_ms / 1000
+            )
+            row = _describe(changed, voice)[index]
+            contours = [*plain[:number], voice.contour_hz(changed), *plain[number + 1 :]]
             name = f"{file}.unit{unit}.{_safe(row['class'])}.{shift_ms:+g}ms"
             row |= {"kind": "changed", "unit": unit, "shift_ms": shift_ms}
             rows.append(row | _write(job, name, readings, plain, contours))
     return rows, accents
 
 
-def _describe(reading: Reading, loaded: LoadedModel, request: Request) -> list[Row]:
-    placed = place_accents(loaded.model, reading.score, rise=request.rise, fall=request.fall)
+def _describe(reading: Reading, voice: Voice) -> list[Row]:
     return [
         {
             "file": reading.track.file,
@@ -92,30 +69,11 @@ def _describe(reading: Reading, loaded: LoadedModel, request: Request) -> list[R
             "end": round(event.unit.end, 4),
             "label": event.unit.label,
             "class": event.accent,
-            "chosen_by": how,
-            "peak_s": round(float(accent.anchors[accent.peak]), 4),
+            "chosen_by": event.chosen_by,
+            "peak_s": round(peak, 4),
         }
-        for event, how, accent in zip(reading.score.events, reading.chosen_by, placed, strict=True)
+        for event, peak in zip(reading.score.events, voice.peaks(reading), strict=True)
     ]
-
-
-def _changes(
-    reading: Reading, index: int, loaded: LoadedModel, request: Request, unit: int
-) -> Iterator[tuple[Reading, float]]:
-    """Each class asked for, at each shift. A compound class takes the following units too."""
-    for name, shift_ms in product(request.swaps or [""], request.shifts_ms or [0.0]):
-        events = list(reading.score.events)
-        count = loaded.model.lengths[name] if name else 1
-        own = events[index : index + count]
-        if len(own) < count or own[0].unit.phrase != own[-1].unit.phrase:
-            raise SettingsError(
-                f"--swap {name}: this class spans {count} units, and unit {unit} of "
-                f"{reading.track.file} is too near the end of its phrase. Choose an earlier one."
-            )
-        for member, event in enumerate(own):
-            event = replace(event, accent=name, member=member) if name else event
-            events[index + member] = replace(event, shift=shift_ms / 1000)
-        yield replace(reading, score=replace(reading.score, events=tuple(events))), shift_ms
 
 
 def _write(
@@ -150,17 +108,12 @@ def _write(
         suffixes = [f"{suffix}{number}" for number, suffix in enumerate(suffixes, 1)]
     for suffix, own in zip(suffixes, speakers.values(), strict=True):
         tiers.append(f"{name}{suffix}.PitchTier")
-        time, f0_hz = _join([readings[i].frames.time for i in own], [contours[i] for i in own])
+        time, f0_hz = join_contours(
+            [readings[i].frames.time for i in own], [contours[i] for i in own]
+        )
         duration = max(readings[index].track.duration for index in own)
         write_pitchtier(outbox / tiers[-1], time, f0_hz, duration)
     return row | {"pitchtier": " | ".join(tiers)}
-
-
-def _join(times: Sequence[NDArray], contours: Sequence[NDArray]) -> tuple[NDArray, NDArray]:
-    time, f0_hz = np.concatenate(times), np.concatenate(contours)
-    known = np.isfinite(f0_hz)
-    time, first = np.unique(time[known].round(6), return_index=True)
-    return time, f0_hz[known][first]
 
 
 def _safe(name: str) -> str:

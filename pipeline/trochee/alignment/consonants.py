@@ -1,0 +1,159 @@
+"""Find the consonants of a corpus, and report what they do to F0."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.alignment.excursion import VAGUE, Effect, no_effect
+from trochee.alignment.perturbation import (
+    MIN_EVENTS,
+    TRACKER_BLUR,
+    Perturbation,
+    Releases,
+    Segments,
+    find_releases,
+    fit_perturbation,
+    nasal_dips,
+)
+from trochee.alignment.regression import codes_of, fit_linear, sampling_blocks
+from trochee.alignment.segmental_model import OBSTRUENTS
+from trochee.records import Frames, Seconds, Track
+from trochee.sampling import sample_rows
+from trochee.scales import to_semitones
+
+MOST_RELEASES = 6_000  # enough for intervals of a tenth of a semitone on read speech
+CURVE_COLUMNS = ("onset_class", "time", "estimate_st", "low", "high")
+_GAP: Seconds = 1.0  # between tracks that are laid end to end
+
+
+class Modelled(NamedTuple):
+    """A track's F0 as measured, and the curves that are to be taken from it."""
+
+    track: Track
+    frames: Frames
+    phrase_st: NDArray  # (frames,)
+    time: NDArray  # (feet, points), from the start of the recording
+    accent_st: NDArray  # (feet, points)
+
+
+class Consonants(NamedTuple):
+    """The events of some tracks. `sources` has a row a track, which the `*_track`s index."""
+
+    sources: pd.DataFrame  # speaker, file, and whether its F0 is `tracked` or supplied
+    releases: Releases
+    release_track: NDArray
+    dips_st: NDArray
+    dip_track: NDArray
+
+
+class ConsonantEffects(NamedTuple):
+    effects: list[Effect]
+    fields: dict  # for a SegmentalModel
+    curves: pd.DataFrame  # F0 after each class of obstruent minus F0 after a sonorant
+
+
+def find_consonants(tracks: Sequence[Modelled]) -> Consonants:
+    """Cut out the releases and the nasals. The tracks are laid end to end, for one search."""
+    lengths = np.array([one.track.duration + _GAP for one in tracks])
+    offsets = np.cumsum(lengths) - lengths
+    placed = list(zip(tracks, offsets, strict=True))
+    time = np.concatenate([one.frames.time + at for one, at in placed])
+    phones = Segments.from_phones(
+        [phone for one in tracks for phone in one.track.speech.phones],
+        np.repeat(offsets, [len(one.track.speech.phones) for one in tracks]),
+    )
+    foot_times = np.concatenate([one.time + at for one, at in placed])
+    foot = np.maximum(np.searchsorted(foot_times[:, 0], time + 1e-6) - 1, 0)
+    inside = (time + 1e-6 >= foot_times[foot, 0]) & (time <= foot_times[foot, -1])
+    accent_st = np.interp(
+        time,
+        np.maximum.accumulate(foot_times.ravel()),
+        np.concatenate([one.accent_st for one in tracks]).ravel(),
+    )
+    f0_st = to_semitones(np.concatenate([one.frames.f0_hz for one in tracks]))
+    phrase_st = np.concatenate([one.phrase_st for one in tracks])
+    residual_st = np.where(inside, f0_st - phrase_st - accent_st, np.nan)
+    weight = np.concatenate([one.frames.weight for one in tracks])
+    releases = find_releases(time, residual_st, weight, phones)
+    starts, dips_st = nasal_dips(time, residual_st, weight, phones)
+    release_track, dip_track = (
+        np.searchsorted(offsets, at + _GAP / 2) - 1 for at in (releases.start, starts)
+    )
+    sources = pd.DataFrame(
+        [(one.track.speaker, one.track.file, one.track.points is None) for one in tracks],
+        columns=["speaker", "file", "tracked"],
+    )
+    return Consonants(sources, releases, release_track, dips_st, dip_track)
+
+
+def consonant_effects(batches: Sequence[Consonants], *, seed: int = 0) -> ConsonantEffects:
+    """Measure perturbation and the dip in nasals, over all that `find_consonants` found."""
+    found = _join(batches)
+    speaker, file = codes_of(found.sources["speaker"]), codes_of(found.sources["file"])
+    some = sample_rows(len(found.release_track), MOST_RELEASES, np.random.default_rng(seed))
+    track = found.release_track[some]
+    fit = fit_perturbation(
+        Releases(*(field[some] for field in found.releases)),
+        speaker[track],
+        file[track],
+        blur=TRACKER_BLUR if found.sources["tracked"].mean() > 0.5 else 0.0,
+    )
+    effects, fields, curves = _perturbation_effects(fit)
+    nasal = _nasal_effect(found.dips_st, speaker[found.dip_track], file[found.dip_track])
+    if np.isfinite(nasal.estimate):
+        fields["nasal_st"] = nasal.estimate
+    return ConsonantEffects([*effects, nasal], fields, curves)
+
+
+def _join(batches: Sequence[Consonants]) -> Consonants:
+    sources, releases, release_track, dips_st, dip_track = zip(*batches, strict=True)
+    firsts = np.cumsum([0, *map(len, sources[:-1])])
+
+    def renumbered(tracks: Sequence[NDArray]) -> NDArray:
+        return np.concatenate([own + first for own, first in zip(tracks, firsts, strict=True)])
+
+    return Consonants(
+        pd.concat(sources, ignore_index=True),
+        Releases(*map(np.concatenate, zip(*releases, strict=True))),
+        renumbered(release_track),
+        np.concatenate(dips_st),
+        renumbered(dip_track),
+    )
+
+
+def _perturbation_effects(fit: Perturbation | None) -> ConsonantEffects:
+    effects, curves = [], []
+    fields: dict = {}
+    for name in OBSTRUENTS:
+        if fit is None or name not in fit.classes:
+            effects.append(no_effect("perturbation", name, "st", 0))
+            continue
+        index = fit.classes.index(name)
+        value, low, high = (field[index] for field in fit.size_st[:3])
+        status = "ok" if np.isfinite(fit.decay.low[0]) else f"decay {VAGUE}"
+        count = fit.counts[index]
+        effects.append(Effect("perturbation", name, value, low, high, "st", count, status))
+        fields.setdefault("perturbation_st", {})[name] = value
+        columns = (name, fit.time, *(field[index] for field in fit.curves_st[:3]))
+        curves.append(pd.DataFrame(dict(zip(CURVE_COLUMNS, columns, strict=True))))
+    if fit is None:
+        return ConsonantEffects(effects, fields, pd.DataFrame(columns=CURVE_COLUMNS))
+    value, low, high = (field[0] for field in fit.decay[:3])
+    status = "ok" if high < 10 * low and (fit.size_st.p_value < 0.05).any() else VAGUE
+    decay = Effect("perturbation decay", "all", value, low, high, "s", sum(fit.counts), status)
+    return ConsonantEffects(
+        [*effects, decay], fields | {"decay": value}, pd.concat(curves, ignore_index=True)
+    )
+
+
+def _nasal_effect(dips_st: NDArray, speaker: NDArray, recording: NDArray) -> Effect:
+    count = len(dips_st)
+    if count < MIN_EVENTS:
+        return no_effect("nasal", "all", "st", count)
+    ones = np.ones((count, 1))
+    fit = fit_linear(ones, dips_st[None], ones.T, sampling_blocks(speaker, recording, count))
+    value, low, high = (field.item() for field in fit.estimate(np.eye(1))[:3])
+    return Effect("nasal", "all", value, low, high, "st", count)

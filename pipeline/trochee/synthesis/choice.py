@@ -1,0 +1,103 @@
+"""Say which class each unit is to have, and which line each phrase."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.errors import InputError
+from trochee.records import FRAME_STEP, Phrase, Track
+from trochee.synthesis.model import Event, Line
+
+
+def usual_classes(units: pd.DataFrame) -> dict[str, str]:
+    """The commonest class in each position, and under `other` the commonest of all."""
+    classed = units.loc[units["class"] != "", ["position", "class"]]
+    placed = classed[classed["position"] != ""].groupby("position")["class"]
+    usual = {str(position): names.mode()[0] for position, names in placed}
+    return usual | {"other": classed["class"].mode()[0]}
+
+
+def heard_classes(
+    units: pd.DataFrame,
+    shapes_st: NDArray,
+    weight: NDArray,
+    prototypes: Mapping[str, NDArray],
+    compounds: pd.DataFrame,
+) -> pd.DataFrame:
+    """A unit's compound, else its class, else the class nearest to whatever F0 it has.
+
+    The arrays are (units, points). The result has `class`, `member` and `chosen_by` for each unit.
+    """
+    names, member = units["class"].to_numpy(dtype=object, copy=True), np.zeros(len(units), int)
+    chosen_by = np.full(len(units), "recording", dtype=object)
+    rows = np.flatnonzero((names == "") & weight.any(axis=1) & np.isfinite(shapes_st).all(axis=1))
+    distances = [
+        (weight[rows] * (shapes_st[rows] - one) ** 2).sum(axis=1) for one in prototypes.values()
+    ]
+    names[rows] = np.array(list(prototypes), dtype=object)[np.argmin(distances, axis=0)]
+    chosen_by[rows] = "nearest"
+    for name, first, count in compounds[["class", "first", "units"]].itertuples(index=False):
+        names[first : first + count], member[first : first + count] = name, np.arange(count)
+    return pd.DataFrame({"class": names, "member": member, "chosen_by": chosen_by})
+
+
+def phrase_lines(spoken: Sequence[Phrase], classed: pd.DataFrame | None = None) -> tuple[Line, ...]:
+    """The phrases that have a global class, and the annotated ones that hold none of those."""
+    lines = []
+    if classed is not None:
+        ends = {round(one.end, 2) for one in spoken if one.utterance_final}
+        for start, end, name, level_st in classed[["start", "end", "class", "level_st"]].to_numpy():
+            if name:
+                lines.append(Line(start, end, round(end, 2) in ends, name, level_st))
+    starts, ends_at = np.reshape([(line.start, line.end) for line in lines], (-1, 2)).T
+    for one in spoken:
+        before = np.searchsorted(ends_at, one.start + FRAME_STEP)
+        if before == len(starts) or starts[before] > one.end - FRAME_STEP:
+            lines.append(Line(*one))
+    return tuple(sorted(lines, key=lambda line: line.start))
+
+
+def settle_classes(
+    track: Track,
+    heard: Sequence[Event],
+    lengths: Mapping[str, int],
+    usual: Mapping[str, str],
+    *,
+    column: str = "",
+    is_unit_tier: bool = False,
+) -> tuple[Event, ...]:
+    """Let the user's labels in `column` override what was heard; give the rest the usual class.
+
+    `column` is a tier or a column of metadata; `is_unit_tier` says that the units were cut from it.
+    """
+    events: list[Event] = []
+    for event in heard:
+        unit = event.unit
+        label = unit.label if is_unit_tier else unit.tags.get(column) or track.metadata.get(column)
+        if column and label and (label := label.strip()):
+            if label not in lengths:
+                raise InputError(
+                    f"{track.file}: {column} has {label!r} at {unit.start:.2f} s, which is not a "
+                    f"class of the model. {choices(label, lengths)}"
+                )
+            follows = events and events[-1].chosen_by == "label" and events[-1].accent == label
+            member = (events[-1].member + 1) % lengths[label] if follows else 0
+            event = replace(event, accent=label, member=member, chosen_by="label")
+        elif not event.accent:
+            name = usual.get(unit.position, usual["other"])
+            event = replace(event, accent=name, chosen_by="usual")
+        events.append(event)
+    return tuple(events)
+
+
+def choices(name: str, known: Any) -> str:
+    """A sentence that offers the nearest of the `known` names, or else lists the first few."""
+    known = list(known)
+    if close := get_close_matches(name, known, n=1):
+        return f"Did you mean {close[0]}?"
+    return f"Choose from {', '.join(known[:20])}{' and others' * (len(known) > 20)}."
