@@ -8,9 +8,9 @@ from trochee.formats.results import read_results
 from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee.tagging.columns import tag_of
 from trochee_stages.runner.summary import read_summary, summary_path
 from trochee_stages.steps.tagging import sample
-from trochee_stages.steps.tagging.tags import tag_of
 
 BUILT_IN = ["syllable", "foot", "foot+position", "foot+position+clash"]
 

@@ -11,6 +11,7 @@ from trochee.alignment.excursion import VAGUE, Effect, no_effect
 from trochee.alignment.perturbation import (
     MIN_EVENTS,
     TRACKER_BLUR,
+    Dips,
     Perturbation,
     Releases,
     Segments,
@@ -45,7 +46,7 @@ class Consonants(NamedTuple):
     sources: pd.DataFrame  # speaker, file, and whether its F0 is `tracked` or supplied
     releases: Releases
     release_track: NDArray
-    dips_st: NDArray
+    dips: Dips
     dip_track: NDArray
 
 
@@ -78,15 +79,15 @@ def find_consonants(tracks: Sequence[Modelled]) -> Consonants:
     residual_st = np.where(inside, f0_st - phrase_st - accent_st, np.nan)
     weight = np.concatenate([one.frames.weight for one in tracks])
     releases = find_releases(time, residual_st, weight, phones)
-    starts, dips_st = nasal_dips(time, residual_st, weight, phones)
+    dips = nasal_dips(time, f0_st, weight, phones)
     release_track, dip_track = (
-        np.searchsorted(offsets, at + _GAP / 2) - 1 for at in (releases.start, starts)
+        np.searchsorted(offsets, at + _GAP / 2) - 1 for at in (releases.start, dips.start)
     )
     sources = pd.DataFrame(
         [(one.track.speaker, one.track.file, one.track.points is None) for one in tracks],
         columns=["speaker", "file", "tracked"],
     )
-    return Consonants(sources, releases, release_track, dips_st, dip_track)
+    return Consonants(sources, releases, release_track, dips, dip_track)
 
 
 def consonant_effects(batches: Sequence[Consonants], *, seed: int = 0) -> ConsonantEffects:
@@ -102,14 +103,14 @@ def consonant_effects(batches: Sequence[Consonants], *, seed: int = 0) -> Conson
         blur=TRACKER_BLUR if found.sources["tracked"].mean() > 0.5 else 0.0,
     )
     effects, fields, curves = _perturbation_effects(fit)
-    nasal = _nasal_effect(found.dips_st, speaker[found.dip_track], file[found.dip_track])
+    nasal = _nasal_effect(found.dips, speaker[found.dip_track], file[found.dip_track])
     if np.isfinite(nasal.estimate):
         fields["nasal_st"] = nasal.estimate
     return ConsonantEffects([*effects, nasal], fields, curves)
 
 
 def _join(batches: Sequence[Consonants]) -> Consonants:
-    sources, releases, release_track, dips_st, dip_track = zip(*batches, strict=True)
+    sources, releases, release_track, dips, dip_track = zip(*batches, strict=True)
     firsts = np.cumsum([0, *map(len, sources[:-1])])
 
     def renumbered(tracks: Sequence[NDArray]) -> NDArray:
@@ -119,7 +120,7 @@ def _join(batches: Sequence[Consonants]) -> Consonants:
         pd.concat(sources, ignore_index=True),
         Releases(*map(np.concatenate, zip(*releases, strict=True))),
         renumbered(release_track),
-        np.concatenate(dips_st),
+        Dips(*map(np.concatenate, zip(*dips, strict=True))),
         renumbered(dip_track),
     )
 
@@ -149,11 +150,11 @@ def _perturbation_effects(fit: Perturbation | None) -> ConsonantEffects:
     )
 
 
-def _nasal_effect(dips_st: NDArray, speaker: NDArray, recording: NDArray) -> Effect:
-    count = len(dips_st)
+def _nasal_effect(dips: Dips, speaker: NDArray, recording: NDArray) -> Effect:
+    count = len(dips.start)
     if count < MIN_EVENTS:
         return no_effect("nasal", "all", "st", count)
-    ones = np.ones((count, 1))
-    fit = fit_linear(ones, dips_st[None], ones.T, sampling_blocks(speaker, recording, count))
+    root, ways = np.sqrt(dips.precision), sampling_blocks(speaker, recording, count)
+    fit = fit_linear(root[:, None], (root * dips.dip_st)[None], np.ones((1, count)), ways)
     value, low, high = (field.item() for field in fit.estimate(np.eye(1))[:3])
     return Effect("nasal", "all", value, low, high, "st", count)

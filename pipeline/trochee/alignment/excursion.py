@@ -23,11 +23,11 @@ from trochee.alignment.regression import (
 )
 from trochee.alignment.segmental_model import sigmoid
 
-MIN_FEET = 50
+MIN_FEET = 50  # about five for each parameter of the smallest model
 MIN_LEVEL = 15  # feet, for a vowel height or a structure to get a parameter
 MOST_LEVELS = 30  # of one nuisance factor; the rarest share a parameter
 NEEDED = 0.01  # the p-value at which the sigmoid gains parameters
-SLOPES = (2.0, 200.0)  # per second
+SLOPES = (2.0, 200.0)  # per second: from a rise that takes two seconds to one of two frames
 VAGUE = "not determined"
 
 
@@ -216,7 +216,7 @@ def fit_excursion(
 ) -> Excursion | None:
     """Fit the factors on accent height; None if feet are too few. The arrays are (feet,).
 
-    `height_st` is positive in the accent's own direction. Each of `controls` holds the integer
+    `height_st` is each accent's size. Each of `controls` holds the integer
     codes of something else that scales an accent, such as its class, position or speaker.
     """
     rhyme, total = feet.durations[:, 1], len(feet)

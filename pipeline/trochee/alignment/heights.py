@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from trochee.alignment.anchors import take_contours
 from trochee.alignment.excursion import Effect, fit_excursion, no_effect
-from trochee.alignment.families import find_families
 from trochee.alignment.feet import Feet
 from trochee.alignment.regression import codes_of
 from trochee.alignment.segmental_fit import FIT_COLUMNS, score_model
+from trochee.alignment.sizes import Models, class_curves, fit_sizes
+from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 
-CLEAR = 0.5  # the trust from which a peak is scored
+FLAT = "flat"
 
 
 class HeightEffects(NamedTuple):
@@ -23,30 +23,40 @@ class HeightEffects(NamedTuple):
     scores: pd.DataFrame  # the errors of the whole model
 
 
-def height_effects(table: pd.DataFrame, contours: Contours, curves_st: NDArray) -> HeightEffects:
-    """Measure the factors on the accent curves `curves_st`, and score the whole model."""
-    feet = Feet.from_table(table)
-    rows = np.flatnonzero(table["peak_trust"].to_numpy() >= CLEAR)
-    fit = None
+def height_effects(feet: pd.DataFrame, contours: Contours, models: Models) -> HeightEffects:
+    """Measure the factors on the size of accents, and score the whole model.
+
+    `feet` has the columns of units.csv. Feet are compared within accents (`class_accent`): inside a
+    class that slices one by size, no factor could show.
+    """
+    moving = {
+        name: abs(model.height_st) * np.ptp(model.template)
+        for name, (model, *_) in models.items()
+        if model.shape != "level" and name != FLAT
+    }
+    curves_st = class_curves(feet, contours.time, models)
+    gain, seen = fit_sizes(curves_st, contours)
+    usual_st = feet["class"].map(moving).to_numpy(dtype=float)
+    rows = np.flatnonzero((usual_st > 0) & (seen > 0))
+    feet, fit = feet.iloc[rows], None
     if len(rows):
-        timed = np.flatnonzero(table["peak_trust"].notna())
-        classes = codes_of(table["class"].iloc[timed])
-        family = find_families(take_contours(contours, timed), feet.take(timed), classes)
-        family = family[np.searchsorted(timed, rows)]
-        clear = table.iloc[rows]
-        peak_st = clear["peak_st"].to_numpy()
-        sign = np.where(clear["peak_st"].groupby(family).transform("median") < 0, -1.0, 1.0)
+        precision = seen[rows] / usual_st[rows] ** 2
         fit = fit_excursion(
-            sign * peak_st,
-            clear["peak_trust"].to_numpy(),
-            feet.take(rows),
-            clear["vowel_height"].to_numpy(dtype=str),
-            [family, codes_of(clear["position"]), feet.speaker[rows]],
+            (gain * usual_st)[rows],
+            # Accents vary in size however well they are seen, so trust levels off.
+            precision / (precision + np.median(precision)),
+            Feet.from_table(feet),
+            feet["vowel_height"].to_numpy(dtype=str),
+            [codes_of(feet[name]) for name in ("class_accent", "position", "speaker")],
         )
+    scores = pd.DataFrame(columns=FIT_COLUMNS)
     if fit is None:
-        none = [
-            no_effect(name, "all", "factor", len(rows)) for name in ("vowel height", "duration")
-        ]
-        return HeightEffects(none, {}, pd.DataFrame(columns=FIT_COLUMNS))
-    scores = score_model(clear, take_contours(contours, rows), curves_st[rows], fit.predicted_st)
+        names = ("vowel height", "duration")
+        return HeightEffects(
+            [no_effect(name, "all", "factor", len(rows)) for name in names], {}, scores
+        )
+    clear = (feet["peak_trust"] >= CLEAR).to_numpy()
+    if clear.any():
+        own = take_contours(contours, rows[clear])
+        scores = score_model(feet[clear], own, curves_st[rows[clear]], fit.predicted_st[clear])
     return HeightEffects(fit.effects, fit.fields, scores)

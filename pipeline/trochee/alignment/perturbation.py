@@ -20,12 +20,13 @@ KINDS = (*ONSET_CLASSES, "vowel", "unknown")
 VOWEL = KINDS.index("vowel")
 SONORANT, OBSTRUENT = (0, VOWEL), (1, 2)
 WINDOW = 15  # frames: the paper's 150 ms
-FLANK = 5  # frames on each side of a nasal
+FLANK = 5  # frames on each side of a nasal: about half a vowel
+LONGEST_NASAL: Seconds = 0.25  # a longer one is a hum, with a tune of its own
 SETTLED: Seconds = 0.08  # how long after an obstruent a vowel can serve as a control
 WILD_ST = 6.0  # a window that spans more than this holds a tracking error
-DECAYS = np.geomspace(0.008, 0.1, 24)
+DECAYS = np.geomspace(0.008, 0.1, 24)  # from under a frame to most of the window
 MIN_EVENTS = 15
-TRACKER_BLUR: Seconds = 0.01
+TRACKER_BLUR: Seconds = 0.01  # a quarter of a window of three periods at 75 Hz
 
 
 class Segments(NamedTuple):
@@ -77,7 +78,7 @@ def find_releases(
     """Cut out the frames that follow each obstruent and, as controls, each sonorant consonant.
 
     `residual_st` is F0 minus the phrase and accent curves. `weight` must come from the signal
-    alone, since the trust that the other stages use is zero just where the perturbation is.
+    alone, since the trust that the other stages use is low just where the perturbation is.
     """
     first, last, before = phones.runs()
     released = np.isin(phones.kind, SONORANT) & np.isin(before, OBSTRUENT)
@@ -103,34 +104,46 @@ def find_releases(
     return Releases(*(field[usable] for field in releases))
 
 
-def nasal_dips(
-    time: NDArray, residual_st: NDArray, weight: NDArray, phones: Segments
-) -> tuple[NDArray, NDArray]:
-    """The start of each nasal that has steady F0 in it and on both sides, and its dip.
+class Dips(NamedTuple):
+    """How far F0 steps down in each nasal. The arrays are (nasals,)."""
 
-    The dip is the nasal's residual minus a straight line between the two sides.
+    start: NDArray  # seconds
+    dip_st: NDArray
+    precision: NDArray  # of the dip, in units of one frame's
+
+
+def nasal_dips(time: NDArray, f0_st: NDArray, weight: NDArray, phones: Segments) -> Dips:
+    """Measure each nasal that has steady F0 in it and on both sides.
+
+    F0 over the nasal and its sides is fitted with a quartic, for the intonation, and a step in
+    the nasal. No accent curve is taken off first: accent curves are learned from F0 that holds
+    the dips, and would take a fifth of them away. Nor does a lower order do, since nasals
+    keep to the edges of syllables, where contours bend.
     """
     phone, run = phones.at(time), phones.runs()[0]
-    nasal, inside = (
-        phones.nasal[phone],
-        np.minimum(time - phones.start[phone], phones.end[phone] - time),
-    )
-    trusted = (weight > 0) & np.isfinite(residual_st) & np.isin(phones.kind, SONORANT)[phone]
-    trusted &= (inside >= FRAME_STEP) & (time - phones.start[run[phone]] >= SETTLED)
+    inside = np.minimum(time - phones.start[phone], phones.end[phone] - time)
+    steady = (weight > 0) & np.isfinite(f0_st) & np.isin(phones.kind, SONORANT)[phone]
+    steady &= (inside >= FRAME_STEP) & (time - phones.start[run[phone]] >= SETTLED)
 
-    def means(mask: NDArray, first: NDArray, last: NDArray) -> NDArray:
-        sums = np.zeros((3, len(time) + 1))
-        np.cumsum(np.where(mask, [mask, time, residual_st], 0.0), axis=1, out=sums[:, 1:])
-        totals = sums[:, np.minimum(last, len(time))] - sums[:, np.maximum(first, 0)]
-        return totals[1:] / np.where(totals[0] > 1.5, totals[0], np.nan)
+    nasals = np.flatnonzero(phones.nasal & (phones.end - phones.start <= LONGEST_NASAL))
+    first, stop = (np.searchsorted(time, at[nasals, None] - 1e-6) for at in phones[:2])
+    frames = first + np.arange(-FLANK, round(LONGEST_NASAL / FRAME_STEP) + FLANK + 1)
+    used = (frames >= 0) & (frames < np.minimum(stop + FLANK, len(time)))
+    frames = frames.clip(0, len(time) - 1)
+    within = (frames >= first) & (frames < stop)
+    used &= steady[frames] & (run[phone[frames]] == run[nasals, None])
+    used &= within | ~phones.nasal[phone[frames]]
+    sides = (frames < first, within, frames >= stop)
+    kept = np.all([(used & side).sum(axis=1) >= 3 for side in sides], axis=0)
 
-    starts = phones.start[phones.nasal]
-    first, last = (np.searchsorted(time, at - 1e-6) for at in (starts, phones.end[phones.nasal]))
-    t0, y0 = means(trusted & ~nasal, first - FLANK, first)
-    t1, y1 = means(trusted & nasal, first, last)
-    t2, y2 = means(trusted & ~nasal, last, last + FLANK)
-    dips = y1 - y0 - (y2 - y0) * (t1 - t0) / (t2 - t0)
-    return starts[np.isfinite(dips)], dips[np.isfinite(dips)]
+    used, frames = used[kept], frames[kept]
+    centred = (frames - (first + stop)[kept] / 2) / FLANK
+    smooth = np.linalg.qr(used[..., None] * centred[..., None] ** np.arange(5))[0]
+    step = (used & within[kept])[..., None].astype(float)
+    step = (step - smooth @ (smooth.mT @ step))[..., 0]  # the part that no quartic can mimic
+    precision = np.square(step).sum(axis=1)
+    dip_st = (step * np.where(used, f0_st[frames], 0.0)).sum(axis=1) / precision
+    return Dips(phones.start[nasals[kept]], dip_st, precision)
 
 
 @dataclass(frozen=True, slots=True)

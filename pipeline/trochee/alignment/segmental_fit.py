@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 
 from trochee.alignment.excursion import within_group_sd
 from trochee.alignment.model import PARTS
+from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 from trochee.scales import to_hertz
 
 FLOOR_STEPS_MS = (10, 20, 30)  # the paper's, then coarser ones until enough feet match
-FLOOR_FREEDOM = 30
+FLOOR_FREEDOM = 30  # degrees of freedom, which fix a standard deviation to about an eighth
 FIT_COLUMNS = (
     *("measure", "unit", "n", "model", "model_on_matched", "floor", "floor_step_ms"),
     *("paper_model", "paper_floor"),
@@ -55,7 +56,7 @@ def score_model(
     peak_error = to_hertz(phrase_st + peak_st) - to_hertz(phrase_st + model_peak_st)
     time_error = (feet["peak_s"] - feet["peak_predicted_s"]).to_numpy()
     rows = [
-        row("contour", "Hz", frame_error[contours.weight > 0], None, 15.7, np.nan),
+        row("contour", "Hz", frame_error[contours.weight >= CLEAR], None, 15.7, np.nan),
         row("peak height", "Hz", peak_error, peak_hz, 17.7, 9.75),
         row("peak time", "ms", 1000 * time_error, 1000 * time, 20.0, 14.0),
     ]

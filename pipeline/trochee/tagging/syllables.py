@@ -1,9 +1,14 @@
 """The built-in tagging schemes, which tag syllables (Alignment 5.1), and syllables' contours."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.records import Speech
+from trochee.pitch.trust import CLEAR
+from trochee.records import Frames, Speech, Track
+from trochee.scales import to_semitones
 from trochee.structure.units import FOOT_PAUSE
 
 TAGS = ("stress", "accent", "final", "left", "right", "position", "clash")
@@ -15,22 +20,65 @@ SCHEMES = {
 }
 MANY = 2  # syllables to the left and right are counted as 0, 1, or more
 NO_FOOT = -1
-SYLLABLE_POINTS = 7
-FEWEST_FRAMES = 5
+SYLLABLE_POINTS = 7  # about one every other frame of a syllable's voicing
+FEWEST_FRAMES = 5  # a shorter stretch has no shape
+_GAP = 10.0  # seconds between tracks that are laid end to end
+
+
+class Syllables(NamedTuple):
+    """The syllables of some tracks, and where the points of some units fall among them."""
+
+    tags: NDArray  # (syllables, TAGS)
+    contours_st: NDArray  # (syllables, SYLLABLE_POINTS)
+    recording: NDArray
+    start: NDArray
+    holder: NDArray  # (units, points), as `locate` gives them
+    step: NDArray
+
+
+def read_syllables(
+    tracks: Sequence[Track], frames: Sequence[Frames], track: NDArray, time: NDArray
+) -> Syllables:
+    """Tag and sample the syllables of `tracks`. Each unit has a `track`, and points at `time`."""
+    origins = np.cumsum([0.0, *(one.duration + _GAP for one in tracks[:-1])])
+    counts = [len(one.speech.syllables) for one in tracks]
+    spans = np.array([syllable[:2] for one in tracks for syllable in one.speech.syllables])
+    laid = spans + np.repeat(origins, counts)[:, None]
+    clock = np.concatenate([each.time + at for each, at in zip(frames, origins, strict=True)])
+    clear = np.concatenate([each.weight for each in frames]) >= CLEAR
+    f0_st = to_semitones(np.concatenate([each.f0_hz for each in frames])[clear])
+    return Syllables(
+        np.concatenate([tag_syllables(one.speech) for one in tracks]),
+        syllable_contours(laid, clock[clear], f0_st),
+        np.repeat(np.array([one.file for one in tracks], dtype=object), counts),
+        spans[:, 0],
+        *locate(laid, time + origins[track, None]),
+    )
+
+
+def join_syllables(batches: Sequence[Syllables]) -> Syllables:
+    firsts = np.cumsum([0, *(len(one.tags) for one in batches[:-1])])
+    moved = [one._replace(holder=one.holder + at) for one, at in zip(batches, firsts, strict=True)]
+    return Syllables(*map(np.concatenate, zip(*moved, strict=True)))
 
 
 def tag_syllables(speech: Speech) -> NDArray:
     """Tag each syllable: (syllables, TAGS), as small integers.
 
-    `accent` marks a foot's head, and `final` a phrase's last syllable. `left` and `right` count
-    syllables within the foot, and `position` is 0, 1 or 2 for a medial, phrase-final or
-    utterance-final foot; all three are `NO_FOOT` outside feet. `clash` marks a head after a head.
+    `accent` marks a foot's head. `final` is 0, 1 or 2 for a medial, phrase-final or
+    utterance-final syllable, and `position` the same for its foot, so that both kinds of scheme
+    are told the same of the phrasing. `left` and `right` count syllables within the foot, and are
+    `NO_FOOT` outside feet, where `position` is the syllable's own. `clash` marks a head
+    after a head.
     """
     syllables = speech.syllables
     starts = [phrase.start for phrase in speech.phrases]
     middles = [(syllable.start + syllable.end) / 2 for syllable in syllables]
     phrase = (np.searchsorted(starts, middles, side="right") - 1).tolist()
-    final = [a != b for a, b in zip(phrase, [*phrase[1:], None], strict=False)]
+    final = [
+        0 if own == following else 2 if own < 0 or speech.phrases[own].utterance_final else 1
+        for own, following in zip(phrase, [*phrase[1:], None], strict=False)
+    ]
 
     rows, feet = [], []
     foot: list[int] = []
@@ -44,14 +92,10 @@ def tag_syllables(speech: Speech) -> NDArray:
             foot = []
         clash = bool(syllable.head and follows and syllables[at - 1].head)
         own = [bool(syllable.stressed), bool(syllable.head), final[at]]
-        rows.append([*own, NO_FOOT, NO_FOOT, NO_FOOT, clash])
+        rows.append([*own, NO_FOOT, NO_FOOT, final[at], clash])
     for foot in feet:
-        position = 0
-        if final[foot[-1]]:
-            last = phrase[foot[-1]]
-            position = 2 if last < 0 or speech.phrases[last].utterance_final else 1
         for left, at in enumerate(foot):
-            rows[at][3:6] = min(left, MANY), min(len(foot) - 1 - left, MANY), position
+            rows[at][3:6] = min(left, MANY), min(len(foot) - 1 - left, MANY), final[foot[-1]]
     return np.array(rows, dtype=np.int64).reshape(-1, len(TAGS))
 
 

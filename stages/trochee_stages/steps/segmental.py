@@ -39,17 +39,16 @@ def run(job: Job, engine: Engine) -> None:
     feet = sample_units(job, usable, most=MOST_FEET)
     contours = take_contours(stylise.load_contours(job), feet.index.to_numpy())
     feet = feet.reset_index(drop=True)
-    curves_st = class_curves(feet, contours.time, models)
 
     track, time = feet["track"].to_numpy(), feet[["start"]].to_numpy() + contours.time
-    accent_st = sized_curves(curves_st, contours)
+    accent_st = sized_curves(class_curves(feet, contours.time, models), contours)
     items = [
         (int(part), track[rows], time[rows], accent_st[rows])
         for part, rows in feet.groupby("part").indices.items()
     ]
     found = engine.map(_find_in_part, job, items, label="Measuring consonants")
     consonants = consonant_effects(found, seed=job.settings.seed)
-    heights = height_effects(feet, contours, curves_st)
+    heights = height_effects(feet, contours, models)
 
     effects = SegmentalModel(**consonants.fields, **heights.fields)
     factors = list(map(effects.scale, feet["rhyme"], feet["structure"], feet["vowel_height"]))

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from library.alignment.planted import random_feet
 from trochee.alignment.excursion import fit_excursion, within_group_sd
@@ -11,6 +13,8 @@ from trochee.alignment.perturbation import (
     nasal_dips,
 )
 from trochee.alignment.segmental_model import SegmentalModel
+from trochee.alignment.sizes import fit_sizes
+from trochee.records import Contours
 from trochee.simulation.corpus import generate_utterances
 
 
@@ -43,10 +47,31 @@ def test_no_perturbation_is_found_where_there_is_none():
     assert np.abs(sizes.value).max() < 0.15
 
 
-def test_the_dip_in_nasals_comes_back():
-    tracks = residuals(SegmentalModel({"voiceless": 2.0}, nasal_st=-0.5))
-    dips = np.concatenate([nasal_dips(*track)[1] for track in tracks])
-    assert np.median(dips) == pytest.approx(-0.5, abs=0.05)
+@pytest.mark.parametrize("nasal_st", [-0.5, 0.0])
+def test_the_dip_in_nasals_comes_back_from_under_the_accents(nasal_st):
+    effects = SegmentalModel({"voiceless": 2.0}, nasal_st=nasal_st)
+    found = [
+        nasal_dips(one.time, one.f0_st, one.frames.weight, Segments.from_phones(one.speech.phones))
+        for one in generate_utterances(80, classes=1, effects=effects, noise=0.2)
+    ]
+    _, dips_st, precision = map(np.concatenate, zip(*found, strict=True))
+    assert np.average(dips_st, weights=precision) == pytest.approx(nasal_st, abs=0.03)
+
+
+@given(st.floats(0.2, 3), st.floats(-5, 5), st.floats(-0.01, 0.01), st.integers(0, 12))
+def test_a_foots_size_ignores_its_level_and_a_small_delay(gain, level_st, delay, hidden):
+    time = np.linspace(0, 0.4, 41)[None]
+    weight = (np.arange(41) >= hidden)[None] * 1.0
+    model_st, own_st = (4 * np.exp(-(((time - 0.2 - by) / 0.08) ** 2)) for by in (0, delay))
+    sizes = fit_sizes(model_st, Contours(time, gain * own_st + level_st, 0 * time, weight))
+    assert sizes.gain == pytest.approx(gain, rel=0.04)
+
+
+def test_a_foot_that_shows_nothing_has_no_size():
+    time = np.tile(np.linspace(0, 0.4, 41), (2, 1))
+    weight = np.zeros((2, 41))
+    weight[1, 10:12] = 1
+    assert not fit_sizes(np.sin(8 * time), Contours(time, time, time, weight)).seen.any()
 
 
 def excursion(model, count=3000):

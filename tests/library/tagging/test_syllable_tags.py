@@ -4,6 +4,8 @@ import pytest
 from trochee.records import Phrase, Speech, Syllable
 from trochee.simulation.corpus import generate_utterances
 from trochee.structure.units import make_units
+from trochee.tagging.findings import check_findings
+from trochee.tagging.scores import Scheme, compare_schemes
 from trochee.tagging.syllables import locate, scheme_cells, syllable_contours, tag_syllables
 
 
@@ -15,14 +17,28 @@ def test_tags_of_a_sentence_worked_out_by_hand():
         Speech(syllables=syllables, phrases=(Phrase(0, 5, False), Phrase(5, 6, True)))
     )
     assert tags.tolist() == [
-        [0, 0, 0, -1, -1, -1, 0],
+        [0, 0, 0, -1, -1, 0, 0],
         [1, 1, 0, 0, 0, 0, 0],
         [1, 1, 0, 0, 2, 1, 1],
         [0, 0, 0, 1, 1, 1, 0],
         [0, 0, 1, 2, 0, 1, 0],
-        [1, 1, 1, 0, 0, 2, 0],
+        [1, 1, 2, 0, 0, 2, 0],
     ]
     assert [len(set(cells)) for cells in scheme_cells(tags).values()] == [4, 5, 6, 6]
+
+
+def test_both_kinds_of_scheme_are_told_what_ends_an_utterance():
+    """Only the last syllable of an utterance falls, which is no reason for feet to win."""
+    speeches = [one.speech for one in generate_utterances(120)]
+    counts = [len(speech.syllables) for speech in speeches]
+    contours_st = np.random.default_rng(0).normal(size=(sum(counts), 7))
+    contours_st[np.cumsum(counts) - 1] += np.linspace(3, -3, 7)
+    cells = scheme_cells(np.concatenate([tag_syllables(speech) for speech in speeches]))
+    schemes = {name: Scheme(cell) for name, cell in cells.items()}
+    compared = compare_schemes(contours_st, schemes, np.repeat(np.arange(120), counts))
+    holds = {finding["claim"]: finding["holds"] for finding in check_findings(compared)}
+    assert not holds["feet beat syllables"]
+    assert holds["position matters"]
 
 
 def test_tags_agree_with_the_feet_that_are_clustered():

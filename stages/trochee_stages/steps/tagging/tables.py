@@ -1,11 +1,11 @@
 """Score the schemes and write the stage's tables."""
 
-from typing import Any
-
 import pandas as pd
 
 from trochee.errors import TooLittleDataError
+from trochee.tagging.columns import RANGES, check_columns, is_measurement, tag_of
 from trochee.tagging.crossing import cross
+from trochee.tagging.findings import check_findings
 from trochee.tagging.scores import (
     DIFFERENCE_COLUMNS,
     SCORE_COLUMNS,
@@ -20,20 +20,12 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import export
 from trochee_stages.steps.tagging.sample import Sample, choose_units, gather
-from trochee_stages.steps.tagging.tags import RANGES, check_columns, is_measurement, tag_of
 from trochee_stages.steps.units import UNIT_FIELDS, carried_columns
 
 CLASSES = "classes"
-ALPHA = 0.05
 MOST_VALUES = 40  # a column with more is crossed with the classes only if a scheme names it
 ALWAYS_CROSSED = ("speaker", "position", "structure", "clash")
 CELL_COLUMNS = ["tag", "value", "class", "n", "expected", "residual", "stands_out"]
-# The paper's three findings, each as a scheme that should beat another.
-FINDINGS = {
-    "feet beat syllables": ("foot+position", "syllable"),
-    "position matters": ("foot+position", "foot"),
-    "stress clash matters": ("foot+position+clash", "foot+position"),
-}
 
 
 def write_tables(job: Job, engine: Engine) -> None:
@@ -86,7 +78,7 @@ def write_tables(job: Job, engine: Engine) -> None:
     for name, table in tables.items():
         store.write_table(job.work("tagging") / f"{name}.parquet", table)
         store.write_csv(job.outbox("tagging") / f"{name}.csv", table)
-    write_summary(job, "tagging", metrics={"findings": _findings(paper)}, notes=notes)
+    write_summary(job, "tagging", metrics={"findings": check_findings(paper)}, notes=notes)
 
 
 def _with_syllables(units: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -115,26 +107,6 @@ def _compare(job: Job, sample: Sample | None, notes: list[str]) -> Comparison:
         except TooLittleDataError as error:
             notes.append(str(error))
     return Comparison(pd.DataFrame(columns=SCORE_COLUMNS), pd.DataFrame(columns=DIFFERENCE_COLUMNS))
-
-
-def _findings(paper: Comparison) -> list[dict[str, Any]]:
-    findings = []
-    for claim, pair in FINDINGS.items():
-        for row in paper.differences.itertuples():
-            if {row.scheme, row.other} == set(pair):
-                sign = 1 if row.scheme == pair[0] else -1
-                low, high = sorted((sign * row.low, sign * row.high))
-                findings.append(
-                    {
-                        "claim": claim,
-                        "holds": sign > 0 and row.p_value < ALPHA,
-                        "difference": sign * row.difference,
-                        "low": low,
-                        "high": high,
-                        "p_value": row.p_value,
-                    }
-                )
-    return findings
 
 
 def _cross(job: Job, units: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
