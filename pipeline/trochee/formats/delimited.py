@@ -1,4 +1,4 @@
-"""Tables as spreadsheets save them: any encoding or separator, titles, empty rows."""
+"""Tables as spreadsheets, R and pandas save them: any encoding or separator, titles, row names."""
 
 import csv
 import math
@@ -11,10 +11,15 @@ from pathlib import Path
 
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS
-from trochee.formats.text import Warn, fold, read_text
+from trochee.formats.text import Warn, decode, fold, ignore, read_bytes
+from trochee.formats.workbook import is_workbook, read_sheets
 
 HEADER_LINES = 50  # how far down the header may be
+ROW_NAMES = "row"  # what a first column with no name is called, where it is kept
 
+_SEARCHED_LINES = 2000  # for a header that is too far down, so as to say so
+_SAMPLE_LINES = 20
+_LONGEST_LINE = 100 * MAX_TABLE_COLUMNS
 _SEPARATORS = ",;\t| "
 _LINE = re.compile(r".*\n|.+")
 _MISSING = {
@@ -23,6 +28,7 @@ _MISSING = {
     "n/a",
     "#n/a",
     "nan",
+    "<na>",
     "null",
     "none",
     "--undefined--",
@@ -32,6 +38,8 @@ _MISSING = {
     ".",
 }
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,'’\s])\d{3})+(?!\1)[.,]\d+")
+
+IsHeader = Callable[[list[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -58,11 +66,31 @@ def find_column(header: Sequence[str], names: Sequence[str]) -> int | None:
     return None
 
 
-def read_table_text(path: Path, encoding: str, warn: Warn) -> str:
-    """The text of a table, which must not be a workbook or empty."""
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
-        raise InputError(f"{path}: a workbook cannot be read. Save the sheet as CSV.")
-    text = read_text(path, encoding=encoding, warn=warn, limit=MAX_TABLE_BYTES)
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or says so as R, pandas, Praat or a spreadsheet does."""
+    return cell.lower() in _MISSING
+
+
+def read_table_text(
+    path: Path, encoding: str, warn: Warn, is_header: IsHeader | None = None
+) -> str:
+    """The text of a table, which must not be empty. Of a workbook, the first sheet that fits."""
+    data = read_bytes(path, limit=MAX_TABLE_BYTES)
+    if is_workbook(data):
+        sheets = read_sheets(data, path)
+        names = [
+            name
+            for name, text in sheets.items()
+            if is_header is None or _find_header(text, is_header, path, HEADER_LINES)
+        ]
+        text = sheets[(names or list(sheets))[0]] if sheets else ""
+        if len(names) > 1:
+            warn(
+                f'only the sheet "{names[0]}" was read, and not "{names[1]}". '
+                "Put all the rows on one sheet."
+            )
+    else:
+        text = decode(data, path, encoding=encoding, warn=warn)
     if not text.strip():
         raise InputError(f"{path}: the table is empty. Fill it in, or remove it.")
     return text
@@ -73,35 +101,91 @@ def first_line(text: str) -> str:
     return text.lstrip()[:200].split("\n")[0]
 
 
-def parse_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """Find the first line that passes as the header under some separator, and read on from it."""
-    for number, line in enumerate(islice(_LINE.finditer(text), HEADER_LINES), 1):
-        if len(line[0]) > 100 * MAX_TABLE_COLUMNS:
-            raise _too_wide(path)
+def parse_table(
+    text: str, path: Path, is_header: IsHeader, *, row_names: bool = False, warn: Warn = ignore
+) -> Table | None:
+    """Find the first line that passes as the header under some separator, and read on from it.
+
+    Columns with no name are left out. With `row_names`, a first one is kept as `ROW_NAMES`.
+    """
+    found = _find_header(text, is_header, path, _SEARCHED_LINES)
+    if found is None:
+        return None
+    number, end, separator, cells = found
+    if number > HEADER_LINES:
+        raise InputError(
+            f"{path}: the header is on line {number}, past the limit of {HEADER_LINES} lines. "
+            "Remove the lines above it."
+        )
+    if len(cells) > MAX_TABLE_COLUMNS:
+        raise InputError(
+            f"{path}: {len(cells):,} columns are over the limit of {MAX_TABLE_COLUMNS:,}. "
+            "Remove some, or give each point of a contour its own row."
+        )
+    written = cells
+    if _has_row_names(_sample(text, end), separator, len(cells)):
+        cells = ["", *cells]
+    if row_names and not cells[0] and ROW_NAMES not in map(fold, cells):
+        cells = [ROW_NAMES, *cells[1:]]
+    header = [name for name in cells if name]
+    if repeated := [name for name, count in Counter(map(fold, header)).items() if count > 1]:
+        raise InputError(f'{path}: two columns are called "{repeated[0]}". Rename one.')
+    lines = (found[0] for found in _LINE.finditer(text, end))
+    rows = _rows(lines, separator, len(cells), written, number, path)
+    return Table(header, rows if all(cells) else _named_cells(rows, cells, warn))
+
+
+def _find_header(
+    text: str, is_header: IsHeader, path: Path, lines: int
+) -> tuple[int, int, str, list[str]] | None:
+    """The header's line number, the place where that line ends, its separator and its cells."""
+    for number, line in enumerate(islice(_LINE.finditer(text), lines), 1):
+        if len(line[0]) > _LONGEST_LINE:
+            raise InputError(
+                f"{path}: line {number} has {len(line[0]):,} characters, over the limit of "
+                f"{_LONGEST_LINE:,}. Give the table one header line, and a row for each item."
+            )
         splits = [(_split(line[0], separator), separator) for separator in _SEPARATORS]
         fitting = [split for split in splits if is_header(split[0])]
         if not fitting:
             continue
         # Spaces separate only where nothing else does, since names and titles hold them too.
         cells, separator = max(fitting, key=lambda split: (split[1] != " ", len(split[0])))
-        if separator == " " and not _spaced_rows_follow(text, line.end(), len(cells)):
+        if separator == " " and not _spaced_rows(_sample(text, line.end())[:5], len(cells)):
             continue
-        if len(cells) > MAX_TABLE_COLUMNS:
-            raise _too_wide(path)
-        named = [place for place, name in enumerate(cells) if name]
-        header = [cells[place] for place in named]
-        if repeated := [name for name, count in Counter(map(fold, header)).items() if count > 1]:
-            raise InputError(f'{path}: two columns are called "{repeated[0]}". Rename one.')
-        lines = (found[0] for found in _LINE.finditer(text, line.end()))
-        return Table(header, _rows(lines, separator, cells, named, number, path))
+        return number, line.end(), separator, cells
     return None
 
 
-def _too_wide(path: Path) -> InputError:
-    return InputError(
-        f"{path}: the table is over the limit of {MAX_TABLE_COLUMNS} columns. "
-        "Give it one header line, and a row for each item."
-    )
+def _sample(text: str, start: int) -> list[str]:
+    lines = islice(_LINE.finditer(text, start), _SAMPLE_LINES)
+    return [line[0] for line in lines if line[0].strip()]
+
+
+def _has_row_names(lines: list[str], separator: str, width: int) -> bool:
+    """R's `write.table` starts each row with its name, and leaves that column out of the header.
+
+    The names differ, and are quoted or else count the rows.
+    """
+    rows = [_split(line, separator) for line in lines]
+    if not rows or any(len(row) != width + 1 for row in rows) or not any(row[-1] for row in rows):
+        return False
+    names = [row[0] for row in rows]
+    counted = len(names) > 1 and all(map(str.isdecimal, names))
+    return len(set(names)) == len(names) and (counted or all(line[0] == '"' for line in lines))
+
+
+def _named_cells(
+    rows: Iterator[tuple[int, list[str]]], header: list[str], warn: Warn
+) -> Iterator[tuple[int, list[str]]]:
+    named = [place for place, name in enumerate(header) if name]
+    unnamed = [place for place, name in enumerate(header) if place and not name]
+    for line, cells in rows:
+        for place in [place for place in unnamed if cells[place]]:
+            warn(f"column {place + 1} has no name, so it was not read. Name it in the header.")
+            unnamed.remove(place)
+        if any(kept := [cells[place] for place in named]):
+            yield line, kept
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -114,21 +198,16 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _spaced_rows_follow(text: str, start: int, width: int) -> bool:
-    lines = [line[0] for line in islice(_LINE.finditer(text, start), 5) if line[0].strip()]
-    return all(len(_split(line, " ")) == width for line in lines)
+def _spaced_rows(lines: list[str], width: int) -> bool:
+    even = all(len(_split(line, " ")) == width for line in lines)
+    return even or _has_row_names(lines, " ", width)
 
 
 def _rows(
-    lines: Iterator[str],
-    separator: str,
-    header: list[str],
-    named: list[int],
-    above: int,
-    path: Path,
+    lines: Iterator[str], separator: str, width: int, header: list[str], above: int, path: Path
 ) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    width, number = len(header), above
+    number = above
     try:
         for row in reader:
             first, number = number + 1, above + reader.line_num
@@ -142,8 +221,7 @@ def _rows(
                 )
             if number > first and any(cell.count(separator) >= width > 1 for cell in cells):
                 raise csv.Error("it runs on over the rows below")
-            cells += [""] * (width - len(cells))
-            yield first, cells if len(named) == len(cells) else [cells[place] for place in named]
+            yield first, cells[:width] + [""] * (width - len(cells))
     except csv.Error as error:
         raise InputError(
             f"{path}: a value near line {number} cannot be read ({error}). "
@@ -164,7 +242,7 @@ class NumberReader:
         try:
             value = float(text)
         except ValueError:
-            if cell.lower() in _MISSING:
+            if is_missing(cell):
                 return math.nan
             text = cell.replace("−", "-")
             if grouped := _GROUPED.fullmatch(text):

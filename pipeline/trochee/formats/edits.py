@@ -16,6 +16,7 @@ from trochee.formats.delimited import (
     read_table_text,
 )
 from trochee.formats.results import unguard
+from trochee.formats.speaker_column import SPEAKER_NAMES
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Seconds
 
@@ -23,7 +24,7 @@ _COLUMNS = {
     "file": ("file", "filename", "files", "path"),
     "start": ("start", "start_s", "start_time", "xmin", "tmin", "begin"),
     "end": ("end", "end_s", "end_time", "xmax", "tmax"),
-    "speaker": ("speaker",),
+    "speaker": SPEAKER_NAMES,
     "class": ("class",),
     "exclude": ("exclude", "excluded"),
     "from_class": ("from_class",),
@@ -67,8 +68,8 @@ def column_roles(header: Sequence[str]) -> dict[str, int]:
 
 def read_edits(path: Path, *, encoding: str = "", warn: Warn = ignore) -> Edits:
     """Read the rows that say something. Those of `to_label.csv` that are still empty do not."""
-    text = read_table_text(path, encoding, warn)
-    table = parse_table(text, path, lambda cells: {"file", "start"} <= set(column_roles(cells)))
+    text = read_table_text(path, encoding, warn, _is_header)
+    table = parse_table(text, path, _is_header, warn=warn)
     roles = column_roles(table.header) if table else {}
     if table is None or "end" not in roles or not {"class", "exclude"} & set(roles):
         raise InputError(
@@ -94,6 +95,10 @@ def read_edits(path: Path, *, encoding: str = "", warn: Warn = ignore) -> Edits:
             row = Edit(cell["file"], start, end, name, exclude, cell["speaker"], line)
             rows.append(_checked(row, path))
     return Edits(rows, names)
+
+
+def _is_header(cells: list[str]) -> bool:
+    return {"file", "start"} <= set(column_roles(cells))
 
 
 def tidy_name(text: str) -> str:

@@ -8,54 +8,85 @@ from pathlib import Path
 from trochee.errors import InputError
 from trochee.formats.delimited import find_column, first_line, parse_table, read_table_text
 from trochee.formats.scan import SUFFIXES
+from trochee.formats.speaker_column import NO_COLUMN, SPEAKER_NAMES, check_speakers
 from trochee.formats.text import Warn, fold, ignore
 
 _FILE_NAMES = ("file", "filename", "files", "path")
+_OTHER_FILE_NAMES = ("file_id", "recording", "audio_file", "sound_file", "wav", "audio")
 
 
 @dataclass(frozen=True)
 class Metadata:
-    """By recording id. Values are text, and a column of speakers is always called `speaker`."""
+    """By recording id. Values are text. The column of speakers is also given as `speaker`."""
 
     rows: dict[str, dict[str, str]] = field(default_factory=dict)
     transcripts: dict[str, str] = field(default_factory=dict)
+    speaker_column: str = ""
 
 
 def read_metadata(
-    path: Path, ids: Sequence[str], *, encoding: str = "", warn: Warn = ignore
+    path: Path, ids: Sequence[str], *, speaker: str = "", encoding: str = "", warn: Warn = ignore
 ) -> Metadata:
-    """Read the rows that belong to the recordings `ids`."""
-    text = read_table_text(path, encoding, warn)
+    """Read the rows that belong to the recordings `ids`. `speaker` names their column."""
+    text = read_table_text(path, encoding, warn, _is_header)
     lines = [(at, line.split("|")) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
     if all(len(cells) > 1 for _, cells in lines) and not _is_header(lines[0][1]):
         # Where there are two texts, the last has its numbers and abbreviations spelt out.
         said = ((at, cells[0], {"text": cells[-1].strip() or cells[1]}) for at, cells in lines)
         matched = _match(said, ids, path, warn)
-        return Metadata(transcripts={name: row["text"] for name, row in matched.items()})
-    table = parse_table(text, path, _is_header)
+        return Metadata(transcripts={name: row["text"] for name, (_, row) in matched.items()})
+    table = parse_table(text, path, _is_header, warn=warn)
     if table is None:
         raise InputError(
             f'{path}: no column is called "file" (the first line is "{first_line(text)}"). '
             "Add one with each recording's path in the corpus, without its extension."
         )
-    key = find_column(table.header, _FILE_NAMES)
+    key = find_column(table.header, _FILE_NAMES + _OTHER_FILE_NAMES)
     assert key is not None
-    names = ["speaker" if fold(name) == "speaker" else name for name in table.header]
+    columns = {name: at for at, name in enumerate(table.header) if at != key}
+    column = _speaker_column(list(columns), speaker, warn)
+    # Only the chosen column may go by the name that marks the speaker.
+    places = {
+        f"meta_{name}" if fold(name) == "speaker" else name: at
+        for name, at in columns.items()
+        if name != column or fold(name) != "speaker"
+    }
+    if column:
+        places = {"speaker": columns[column]} | places
     rows = (
-        (at, cells[key], {names[i]: cell for i, cell in enumerate(cells) if i != key})
-        for at, cells in table.rows
+        (line, cells[key], {name: cells[at] for name, at in places.items()})
+        for line, cells in table.rows
     )
-    return Metadata(rows=_match(rows, ids, path, warn))
+    matched = _match(rows, ids, path, warn)
+    if column:
+        speakers = {line: row["speaker"] for line, row in matched.values()}
+        check_speakers(column, speakers, "the recording's tiers or folder name the speaker", warn)
+    return Metadata({name: row for name, (_, row) in matched.items()}, speaker_column=column)
 
 
 def _is_header(cells: list[str]) -> bool:
-    return find_column(cells, _FILE_NAMES) is not None
+    names = _FILE_NAMES + _OTHER_FILE_NAMES * (sum(map(bool, cells)) > 1)
+    return find_column(cells, names) is not None
+
+
+def _speaker_column(header: list[str], asked: str, warn: Warn) -> str:
+    if fold(asked) == NO_COLUMN:
+        return ""
+    # The setting may be meant for another corpus of the project, so it is no error here.
+    if asked and find_column(header, [asked]) is None:
+        warn(
+            f'input.speaker_column is "{asked}", but the columns are {", ".join(header)}. '
+            "Correct its spelling, or rename the column."
+        )
+    at = find_column(header, [asked, *SPEAKER_NAMES] if asked else SPEAKER_NAMES)
+    return "" if at is None else header[at]
 
 
 def _match(
     rows: Iterable[tuple[int, str, dict[str, str]]], ids: Sequence[str], path: Path, warn: Warn
-) -> dict[str, dict[str, str]]:
-    index = _Ids(ids)
+) -> dict[str, tuple[int, dict[str, str]]]:
+    """Each recording's line and values."""
+    index = RecordingIds(ids)
     matched: dict[str, tuple[tuple[int, int], int, dict[str, str]]] = {}
     strays = []
     for line, name, values in rows:
@@ -82,10 +113,10 @@ def _match(
         )
     if missing := [name for name in ids if name not in matched]:
         warn(f'some recordings have no row ({len(missing)}, such as "{missing[0]}"). Add them.')
-    return {name: values for name, (_, _, values) in matched.items()}
+    return {name: (line, values) for name, (_, line, values) in matched.items()}
 
 
-class _Ids:
+class RecordingIds:
     """Finds the recording that a cell means, trying the strictest reading first."""
 
     def __init__(self, ids: Sequence[str]) -> None:

@@ -1,12 +1,19 @@
 """A user's own table of phone classes."""
 
+import re
 import unicodedata
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.delimited import find_column, first_line, parse_table, read_table_text
+from trochee.formats.delimited import (
+    find_column,
+    first_line,
+    is_missing,
+    parse_table,
+    read_table_text,
+)
+from trochee.formats.sounds import Sound, sound_of_class
 from trochee.formats.text import Warn, fold, ignore
-from trochee.structure.phones import Sound, sound_of_class
 
 CLASSES = ("vowel", "nasal", "liquid", "glide", "sonorant", "voiced", "voiceless", "silence")
 
@@ -29,12 +36,8 @@ def read_phone_table(
 
     A silence is None. Phones keep their letter case, as SAMPA needs.
     """
-    text = read_table_text(path, encoding, warn)
-    table = parse_table(
-        text,
-        path,
-        lambda cells: all(find_column(cells, n) is not None for n in (_PHONE_NAMES, _CLASS_NAMES)),
-    )
+    text = read_table_text(path, encoding, warn, _is_header)
+    table = parse_table(text, path, _is_header, warn=warn)
     if table is None:
         raise InputError(
             f'{path}: a phone table needs the columns "phone" and "class", '
@@ -51,7 +54,9 @@ def read_phone_table(
         if not phone:
             raise InputError(f"{path}: line {line} has no phone. Fill it in, or remove the line.")
         name = " ".join(fold(name).replace("_", " ").split())
-        name, height = _SYNONYMS.get(name, name), fold(height)
+        name, height = _SYNONYMS.get(name, name), "" if is_missing(height) else fold(height)
+        # pandas writes whole numbers as 1.0 in a column that has gaps.
+        stress = "" if is_missing(stress) else re.sub(r"(?<=\d)[.,]0+$", "", stress)
         for what, value, allowed in (
             ("class", name, CLASSES + _MANNERS),
             ("height", height if name == "vowel" else "", ("high", "mid", "low", "")),
@@ -72,3 +77,7 @@ def read_phone_table(
     if not sounds:
         raise InputError(f"{path}: the table has a header but no phones. Add a row for each.")
     return sounds
+
+
+def _is_header(cells: list[str]) -> bool:
+    return all(find_column(cells, names) is not None for names in (_PHONE_NAMES, _CLASS_NAMES))

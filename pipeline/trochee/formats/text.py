@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.limits import MAX_TEXT_BYTES
+from trochee.formats.limits import MAX_TEXT_BYTES, over_limit
 
 # Told, in a sentence without the file's name, of anything mended or assumed while reading.
 Warn = Callable[[str], None]
@@ -43,10 +43,7 @@ def read_bytes(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> bytes:
         raise InputError(
             f"{path}: cannot be opened ({error.strerror}). Check its name and permissions."
         ) from error
-    raise InputError(
-        f"{path}: {size / 2**20:,.0f} MB is over the limit of {limit / 2**20:,.0f} MB. "
-        "Split the file."
-    )
+    raise InputError(f"{path}: {over_limit(size, limit)}. Split the file.")
 
 
 def read_text(

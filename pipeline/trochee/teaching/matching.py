@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.formats.edits import Edit
-from trochee.formats.metadata import _Ids
+from trochee.formats.metadata import RecordingIds
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class UnitFinder:
 
     def __init__(self, units: pd.DataFrame) -> None:
         self._rows = units.groupby("file", sort=False).indices
-        self._ids = _Ids([str(file) for file in self._rows])
+        self._ids = RecordingIds([str(file) for file in self._rows])
         self._start, self._end = units["start"].to_numpy(), units["end"].to_numpy()
         self._speaker = units["speaker"].to_numpy(dtype=object)
 

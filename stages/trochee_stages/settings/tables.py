@@ -1,4 +1,6 @@
-"""The settings under `input` that say how an F0 table is read."""
+"""The settings under `input` that say how a table is read."""
+
+from typing import Literal
 
 from pydantic import Field
 
@@ -9,8 +11,30 @@ class TableSettings(Section):
     token_column: str = Field(
         "", description="An F0 table's column of tokens, or several with commas; empty detects it."
     )
-    time_column: str = Field("", description="An F0 table's column of times; empty detects it.")
-    f0_column: str = Field("", description="An F0 table's column of F0; empty detects it.")
+    time_column: str = Field(
+        "", description="An F0 table's column of times; empty detects it, none goes by the rows."
+    )
+    f0_column: str = Field(
+        "", description="An F0 table's column of F0, or the first of several; empty detects it."
+    )
     speaker_column: str = Field(
-        "", description="An F0 table's column of speakers; empty detects it."
+        "",
+        description="The column of speakers in an F0 table or metadata.csv; empty detects it, "
+        "none uses no column.",
+    )
+    f0_unit: Literal[
+        "auto", "hz", "semitones", "cents", "mel", "erb", "bark", "ln", "log10", "z"
+    ] = Field(
+        "auto",
+        description="The unit of an F0 table's values: hz, semitones, cents, mel, erb, bark, ln, "
+        "log10, or z for standard scores.",
+    )
+    f0_reference_hz: float = Field(
+        0.0,
+        ge=0,
+        description="The Hz of 0 semitones or cents in an F0 table; 0 is unknown, unless the "
+        "values show that it is 1 Hz.",
+    )
+    time_unit: Literal["auto", "s", "ms", "steps"] = Field(
+        "auto", description="The unit of an F0 table's times: s, ms, or steps through each token."
     )

@@ -94,9 +94,9 @@ def test_columns_by_name_and_tokens_that_need_them(tmp_path):
     rows = [f"w,{rep},{time},{rep}00,x\n" for rep in (1, 2) for time in (0.1, 0.2)]
     path = write(tmp_path, "Wort,Mal,Zeit,Ton,Wer\n" + "".join(rows))
     named = {"time": "zeit", "f0": "Ton", "speaker": "Wer"}
-    assert "input.token_column" in read_f0_table(path, token=["Wort"], **named).skipped["w"]
-    tracks = read_f0_table(path, token=["Wort", "Mal"], **named).tracks
-    assert [(track.file, track.speaker) for track in tracks] == [("w_1", "x"), ("w_2", "x")]
+    for token in (["Wort"], ["Wort", "Mal"]):
+        tracks = read_f0_table(path, token=token, **named).tracks
+        assert [(track.file, track.speaker) for track in tracks] == [("w_1", "x"), ("w_2", "x")]
 
 
 def test_one_odd_cell_does_not_cost_the_column(tmp_path):
@@ -116,7 +116,7 @@ def test_one_odd_cell_does_not_cost_the_column(tmp_path):
         ("token,time,f0\n", "no rows"),
         ("token,p1,p2\na,100,110\n", "input.f0_column"),
         ("token,when,f0\na,1,100\n", "input.time_column"),
-        ("time,f0\n1,100\n", "input.token_column"),
+        ("note\n" * 50 + "token,time,f0\na,1,100\n", "line 51, past the limit of 50"),
         ("token,time,f0,F0\na,1,100,100\n", "two columns"),
         ("token,time,f0\na,0.1,100\na,0.2,high\n", 'line 3 has "high"'),
         ("token,time,f0\na,0,1,100,5\n", "line 2 has 5 cells"),

@@ -9,6 +9,8 @@ from trochee_stages.steps.corpus.plan import Plan
 from trochee_stages.steps.corpus.sources import warn_into
 from trochee_stages.steps.corpus.tally import Findings, Tally
 
+MOST_NAMED = 12
+
 
 def read_table(job: Job, save: Save | None) -> Findings:
     if SUFFIXES.get(job.corpus.suffix.lower(), "transcript") != "transcript":
@@ -22,6 +24,9 @@ def read_table(job: Job, save: Save | None) -> Findings:
         time=asked.time_column,
         f0=asked.f0_column,
         speaker=asked.speaker_column,
+        f0_unit=asked.f0_unit,
+        f0_reference_hz=asked.f0_reference_hz,
+        time_unit=asked.time_unit,
         encoding=asked.encoding,
         warn=warn_into(tally.problems, job.corpus.name),
     )
@@ -39,14 +44,21 @@ def read_table(job: Job, save: Save | None) -> Findings:
 
     taken = (f"{role} from {names}" for role, names in table.columns.items())
     notes = [f"The table gives {', '.join(taken)}."]
-    if "speaker" not in table.columns:
+    notes += [
+        f"{what} is read as {unit}" + (f"; input.{name} changes that." if given == "auto" else ".")
+        for what, unit, name, given in (
+            ("F0", table.f0_unit, "f0_unit", asked.f0_unit),
+            ("Time", table.time_unit, "time_unit", asked.time_unit),
+        )
+    ]
+    if "speaker" not in table.columns and not asked.speaker_column:
         notes.append(
             "All tokens count as one speaker's. If they are not, set input.speaker_column."
         )
     if table.varying:
-        notes.append(f"Not carried, as they change within a token: {', '.join(table.varying)}.")
-    if not table.in_hz:
-        notes.append(f"{table.columns['F0']} is not in Hz, so its values are used as they are.")
+        more = f" and {len(table.varying) - MOST_NAMED} more" * (len(table.varying) > MOST_NAMED)
+        named = ", ".join(table.varying[:MOST_NAMED]) + more
+        notes.append(f"Not carried, as they change within a token: {named}.")
     columns = list(tracks[0].metadata) if tracks else []
     plan = Plan("file", "a table's tokens are its units")
     return Findings(plan, tally, list(range(len(groups))), notes, columns, table.in_hz)
