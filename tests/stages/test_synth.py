@@ -19,7 +19,7 @@ from trochee.scales import to_hertz, to_semitones
 from trochee.simulation import voice
 from trochee.simulation.corpus import generate_utterances, render, write_corpus
 from trochee.synthesis import audio
-from trochee_stages.commands.synth.command import Phrase, command
+from trochee_stages.commands.synth.command import Phrase, Size, command
 from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.request import parse_shifts, parse_units
 from trochee_stages.runner.summary import read_summary
@@ -105,6 +105,30 @@ def test_new_speech_is_regenerated_and_its_audio_follows(fitted, spoken, tmp_pat
         assert soundfile.info(tmp_path / row.audio).frames == original.frames
     time, control_st = points(tmp_path / f"{FIRST}.control.PitchTier")
     assert np.median(np.abs(control_st - np.interp(time, NEW[0].time, NEW[0].f0_st))) < 0.1
+
+
+def test_units_keep_their_own_size_unless_the_class_is_to_give_it(fitted, tmp_path):
+    doubled = [replace(one, f0_st=one.f0_st + one.accent_st / 2) for one in NEW]
+    write_corpus(tmp_path / "new", doubled, audio=False)
+    options = {"phrase": Phrase.RECORDING}
+    _, own = synth(fitted.out, tmp_path / "new", tmp_path / "out", **options)
+    own_error_st = error_st(tmp_path / "out", doubled)
+    _, usual = synth(fitted.out, tmp_path / "new", tmp_path / "out", size=Size.CLASS, **options)
+    assert own_error_st < error_st(tmp_path / "out", doubled)
+    true_st = [
+        abs(foot.height_st) for one in sorted(NEW, key=lambda u: u.file) for foot in one.feet
+    ]
+    assert np.corrcoef(own.sort_values(["file", "unit"])["size"], true_st)[0, 1] > 0.4
+    assert usual["size"].isna().all()
+
+
+def test_classes_may_have_any_name(unspoken, tmp_path):
+    names = ["L*+H", "l*+h", "!H*", "^H*", "a long name " * 30 + "."]
+    model = written(tmp_path, json.dumps({"accents": dict.fromkeys(names, "rise")}))
+    last = f"{FIRST}:{len(NEW[0].feet)}"  # where a compound would not fit
+    stimuli, _ = synth(model, unspoken, tmp_path / "out", unit=[last], swap=names)
+    assert stimuli["class"].dropna().tolist() == names
+    assert stimuli["pitchtier"].str.casefold().is_unique
 
 
 def test_the_generator_learns_the_planted_phrase_curve(fitted):

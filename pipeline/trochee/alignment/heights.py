@@ -1,5 +1,6 @@
 """Report what vowel height and duration do to the size of accents."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,6 @@ from trochee.alignment.sizes import Models, class_curves, fit_sizes
 from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 
-FLAT = "flat"
-
 
 class HeightEffects(NamedTuple):
     effects: list[Effect]
@@ -23,16 +22,18 @@ class HeightEffects(NamedTuple):
     scores: pd.DataFrame  # the errors of the whole model
 
 
-def height_effects(feet: pd.DataFrame, contours: Contours, models: Models) -> HeightEffects:
+def height_effects(
+    feet: pd.DataFrame, contours: Contours, models: Models, *, flat: Collection[str] = ()
+) -> HeightEffects:
     """Measure the factors on the size of accents, and score the whole model.
 
     `feet` has the columns of units.csv. Feet are compared within accents (`class_accent`): inside a
-    class that slices one by size, no factor could show.
+    class that slices one by size, no factor could show. The classes `flat` have no accent.
     """
     moving = {
         name: abs(model.height_st) * np.ptp(model.template)
         for name, (model, *_) in models.items()
-        if model.shape != "level" and name != FLAT
+        if model.shape != "level" and name not in flat
     }
     curves_st = class_curves(feet, contours.time, models)
     gain, seen = fit_sizes(curves_st, contours)

@@ -1,6 +1,6 @@
 """Say which class each unit is to have, and which line each phrase."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -11,39 +11,82 @@ from numpy.typing import NDArray
 
 from trochee.errors import InputError
 from trochee.records import FRAME_STEP, Phrase, Track
-from trochee.synthesis.model import Event, Line
+from trochee.synthesis.model import FACTOR_LIMITS, Event, Line
+
+# A prototype that is smaller than F0's own wobble keeps its size, since no unit can show another.
+_SLIGHT_ST = 0.22
 
 
-def usual_classes(units: pd.DataFrame) -> dict[str, str]:
-    """The commonest class in each position, and under `other` the commonest of all."""
+def usual_classes(units: pd.DataFrame, flat: Collection[str] = ()) -> dict[str, str]:
+    """The commonest class in each position, and under `other` the commonest of all.
+
+    The classes `flat` are passed over, or speech with no F0 to go by would get no accent at all.
+    """
     classed = units.loc[units["class"] != "", ["position", "class"]]
+
+    def commonest(names: pd.Series) -> str:
+        accented = names[~names.isin(flat)]
+        return (accented if len(accented) else names).mode()[0]
+
     placed = classed[classed["position"] != ""].groupby("position")["class"]
-    usual = {str(position): names.mode()[0] for position, names in placed}
-    return usual | {"other": classed["class"].mode()[0]}
+    usual = {str(position): commonest(names) for position, names in placed}
+    return usual | {"other": commonest(classed["class"])}
+
+
+def classes_by_position(units: pd.DataFrame) -> dict[str, list[str]]:
+    """The classes that occur in each position. Some belong to the ends of phrases alone."""
+    classed = units[(units["class"] != "") & (units["position"] != "")]
+    return {str(at): sorted(set(names)) for at, names in classed.groupby("position")["class"]}
 
 
 def heard_classes(
     units: pd.DataFrame,
     shapes_st: NDArray,
     weight: NDArray,
-    prototypes: Mapping[str, NDArray],
+    prototypes: Mapping[str, Sequence[NDArray]],
     compounds: pd.DataFrame,
+    occurring: Mapping[str, Collection[str]],
 ) -> pd.DataFrame:
     """A unit's compound, else its class, else the class nearest to whatever F0 it has.
 
-    The arrays are (units, points). The result has `class`, `member` and `chosen_by` for each unit.
+    The arrays are (units, points), and `occurring` is as `classes_by_position` gives it. The result
+    has `class`, `member` and `chosen_by` for each unit, and its `size`: the factor with which
+    that class's prototype fits it best.
     """
     names, member = units["class"].to_numpy(dtype=object, copy=True), np.zeros(len(units), int)
     chosen_by = np.full(len(units), "recording", dtype=object)
-    rows = np.flatnonzero((names == "") & weight.any(axis=1) & np.isfinite(shapes_st).all(axis=1))
-    distances = [
-        (weight[rows] * (shapes_st[rows] - one) ** 2).sum(axis=1) for one in prototypes.values()
-    ]
-    names[rows] = np.array(list(prototypes), dtype=object)[np.argmin(distances, axis=0)]
+    measured = weight.any(axis=1) & np.isfinite(shapes_st).all(axis=1)
+    rows = np.flatnonzero((names == "") & measured)
+    plain = [name for name, members in prototypes.items() if len(members) == 1]
+    distances = np.array(
+        [
+            (weight[rows] * (shapes_st[rows] - prototypes[name][0]) ** 2).sum(axis=1)
+            for name in plain
+        ]
+    )
+    for position, own in occurring.items():
+        elsewhere = np.array([name not in own for name in plain])
+        distances[np.ix_(elsewhere, (units["position"] == position).to_numpy()[rows])] = np.inf
+    names[rows] = np.array(plain, dtype=object)[distances.argmin(axis=0)]
     chosen_by[rows] = "nearest"
     for name, first, count in compounds[["class", "first", "units"]].itertuples(index=False):
-        names[first : first + count], member[first : first + count] = name, np.arange(count)
-    return pd.DataFrame({"class": names, "member": member, "chosen_by": chosen_by})
+        if len(prototypes.get(name, ())) == count:
+            names[first : first + count], member[first : first + count] = name, np.arange(count)
+
+    table = pd.DataFrame({"class": names, "member": member, "chosen_by": chosen_by})
+    size = np.full(len(units), np.nan)
+    for (name, place), rows in table.groupby(["class", "member"]).indices.items():
+        if name in prototypes:
+            rows = rows[measured[rows]]
+            size[rows] = _sizes(shapes_st[rows], weight[rows], prototypes[name][place])
+    return table.assign(size=size)
+
+
+def _sizes(shapes_st: NDArray, weight: NDArray, prototype_st: NDArray) -> NDArray:
+    """Drawn towards 1 as far as the prototype is slight, or little of the unit is trusted."""
+    prior = _SLIGHT_ST**2 * len(prototype_st)
+    size = ((weight * shapes_st) @ prototype_st + prior) / (weight @ prototype_st**2 + prior)
+    return size.clip(*FACTOR_LIMITS)
 
 
 def phrase_lines(spoken: Sequence[Phrase], classed: pd.DataFrame | None = None) -> tuple[Line, ...]:
@@ -87,7 +130,7 @@ def settle_classes(
                 )
             follows = events and events[-1].chosen_by == "label" and events[-1].accent == label
             member = (events[-1].member + 1) % lengths[label] if follows else 0
-            event = replace(event, accent=label, member=member, chosen_by="label")
+            event = replace(event.with_class(label, member), chosen_by="label")
         elif not event.accent:
             name = usual.get(unit.position, usual["other"])
             event = replace(event, accent=name, chosen_by="usual")

@@ -8,17 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.synthesis.curves import two_part_basis
-from trochee.synthesis.model import FACTORS, HeightModel, PhraseModel, Values
+from trochee.synthesis.model import FACTOR_LIMITS, FACTORS, HeightModel, PhraseModel, Values
 
 BENDS = (1.0, 1.5, 2.0, 3.0)
 # A level of a height factor is drawn towards 1 with the force of this many average units.
 _PRIOR_UNITS = 20.0
-_FACTOR_LIMITS = (0.25, 4.0)
-_SWEEPS = 12
+_SWEEPS = 12  # the factors are nearly independent, so they settle in a few
 # A phrase value is drawn towards its fallback with the force of this many points.
 _PRIOR_POINTS = 2.0
-_PRIOR_FRAMES = 100.0
-_WILD_ST = 4.0
+_PRIOR_FRAMES = 100.0  # likewise a phone's constant: about ten tokens
+_WILD_ST = 4.0  # several times any intrinsic pitch, so a larger residual is an error
 
 
 def fit_phrase_model(points: pd.DataFrame, slopes_st: Mapping[str, float]) -> PhraseModel:
@@ -99,12 +98,12 @@ def fit_heights(
     values = dict.fromkeys(groups, 1.0)
     overall, scale = 1.0, np.ones(len(energy))
     for _ in range(_SWEEPS):
-        overall = float(np.clip(scale @ agreement / (scale**2 @ energy), *_FACTOR_LIMITS))
+        overall = float(np.clip(scale @ agreement / (scale**2 @ energy), *FACTOR_LIMITS))
         prior = _PRIOR_UNITS * overall**2 * energy.mean()
         for key, rows in groups.items():
             others = overall * scale[rows] / values[key]
             best = (others @ agreement[rows] + prior) / (others**2 @ energy[rows] + prior)
-            values[key] = float(np.clip(best, *_FACTOR_LIMITS))
+            values[key] = float(np.clip(best, *FACTOR_LIMITS))
             scale[rows] = others / overall * values[key]
     factors: dict[str, dict[str, float]] = {}
     for (name, level), value in values.items():

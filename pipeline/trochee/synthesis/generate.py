@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.alignment.segmental_model import SegmentalModel
 from trochee.decomposition.ua import ua_curve, ua_groups
 from trochee.records import FRAME_STEP, Phrase, Seconds, Speech, Unit
 from trochee.synthesis import curves, reichel
@@ -113,14 +114,16 @@ def place_accents(
 def _place(
     model: IntonationModel, event: Event, phrase: Phrase | None, stretch: float, factor: float
 ) -> PlacedAccent:
-    unit = event.unit
+    unit, effects, size = event.unit, model.effects, 1.0
+    if np.isfinite(event.size):  # which already holds what the other factors would predict
+        effects, factor, size = SegmentalModel(), event.size, event.size
     measured = bool(unit.structure) and np.isfinite(unit.onset + unit.rhyme + unit.rest)
     if event.accent not in model.prototypes or (measured and event.accent in model.accents):
         accent = model.accents[event.accent][event.member]
         if not measured:
             unit = replace(unit, **_typical_parts(unit.end - unit.start))
-        return curves.place_accent(accent, unit, phrase, model.effects, factor=stretch * factor)
-    values_st = stretch * model.prototypes[event.accent][event.member]
+        return curves.place_accent(accent, unit, phrase, effects, factor=stretch * factor)
+    values_st = stretch * size * model.prototypes[event.accent][event.member]
     warp = event.warp
     if warp is None:
         warp = np.linspace(0, unit.end - unit.start, len(values_st))

@@ -1,7 +1,7 @@
 """A whole model of intonation, and the description of speech that it generates from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from trochee.alignment.segmental_model import SegmentalModel
 from trochee.records import Seconds, Speech, Unit
 
 Values = tuple[float, float, float]
+
+# A fitted factor on an accent's height is held within these, so that the accent stays itself.
+FACTOR_LIMITS = (0.25, 4.0)
 
 # The factors of the height model, each with its levels.
 FACTORS = {
@@ -73,6 +76,7 @@ class IntonationModel:
     intrinsic_st: Mapping[str, float] = field(default_factory=dict)
     # Only for Reichel's method: each global class's change over a phrase.
     slopes_st: Mapping[str, float] | None = None
+    flat: frozenset[str] = frozenset()  # the classes of unaccented units
 
     @property
     def lengths(self) -> dict[str, int]:
@@ -90,6 +94,13 @@ class Event:
     warp: NDArray | None = None  # when a prototype's points fall, from the unit's start
     shift: Seconds = 0.0
     chosen_by: str = ""  # where its class came from: recording, nearest, label or usual
+    size: float = np.nan  # the factor on its class's curve; NaN leaves that to the height model
+
+    def with_class(self, accent: str, member: int = 0) -> "Event":
+        """A size is measured against one class, and says nothing of another."""
+        if (accent, member) == (self.accent, self.member):
+            return self
+        return replace(self, accent=accent, member=member, size=np.nan)
 
 
 @dataclass(frozen=True, slots=True)

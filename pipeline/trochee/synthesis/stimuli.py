@@ -44,9 +44,12 @@ class Voice:
         return add_flutter(time, to_hertz(f0_st.clip(-_WIDEST_ST, _WIDEST_ST)), flutter=flutter)
 
     def peaks(self, reading: Reading) -> list[Seconds]:
-        """When each event's accent curve has its extremum."""
+        """When each event's accent curve has its extremum; NaN if it has no accent."""
         placed = place_accents(self.model, reading.score, rise=self.rise, fall=self.fall)
-        return [float(accent.anchors[accent.peak]) for accent in placed]
+        return [
+            np.nan if event.accent in self.model.flat else float(accent.anchors[accent.peak])
+            for event, accent in zip(reading.score.events, placed, strict=True)
+        ]
 
 
 def control_hz(frames: Frames, spoken_hz: NDArray) -> NDArray:
@@ -78,7 +81,8 @@ def change_unit(
             "Choose an earlier one."
         )
     for member, event in enumerate(own):
-        event = replace(event, accent=swap, member=member) if swap else event
+        # Every swap has its class's usual size, the unit's own class too, so that they compare.
+        event = replace(event, accent=swap, member=member, size=np.nan) if swap else event
         events[index + member] = replace(event, shift=shift)
     return replace(reading, score=replace(reading.score, events=tuple(events)))
 

@@ -12,7 +12,7 @@ from trochee.records import Contours
 from trochee.sampling import sample_rows
 from trochee.scales import to_hertz
 from trochee.synthesis import samples
-from trochee.synthesis.choice import usual_classes
+from trochee.synthesis.choice import classes_by_position, usual_classes
 from trochee.synthesis.fit import fit_intrinsic, fit_phrase_model
 from trochee.synthesis.model import HeightModel, PhraseModel
 from trochee.synthesis.reichel import merged_prototype
@@ -20,6 +20,7 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import apm, cluster, merge, phrase, pitch, stylise, units
+from trochee_stages.steps.cluster.accents import flat_classes
 from trochee_stages.steps.sampling import sample_units
 
 MOST_UNITS = 20_000
@@ -31,9 +32,14 @@ def run(job: Job, engine: Engine) -> None:
     table, contours = cluster.load_units(job), stylise.load_contours(job)
     heights, intrinsic_st = fit_around_accents(job, table, contours, apm.load_models(job))
     levels_st = [one.level_st for one in pitch.load_registers(job).values() if one.seconds]
+    flat = flat_classes(table) & set(table["class"])
     model = {
         "level_hz": round(float(to_hertz(np.median(levels_st))), 2),
-        "usual": usual_classes(table),
+        "usual": usual_classes(table, flat),
+        "flat": sorted(flat),
+        "occurring": classes_by_position(table),
+        # Reichel's classes hold the size of a contour, and the others leave it free.
+        "size": "class" if job.settings.stylise.method == "reichel" else "recording",
         "phrase": asdict(_phrase_model(job, table)),
         "heights": {"overall": heights.overall, **heights.factors},
         "intrinsic_st": intrinsic_st,

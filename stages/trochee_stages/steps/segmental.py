@@ -22,6 +22,7 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import apm, cluster, phrase, pitch, stylise, units
+from trochee_stages.steps.cluster.accents import flat_classes
 from trochee_stages.steps.sampling import sample_units
 
 MOST_FEET = 20_000
@@ -48,7 +49,7 @@ def run(job: Job, engine: Engine) -> None:
     ]
     found = engine.map(_find_in_part, job, items, label="Measuring consonants")
     consonants = consonant_effects(found, seed=job.settings.seed)
-    heights = height_effects(feet, contours, models)
+    heights = height_effects(feet, contours, models, flat=flat_classes(table))
 
     effects = SegmentalModel(**consonants.fields, **heights.fields)
     factors = list(map(effects.scale, feet["rhyme"], feet["structure"], feet["vowel_height"]))

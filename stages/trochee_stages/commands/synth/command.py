@@ -15,6 +15,11 @@ class Phrase(StrEnum):
     USUAL = "usual"
 
 
+class Size(StrEnum):
+    CLASS = "class"
+    RECORDING = "recording"
+
+
 def command(
     model: Annotated[
         Path,
@@ -29,6 +34,13 @@ def command(
             "curve, or the model's usual one."
         ),
     ] = Phrase.CLASS,
+    size: Annotated[
+        Size | None,
+        typer.Option(
+            help="The size of each accent: as in the recording, or what the model predicts for "
+            "its class. By default the former, unless the classes themselves differ by size."
+        ),
+    ] = None,
     classes_from: Annotated[
         str, typer.Option(metavar="TIER", help="A tier or metadata column that names classes.")
     ] = "",
@@ -66,6 +78,7 @@ def command(
 
     request = Request(
         phrase=phrase.value,
+        size=size.value if size else None,
         classes_from=classes_from,
         units=parse_units(unit or ()),
         swaps=tuple(dict.fromkeys(swap or ())),

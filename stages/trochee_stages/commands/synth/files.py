@@ -1,6 +1,9 @@
 """Write one recording's stimuli, and give the rows that list them."""
 
+import hashlib
 import re
+from collections import Counter
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -24,6 +27,8 @@ from trochee_stages.runner.job import Job
 
 Row = dict[str, Any]
 
+LONGEST_STEM = 30  # letters, of up to four bytes each, in a file name of at most 255
+
 
 def write_stimuli(
     job: Job, readings: list[Reading], voice: Voice, request: Request
@@ -44,6 +49,7 @@ def write_stimuli(
     if (request.control or request.units) and any(one.frames.weight.any() for one in readings):
         own = [control_hz(one.frames, spoken) for one, spoken in zip(readings, plain, strict=True)]
         rows.append({"kind": "control"} | _write(job, f"{file}.control", readings, plain, own))
+    stems = _stems(voice.model.lengths) if request.units else {}
     for unit in request.units.get(file, ()):
         if unit > len(order):
             raise SettingsError(f"--unit {file}:{unit}: that recording has {len(order)} units.")
@@ -54,9 +60,11 @@ def write_stimuli(
             )
             row = _describe(changed, voice)[index]
             contours = [*plain[:number], voice.contour_hz(changed), *plain[number + 1 :]]
-            name = f"{file}.unit{unit}.{_safe(row['class'])}.{shift_ms:+g}ms"
+            name = f"{file}.unit{unit}.{stems[row['class']]}.{shift_ms:+g}ms"
             row |= {"kind": "changed", "unit": unit, "shift_ms": shift_ms}
             rows.append(row | _write(job, name, readings, plain, contours))
+            if shift_ms and row["class"] in voice.model.flat:
+                rows[-1]["reason"] = "the unit has no accent to shift; give it one with --swap"
     return rows, accents
 
 
@@ -71,6 +79,7 @@ def _describe(reading: Reading, voice: Voice) -> list[Row]:
             "class": event.accent,
             "chosen_by": event.chosen_by,
             "peak_s": round(peak, 4),
+            "size": round(event.size, 3),
         }
         for event, peak in zip(reading.score.events, voice.peaks(reading), strict=True)
     ]
@@ -114,6 +123,17 @@ def _write(
         duration = max(readings[index].track.duration for index in own)
         write_pitchtier(outbox / tiers[-1], time, f0_hz, duration)
     return row | {"pitchtier": " | ".join(tiers)}
+
+
+def _stems(names: Iterable[str]) -> dict[str, str]:
+    """What stands for each class in file names: with a checksum, where two would be alike."""
+    stems = {name: _safe(name)[:LONGEST_STEM] for name in names}
+    uses = Counter(stem.casefold() for stem in stems.values())
+    return {
+        name: stem
+        + f"-{hashlib.sha256(name.encode()).hexdigest()[:6]}" * (uses[stem.casefold()] > 1)
+        for name, stem in stems.items()
+    }
 
 
 def _safe(name: str) -> str:

@@ -1,6 +1,6 @@
 """Read the model to generate from: a fitted `model.json`, or a small hand-written file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -16,8 +16,9 @@ from trochee.scales import to_semitones
 from trochee.simulation.inventory import ACCENTS, accent_from_turns
 from trochee.synthesis.choice import choices
 from trochee.synthesis.model import FACTORS, HeightModel, IntonationModel, PhraseModel
+from trochee_stages.commands.synth.request import SizeSource
 from trochee_stages.runner.model import read_model
-from trochee_stages.settings.load import CORPUS_NAME, MAX_PARAMS_BYTES, parse_yaml
+from trochee_stages.settings.load import MAX_PARAMS_BYTES, parse_yaml
 from trochee_stages.settings.section import Section
 
 Form = TypeVar("Form", bound=BaseModel)
@@ -44,6 +45,8 @@ class LoadedModel:
     level_st: float
     usual: dict[str, str]  # the class for each position, and for `other`
     fitted: bool
+    occurring: dict[str, list[str]] = field(default_factory=dict)  # the classes, by position
+    size: SizeSource = "class"
 
 
 class _Phrase(Section):
@@ -86,6 +89,10 @@ class _Fitted(_Generator):
     accents: dict[str, list[dict[str, Any]]]
     segmental: dict[str, Any]
     slopes_st: dict[str, float] | None
+    # Format 1 has none of these.
+    flat: list[str] = Field(default_factory=list)
+    occurring: dict[str, list[str]] = Field(default_factory=dict)
+    size: SizeSource = "class"
 
 
 def load_model(path: Path) -> LoadedModel:
@@ -135,8 +142,10 @@ def _from_fitted(saved: dict[str, Any], source: str) -> LoadedModel:
         SegmentalModel.from_dict(form.segmental, source=source),
         form.intrinsic_st,
         form.slopes_st,
+        frozenset(form.flat),
     )
-    return _with_defaults(model, form, source, fitted=True)
+    loaded = _with_defaults(model, form, source, fitted=True)
+    return replace(loaded, occurring=form.occurring, size=form.size)
 
 
 def _from_written(content: dict[str, Any], source: str) -> LoadedModel:
@@ -145,10 +154,10 @@ def _from_written(content: dict[str, Any], source: str) -> LoadedModel:
     form = _validate(_Written, content, source)
     accents = {}
     for name, entry in form.accents.items():
-        if not CORPUS_NAME.fullmatch(name.replace("*", "x").replace("+", "x").replace("%", "x")):
+        if not name or name != name.strip() or not name.isprintable() or set(name) & set("/\\"):
             raise InputError(
-                f"{source}: {name!r} cannot name an accent. Use English letters, digits and "
-                "the signs - _ + * %."
+                f"{source}: {name!r} cannot name an accent. Give it a name on one line, with no "
+                "slash, and no space at either end."
             )
         accents[name] = [_accent(entry, f"{source}, accent {name}")]
     effects = SegmentalModel.from_dict(form.segmental, source=source)

@@ -43,20 +43,26 @@ def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> 
     if not any(_has_sound(job, part) for part in parts):
         if request.phrase == "recording":
             raise SettingsError(f"--phrase recording: {job.corpus} has no audio and no F0.")
+        if request.size == "recording":
+            raise SettingsError(f"--size recording: {job.corpus} has no audio and no F0.")
         return [Heard(part) for part in parts]
     if not loaded.fitted:
+        if request.size == "recording":
+            raise SettingsError(
+                "--size recording: a hand-written model measures no accents. Give a model.json."
+            )
         stages = ("pitch", "units", "phrase")[: 2 + (request.phrase == "recording")]
         run_pipeline(replace(job, model=None), engine, stages=stages)
         return [Heard(part, True) for part in parts]
     run_pipeline(job, engine, stages=APPLY_STAGES[1:], until="merge")
     table, contours = cluster.load_units(job), stylise.load_contours(job)
-    compounds = merge.load_compounds(job)
     classes = heard_classes(
         table,
         stylise.load_shapes(job),
         contours.weight,
-        cluster.load_prototypes(job),
-        compounds[compounds["class"].isin(list((job.model or {})["generator"]["compounds"]))],
+        loaded.model.prototypes,
+        merge.load_compounds(job),
+        loaded.occurring,
     )
     phrases = cluster.load_phrases(job)
     edges = np.searchsorted(table["part"], [*parts, len(parts)])
@@ -103,7 +109,8 @@ def _has_sound(job: Job, part: int) -> bool:
 def _heard_readings(job: Job, heard: Heard, loaded: LoadedModel, request: Request) -> list[Reading]:
     tracks, frames = units.load_tracks(job, heard.part), pitch.load_frames(job, heard.part)
     table, registers = units.load_part_units(job, heard.part), pitch.load_registers(job)
-    events, rows = _events(table, heard), table.groupby("track").indices
+    events = _events(table, heard, own_size=(request.size or loaded.size) == "recording")
+    rows = table.groupby("track").indices
     curves = phrase.load_phrase_st(job, heard.part) if request.phrase == "recording" else None
     scales = read_summary(job, "stylise").model["scales"] if loaded.fitted else {}
     phrases = None if request.phrase == "usual" else heard.phrases
@@ -138,7 +145,7 @@ def _unheard(job: Job, track: Track, level_st: float) -> Reading:
     return Reading(track, Frames(0.0, nothing, np.zeros(len(nothing)), nothing), score)
 
 
-def _events(table: pd.DataFrame, heard: Heard) -> list[Event]:
+def _events(table: pd.DataFrame, heard: Heard, *, own_size: bool) -> list[Event]:
     tiers = [name for name in table.columns if name.startswith("tier_")]
     cut = [
         Unit(
@@ -153,8 +160,9 @@ def _events(table: pd.DataFrame, heard: Heard) -> list[Event]:
     ]
     if heard.classes is None or heard.warps is None:
         return [Event(unit, "") for unit in cut]
-    found = zip(cut, heard.classes.to_dict("records"), heard.warps.astype(float), strict=True)
+    classes = heard.classes if own_size else heard.classes.assign(size=np.nan)
+    found = zip(cut, classes.to_dict("records"), heard.warps.astype(float), strict=True)
     return [
-        Event(unit, row["class"], row["member"], warp, chosen_by=row["chosen_by"])
+        Event(unit, row["class"], row["member"], warp, chosen_by=row["chosen_by"], size=row["size"])
         for unit, row, warp in found
     ]

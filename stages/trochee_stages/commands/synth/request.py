@@ -8,6 +8,7 @@ from typing import Literal
 from trochee.errors import SettingsError
 
 PhraseSource = Literal["class", "recording", "usual"]
+SizeSource = Literal["class", "recording"]
 
 MOST_SHIFTS = 200
 LONGEST_SHIFT_MS = 1000
@@ -18,6 +19,7 @@ class Request:
     """The options of the command, checked."""
 
     phrase: PhraseSource = "class"
+    size: SizeSource | None = None  # None leaves it to the model
     classes_from: str = ""
     units: dict[str, tuple[int, ...]] = field(default_factory=dict)  # numbered from 1, by file
     swaps: tuple[str, ...] = ()

@@ -24,7 +24,7 @@ STIMULUS_COLUMNS = (
     *("pitchtier", "audio", "status", "reason"),
 )
 ACCENT_COLUMNS = (
-    *("file", "unit", "speaker", "start", "end", "label", "class", "chosen_by", "peak_s"),
+    *("file", "unit", "speaker", "start", "end", "label", "class", "chosen_by", "peak_s", "size"),
 )
 
 
