@@ -25,7 +25,8 @@ def fit_phrase_model(points: pd.DataFrame, slopes_st: Mapping[str, float]) -> Ph
 
     A row has the `time` and `phrase_st` of a point; the `start`, `knee`, `end`, `level_st`,
     `final` and `class` of its phrase; the speaker's `register_st`; and `ua`, the UA curve of
-    height 1 or else 0. A global class with no points keeps the straight line of `slopes_st`.
+    height 1, without its fall, or else 0. A global class with no points keeps the straight line
+    of `slopes_st`.
     """
     time, knots = points["time"].to_numpy(), points[["start", "knee", "end"]].to_numpy()
     above_register = (points["phrase_st"] - points["register_st"]).to_numpy()
@@ -50,7 +51,8 @@ def fit_phrase_model(points: pd.DataFrame, slopes_st: Mapping[str, float]) -> Ph
         }
         error = sum(error for _, error in (classes.values() or modes))
         values = {name: values for name, (values, _) in classes.items()}
-        return error, PhraseModel(modes[0][0], modes[1][0], values, bend, round(ua_height_st, 4))
+        height_st = round(ua_height_st, 4)
+        return error, PhraseModel(modes[0][0], modes[1][0], values, bend, height_st, ua_falls=False)
 
     return min(map(attempt, product(BENDS, BENDS)), key=lambda tried: tried[0])[1]
 

@@ -65,19 +65,19 @@ def phrase_curves(model: PhraseModel, score: Score, time: NDArray) -> NDArray:
             time[own], knots, values_st, bend=model.bend
         )
     if model.ua_height_st:
-        curve += model.ua_height_st * ua_layer(score.speech, time)
+        curve += model.ua_height_st * ua_layer(score.speech, time, falls=model.ua_falls)
     for before, line in pairwise(score.lines):
         if line.start - before.end < FRAME_STEP:
             curves.close_step(time, curve, line.start)
     return curve
 
 
-def ua_layer(speech: Speech, time: NDArray) -> NDArray:
+def ua_layer(speech: Speech, time: NDArray, *, falls: bool = True) -> NDArray:
     """Return the UA curves of height 1 (Bell Labs 5), without a step where two groups meet."""
     layer = np.zeros(len(time))
     for group in ua_groups(speech):
         own = slice(*np.searchsorted(time, (group.start - 1e-6, group.end + 1e-6)))
-        layer[own] = ua_curve(time[own].clip(group.start, group.end - 1e-6), group)
+        layer[own] = ua_curve(time[own].clip(group.start, group.end - 1e-6), group, falls=falls)
     for phrase in speech.phrases:
         own = slice(*np.searchsorted(time, (phrase.start - 1e-6, phrase.end + 1e-6)))
         if own.stop > own.start:

@@ -33,6 +33,7 @@ class PhraseModel:
     classes: Mapping[str, Values] = field(default_factory=dict)  # above the phrase's own level
     bend: tuple[float, float] = (1.0, 1.0)
     ua_height_st: float = 0.0  # of the Japanese UA curves that ride on it
+    ua_falls: bool = True  # false where the fall after an accented mora is left to the accent
 
 
 @dataclass(frozen=True, slots=True)

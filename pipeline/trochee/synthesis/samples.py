@@ -96,6 +96,6 @@ def phrase_points(
         grid = frames[track].time
         phrase_st[rows] = np.interp(time[rows], grid, curves_st[track])
         if speech:
-            ua[rows] = np.interp(time[rows], grid, ua_layer(speech[track], grid))
+            ua[rows] = np.interp(time[rows], grid, ua_layer(speech[track], grid, falls=False))
     points = phrases.iloc[np.repeat(np.arange(len(phrases)), POINTS_A_PHRASE)]
     return points.assign(time=time.ravel(), phrase_st=phrase_st.ravel(), ua=ua.ravel())

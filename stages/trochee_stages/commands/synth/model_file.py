@@ -54,6 +54,7 @@ class _Phrase(Section):
     continuing_st: Three | None = None
     bend: tuple[Bend, Bend] = (1.0, 1.0)
     ua_height_st: Semitones = 0.0
+    ua_falls: bool = True
     classes: dict[str, tuple[float, float, float]] = Field(default_factory=dict)
 
 
@@ -119,7 +120,7 @@ def _from_fitted(saved: dict[str, Any], source: str) -> LoadedModel:
     try:
         as_reichel = saved["settings"]["stylise"]["method"] == "reichel"
         fields = saved["generator"] | {
-            "prototypes": saved["cluster"]["prototypes"],
+            "prototypes": saved["cluster"].get("edited", saved["cluster"])["prototypes"],
             "slopes_st": saved["cluster"]["global"].get("slopes_st", {}) if as_reichel else None,
             "accents": {} if as_reichel else saved["apm"]["classes"],
             "segmental": saved["segmental"]["effects"],
@@ -196,9 +197,7 @@ def _curves(form: _Generator, source: str) -> tuple[PhraseModel, HeightModel]:
     for name, values in factors.items():
         _check_names(values, FACTORS[name], f"{source}: heights.{name}")
     return (
-        PhraseModel(
-            phrase.final_st, continuing_st, phrase.classes, phrase.bend, phrase.ua_height_st
-        ),
+        PhraseModel(**phrase.model_dump() | {"continuing_st": continuing_st}),
         HeightModel(form.heights.overall, factors),
     )
 

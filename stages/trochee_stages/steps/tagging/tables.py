@@ -17,7 +17,7 @@ from trochee.tagging.syllables import SCHEMES
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import write_summary
+from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import export
 from trochee_stages.steps.tagging.sample import Sample, choose_units, gather
 from trochee_stages.steps.units import UNIT_FIELDS, carried_columns
@@ -55,10 +55,12 @@ def write_tables(job: Job, engine: Engine) -> None:
 
     given = {"file", "speaker", "duration", *UNIT_FIELDS, *carried_columns(job)}
     tags = {ours[name]: list(used) for name, used in SCHEMES.items()} | from_columns
+    separation = read_summary(job, "cluster").metrics["separation"]
+    origin = separation if separation in ("taught", "edited") else "discovered"
     names = main.scores["scheme"].tolist()
     scores = main.scores.assign(
         source=[
-            "user" if name in own else "discovered" if name in from_columns else "built-in"
+            "user" if name in own else origin if name in from_columns else "built-in"
             for name in names
         ],
         fitted=[not given.issuperset(from_columns.get(name, ())) for name in names],
