@@ -1,33 +1,42 @@
 """Audio files, through libsndfile: WAV, FLAC, mp3, Ogg, AIFF, NIST and more."""
 
 import hashlib
+import math
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
 from trochee.errors import InputError
+from trochee.formats import mp3, wav
 from trochee.formats.limits import MAX_AUDIO_HOURS
+from trochee.formats.sniff import foreign_format, read_head
 from trochee.records import Seconds
 
 SILENT_PEAK = 1e-4  # -80 dB of full scale: three steps of 16-bit audio
 
 # libsndfile reads what there is of a short file, and logs the size that the header promised.
 _PROMISED = re.compile(r"^ *(?:data|SSND|Data Size) *: (\d+) \(should be (\d+)\)", re.MULTILINE)
-# Programs that write to a pipe put a size near 2 or 4 GB in the header, meaning "unknown".
-_UNKNOWN_SIZE = 0x7F000000
 
 
 class AudioInfo(NamedTuple):
     duration: Seconds
     rate: int
     channels: int
+
+
+def is_mp3(path: Path | str) -> bool:
+    """Whether the content is mp3, whatever the extension."""
+    if read_head(path).startswith((b"RIFF", b"fLaC")):
+        return False
+    with _open(path) as sound:
+        return sound.format == "MP3"
 
 
 def audio_info(path: Path | str) -> AudioInfo:
@@ -49,8 +58,8 @@ def check_audio(path: Path | str) -> AudioInfo:
             raise InputError(f"{path}: the audio is empty. Export it again, or remove it.")
         if duration > MAX_AUDIO_HOURS * 3600:
             raise InputError(
-                f"{path}: {duration / 3600:.0f} hours is over the limit of {MAX_AUDIO_HOURS} "
-                "for one recording. Split it."
+                f"{path}: {math.ceil(duration / 360) / 10:g} hours is over the limit of "
+                f"{MAX_AUDIO_HOURS} for one recording. Split it."
             )
         return AudioInfo(duration, sound.samplerate, sound.channels)
 
@@ -117,8 +126,12 @@ def content_hash(path: Path | str) -> str:
 @contextmanager
 def _open(path: Path | str) -> Iterator[soundfile.SoundFile]:
     try:
-        with soundfile.SoundFile(str(path) if os.name == "nt" else os.fsencode(path)) as sound:
-            yield sound
+        with ExitStack() as stack:
+            source: Any = str(path) if os.name == "nt" else os.fsencode(path)
+            with suppress(OSError):  # libsndfile then fails too, and the cause is found
+                if sizes := wav.true_sizes(path):
+                    source = stack.enter_context(wav.Mended(path, sizes))
+            yield stack.enter_context(soundfile.SoundFile(source))
     except soundfile.LibsndfileError as error:
         raise InputError(f"{path}: {_why_unreadable(Path(path), error.error_string)}") from error
 
@@ -131,6 +144,11 @@ def _why_unreadable(path: Path, cause: str) -> str:
         return f"cannot be opened ({error.strerror}). Check its name and permissions."
     if not head:
         return "the file is empty. Copy it again, or remove it."
+    if name := foreign_format(head):
+        return (
+            f"{name} is not supported. Convert it to a WAV of the same name, in Audacity or with "
+            "`ffmpeg -i IN OUT.wav`, and make the labels on that."
+        )
     if head.startswith(b"NIST") and b"shorten" in head:
         return "NIST audio compressed with shorten cannot be read. Convert it with sph2pipe."
     if head.startswith(b"version https://git-lfs"):
@@ -154,7 +172,8 @@ def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
         count = int(promised[1]) if promised else 0
         return sound.frames < count != sound.frames * sound.channels  # some count every channel
     if sound.format == "MP3":
-        return _mp3_is_truncated(path)
+        header = mp3.read_header(path)  # without one, there is no telling
+        return header is not None and path.stat().st_size < 0.98 * header.size
     if sound.format == "FLAC" and sound.frames:
         try:
             sound.seek(sound.frames - 1)
@@ -162,19 +181,4 @@ def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
         except soundfile.LibsndfileError:
             return True
     sizes = _PROMISED.search(sound.extra_info)
-    return sizes is not None and int(sizes[2]) + 16 < int(sizes[1]) < _UNKNOWN_SIZE
-
-
-def _mp3_is_truncated(path: Path) -> bool:
-    """Compare the file with the size in its Xing header. Without one, there is no telling."""
-    with path.open("rb") as stream:
-        tag, skip = stream.read(10), 0
-        if tag.startswith(b"ID3"):
-            skip = 10 + sum(
-                byte << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=False)
-            )
-        stream.seek(skip)
-        header = re.search(
-            rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}(.{4})", stream.read(64), re.S
-        )
-    return header is not None and path.stat().st_size < 0.98 * int.from_bytes(header[1])
+    return sizes is not None and int(sizes[2]) + 16 < int(sizes[1]) < wav.UNKNOWN_SIZE

@@ -1,4 +1,4 @@
-"""Label files: HTK, xlabel, TIMIT and HTS full-context labels, read as tiers."""
+"""Label files: Audacity, HTK, xlabel, TIMIT and HTS full-context labels, read as tiers."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.intervals import tidy
+from trochee.formats.intervals import Faults, tidy, tidy_tier
 from trochee.formats.praat import number
 from trochee.formats.sounds import is_silence
 from trochee.formats.text import Warn, ignore, read_text
@@ -17,7 +17,7 @@ HTK_RATE = 1e7  # HTK counts time in units of 100 ns
 _NUMBER = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 _TIMED = re.compile(rf"\s*({_NUMBER})\s+({_NUMBER})(?:\s+(.*?))?\s*")
 _CENTRE = re.compile(r"[^^\s]+\^[^-]+-([^+]+)\+[^=]+=")
-_TRIPHONE = re.compile(r"(?:\w+-)?(\w+)\+\w+|\w{2,}-(\w{2,})")
+_IN_CONTEXT = re.compile(r"(?:([^-+\s]+)-)?([^-+\s]+)(?:\+([^-+\s]+))?")  # left-phone+right
 _STATE = re.compile(r"\[(\d+)\]$")
 _ENGLISH = re.compile(
     r"@(?P<phone>\w+)_\w+/A:.*?/B:(?P<stress>\w+)-\w+-\w+@(?P<syllable>\w+)-"
@@ -29,15 +29,24 @@ _JAPANESE = re.compile(
 
 
 def read_labels(
-    path: Path | str, *, rate: float = 16000, encoding: str = "", warn: Warn = ignore
+    path: Path | str,
+    *,
+    rate: float = 16000,
+    encoding: str = "",
+    warn: Warn = ignore,
+    faults: Faults | None = None,
 ) -> tuple[Tier, ...] | str:
     """Read a label file as tiers or, if it has no times, as the transcript that it is.
 
-    `rate` is the audio's, for TIMIT's `.phn` and `.wrd` files, which count samples.
+    `rate` is the audio's, for TIMIT's `.phn` and `.wrd` files, which count samples. The tier is
+    called "phones" unless the extension says words, and its content may show it to be neither.
     """
     text = read_text(path, encoding=encoding, warn=warn)
     lines = [(at, line) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(at, line) for at, line in lines if not line.startswith("\\\t")]  # Audacity's bands
     suffix = Path(path).suffix.lower()
+    if suffix == ".txt":
+        suffix = Path(Path(path).stem).suffix.lower()
     name = "words" if suffix in (".wrd", ".words") else "phones"
     if not lines:
         raise InputError(f"{path}: the label file is empty. Write it again, or remove it.")
@@ -56,10 +65,14 @@ def read_labels(
         items, words = _htk(lines, rate if suffix in (".phn", ".wrd") else HTK_RATE)
         if _CENTRE.match(items[0].label):
             return _full_context(tidy(_join_states(items), name, warn))
-        if name == "words":  # TIMIT gives a sound that two words share to both
+        if all(item.start == item.end for item in items):
+            return (tidy_tier(Tier(name, tuple(items), is_points=True), warn),)
+        if name == "phones":
+            items = _without_context(items)
+        else:  # TIMIT gives a sound that two words share to both
             starts = [item.start for item in items[1:]] + [items[-1].end]
             items = [i._replace(end=min(i.end, at)) for i, at in zip(items, starts, strict=True)]
-        tiers = [Tier(name, tidy(items, name, warn))]
+        tiers = [tidy_tier(Tier(name, tuple(items)), warn, faults)]
         return (*tiers, Tier("words", tidy(words, "words", warn))) if words else tuple(tiers)
     except ValueError as error:
         raise InputError(f"{path}: {error}. Mend the file, or align it again.") from error
@@ -69,7 +82,8 @@ def _mostly_timed(lines: Sequence[tuple[int, str]]) -> bool:
     """One line that starts with two numbers may be a sentence: "1 2 3 go"."""
     if len(lines) == 1:
         fields = lines[0][1].split()
-        return len(fields) == 3 and fields[0] == "0" and bool(_TIMED.fullmatch(lines[0][1]))
+        plain = (len(fields) == 3 and fields[0] == "0") or lines[0][1].count("\t") == 2
+        return plain and bool(_TIMED.fullmatch(lines[0][1]))
     return sum(bool(_TIMED.fullmatch(line)) for _, line in lines) >= len(lines) / 2
 
 
@@ -94,23 +108,45 @@ def _htk(lines: Sequence[tuple[int, str]], rate: float) -> tuple[list[Interval],
             break
         if not (fields := _TIMED.fullmatch(line)):
             raise ValueError(f"line {at} is not a start, an end and a label")
-        rows.append((number(fields[1]), number(fields[2]), (fields[3] or "").split() or [""]))
+        # Audacity sets its fields apart with tabs, and a label may hold spaces.
+        text = fields[3] or ""
+        spaced = re.fullmatch(r"\d+[.,]\d+\t\d+[.,]\d+\t[^\t]*", line)
+        rows.append(
+            (number(fields[1]), number(fields[2]), [text] if spaced else text.split() or [""])
+        )
     # Audacity and others write the same layout in seconds.
     last = max((end for _, end, _ in rows), default=0.0)
-    if last < 1e5 and any(start % 1 or end % 1 for start, end, _ in rows):
+    if last < 1e5 and any(
+        re.search("[.,]", "".join(line.split()[:2])) for _, line in lines[: len(rows)]
+    ):
         rate = 1.0
     if last / rate <= 0.005 * len(rows):
         raise ValueError(f"its times end at {last:g}, so are neither seconds nor units of 100 ns")
     phones, words = [], []
     for start, end, (label, *rest) in rows:
-        if triphone := _TRIPHONE.fullmatch(label):
-            label = triphone[1] or triphone[2]
         phones.append(Interval(start / rate, end / rate, label))
         if word := [field for field in rest if not re.fullmatch(_NUMBER, field)]:
             words.append(phones[-1]._replace(label=word[0]))
         elif words and not is_silence(label):
             words[-1] = words[-1]._replace(end=end / rate)
     return phones, words
+
+
+def _without_context(items: list[Interval]) -> list[Interval]:
+    """Turn HTK's `s-iy+t`, `s-iy` and `iy+t` into `iy`.
+
+    A context names a neighbour, which is how it differs from `well-known` or TIMIT's `ax-h`.
+    """
+    parts = [_IN_CONTEXT.fullmatch(item.label) for item in items]
+    bare = [found[2] if found else item.label for found, item in zip(parts, items, strict=True)]
+    echoes = [
+        found[1] in bare[max(at - 2, 0) : at] or found[3] in bare[at + 1 : at + 3]
+        for at, found in enumerate(parts)
+        if found and (found[1] or found[3])
+    ]
+    if sum(echoes) <= len(echoes) / 2:
+        return items
+    return [item._replace(label=label) for item, label in zip(items, bare, strict=True)]
 
 
 def _join_states(items: Sequence[Interval]) -> list[Interval]:

@@ -1,29 +1,41 @@
 """Finding the recordings in a folder, and the files that belong to each."""
 
 import os
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_FOLDER_DEPTH
+from trochee.formats.pairing import Index, find_renamings
+from trochee.formats.sniff import content_of, elan_media
 from trochee.formats.text import fold
 
-# What each extension holds. Where a recording has two files of a role, the earlier is used.
+# What each extension holds, unless the content says otherwise. Where a recording has two files of
+# a role, the earlier is used.
 _ROLES = {
-    "audio": ".wav .wave .flac .aiff .aif .aifc .sph .nist .w64 .rf64 .caf .au .ogg .oga .opus .mp3"
-    " .m4a .aac .wma",
+    "audio": ".wav .wave .flac .aiff .aif .aifc .sph .nist .w64 .rf64 .caf .au .ogg .oga .opus"
+    " .mp3",
+    "foreign": ".m4a .aac .wma .amr .mp4 .m4v .mov .webm .mkv .mka .avi .wmv .mpg .mpeg .mts .3gp",
     "pitch": ".pitchtier .pitch",
-    "textgrid": ".textgrid",
+    "textgrid": ".textgrid .eaf",
     "labels": ".lab .phn .phones",
     "word_labels": ".wrd .words",
     "transcript": ".txt",
 }
 SUFFIXES = {suffix: role for role, suffixes in _ROLES.items() for suffix in suffixes.split()}
 _RANKS = {suffix: rank for rank, suffix in enumerate(SUFFIXES)}
-_OTHER_ANNOTATIONS = (".mlf", ".eaf", ".ctm", ".trs", ".exb")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_METADATA = (".csv", ".tsv", ".xlsx")
+_OTHER_ANNOTATIONS = (
+    *(".mlf", ".ctm", ".stm", ".rttm", ".trs", ".exb", ".cha", ".par", ".srt", ".vtt", ".xra"),
+    *(".antx", ".flextext", ".anvil", ".label", ".labels", ".seg"),
+)
+_ABOUT_THE_CORPUS = re.compile(r"read.?me|licen[cs]e|copying|notice|changelog|synthetic")
+_SIDE_FILES = (".pfsx", ".dvc", ".pkf", ".reapeaks", ".sfk")  # that programs keep for themselves
 _RESULTS_MARK = ".trochee"
 
 
@@ -46,60 +58,182 @@ class Listing:
     metadata: str | None = None
     tables: list[str] = field(default_factory=list)  # any other CSV files
     problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on how files were paired
+    unread: list[str] = field(default_factory=list)  # paths of files that are part of no recording
 
 
-def scan_folder(root: Path) -> Listing:
+def scan_folder(root: Path, *, is_aligned: Callable[[str], bool] = lambda _: False) -> Listing:
     """List the recordings under a folder, leaving out hidden files and trochee's own results.
 
     A file belongs to the audio of the same name beside it or, if its folder has no audio, in a
-    parallel folder. A Pitch or annotation file with no audio is a recording by itself.
+    parallel folder. A Pitch or annotation file with no audio is a recording by itself. Of two
+    grids for one recording, one that `is_aligned` comes first.
     """
     problems: list[Problem] = []
     by_role: dict[str, list[str]] = defaultdict(list)
-    tables = []
     for path in _walk(root, problems):
-        suffix = _suffix(path)
-        if suffix in SUFFIXES:
-            by_role[SUFFIXES[suffix]].append(path)
-        elif suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
-            tables.append(path)
-        elif suffix in _OTHER_ANNOTATIONS:
-            advice = "is in a format that is not read. Convert it to a TextGrid for each recording."
-            problems.append(Problem(path, advice))
-
-    recordings: dict[str, Recording] = {}
+        by_role[_role(root, path)].append(path)
+    problems += [
+        Problem(
+            path, "is in a format that is not read. Convert it to a TextGrid for each recording."
+        )
+        for path in by_role["annotation"]
+    ]
+    gathered = _Gathering(root, is_aligned, problems)
     for role in _ROLES:
-        index = _Index(recordings)
-        placed = [(*index.find(path, problems), path) for path in by_role[role]]
-        for _, owner, path in sorted(placed, key=lambda p: (p[0], _RANKS[_suffix(p[2])], p[2])):
-            if owner is not None and (kept := recordings[owner].files.get(role)):
-                if _folder(path) != _folder(owner) and role != "transcript":
-                    owner = None  # perhaps another speaker's, whose audio is missing
-                else:
-                    problems += [_unused(path, kept)] * (role != "transcript")
-                    continue
-            if owner is None:
-                if role == "transcript":
-                    continue
-                owner = path.rpartition(".")[0]
-                recordings.setdefault(owner, Recording(owner, {}))
-            if (kept := recordings[owner].files.setdefault(role, path)) != path:
-                problems.append(_unused(path, kept))
+        gathered.add(role, by_role)
 
-    named = [path for path in tables if fold(Path(path).stem) == "metadata"]
-    usable = [path for path in named if "/" not in path and _suffix(path) in (".csv", ".tsv")]
-    advice = "was not read. Metadata goes in one metadata.csv at the top of the corpus."
+    named = [path for path in by_role["table"] if fold(Path(path).stem) == "metadata"]
+    usable = [path for path in named if "/" not in path and _suffix(path) in _METADATA]
+    usable.sort(key=lambda path: _METADATA.index(_suffix(path)))
+    advice = "was not read. Metadata goes in one metadata.csv or .xlsx at the top of the corpus."
+    # A workbook beside metadata.csv is most likely where that came from.
     problems += [
         Problem(path, advice)
         for path in named
         if path not in usable[:1] and not (usable and _suffix(path) not in (".csv", ".tsv"))
     ]
+    reported = {*usable[:1], *(problem.path for problem in problems)}
+    unread = [*gathered.unread, *by_role["table"], *by_role["praat"], *by_role[""]]
     return Listing(
-        [recordings[name] for name in sorted(recordings)],
+        [gathered.recordings[name] for name in sorted(gathered.recordings)],
         usable[0] if usable else None,
-        [path for path in tables if path not in named],
+        [path for path in by_role["table"] if path not in named],
         problems,
+        gathered.notes(),
+        sorted(
+            path
+            for path in unread
+            if path not in reported
+            and _suffix(path) not in _SIDE_FILES
+            and not _ABOUT_THE_CORPUS.match(fold(Path(path).name))
+        ),
     )
+
+
+def _role(root: Path, path: str) -> str:
+    suffix = _suffix(path)
+    usual = SUFFIXES.get(suffix, "annotation" if suffix in _OTHER_ANNOTATIONS else "")
+    if suffix in _TABLES or usual == "audio":  # the audio reader goes by content itself
+        return usual or "table"
+    if suffix in (".bak", ".old", ".orig", ".tmp") or re.search(r"~$|\.eaf\.\d+$", path):
+        return ""  # a backup
+    content = content_of(root / path)
+    if content == "labels" and usual in ("word_labels", "pitch"):
+        return usual
+    if content == "praat" and usual in ("textgrid", "pitch"):
+        return usual  # for its reader to refuse
+    return {"elan": "textgrid"}.get(content, content) or usual
+
+
+class _Gathering:
+    """Gives files to recordings, a role at a time."""
+
+    def __init__(
+        self, root: Path, is_aligned: Callable[[str], bool], problems: list[Problem]
+    ) -> None:
+        self.root, self.is_aligned, self.problems = root, is_aligned, problems
+        self.recordings: dict[str, Recording] = {}
+        self.unread: list[str] = []
+        self.renamed: Counter[str] = Counter()
+        self.passed_over: list[tuple[str, str]] = []
+
+    def add(self, role: str, by_role: dict[str, list[str]]) -> None:
+        index = Index(self.recordings)
+        found = {path: self._find(index, path, role) for path in by_role[role]}
+        if role not in ("audio", "foreign"):
+            found |= self._find_renamed(index, role, found, by_role)
+        for path in sorted(found, key=lambda p: (found[p][0], _RANKS.get(_suffix(p), 99), p)):
+            owners = found[path][1]
+            if len(owners) == 1:
+                self._give(self.recordings[owners[0]], role, path)
+                continue
+            if owners:
+                advice = f'could belong to "{owners[0]}" or "{owners[1]}". Put it beside its audio.'
+                self.problems.append(Problem(path, advice))
+            if role == "transcript":
+                self.unread.append(path)
+            else:
+                self._found_recording(role, path)
+
+    def notes(self) -> list[str]:
+        notes = [f"Files were paired by name: {how} ({n:,})." for how, n in self.renamed.items()]
+        if self.passed_over:
+            used, other = self.passed_over[0]
+            notes.append(
+                f"Of two grids of one name, the one with phones is used: {used}, not {other} "
+                f"({len(self.passed_over):,} in all)."
+            )
+        return notes
+
+    def _find(self, index: Index, path: str, role: str) -> tuple[int, list[str]]:
+        found = index.find(_without_suffix(path))
+        if not found[1] and role != "audio":
+            found = index.find(_name(path))
+        if not found[1] and _suffix(path) == ".eaf":
+            linked = (index.find(_beside(path, stem)) for stem in elan_media(self.root / path))
+            found = next((each for each in linked if each[1]), found)
+            if found[1]:
+                self.renamed["an ELAN file goes with the media that it names"] += 1
+        return found
+
+    def _find_renamed(
+        self,
+        index: Index,
+        role: str,
+        found: dict[str, tuple[int, list[str]]],
+        by_role: dict[str, list[str]],
+    ) -> dict[str, tuple[int, list[str]]]:
+        """The recordings of files whose names differ from theirs by a constant prefix or suffix."""
+        lone = [path for path, (_, owners) in found.items() if not owners]
+        if not lone or not self.recordings:
+            return {}
+        served = {owner for _, owners in found.values() for owner in owners}
+        # A Pitch file with labels of its own name may be a whole recording.
+        labelled = {_stem(path) for each in ("textgrid", "labels") for path in by_role[each]}
+        whole = role == "pitch" and any(_stem(path) in labelled for path in lone)
+        renamings = find_renamings(
+            {_stem(path) for path in lone if not _ABOUT_THE_CORPUS.match(fold(_stem(path)))},
+            {
+                name.rpartition("/")[2]
+                for name in self.recordings
+                if role in ("textgrid", "labels") or name not in served
+            },
+            throughout=not served and not whole,
+        )
+        rule_of = {stem: renaming for renaming in renamings for stem in renaming.stems}
+        paired = {}
+        for path in lone:
+            if renaming := rule_of.get(_stem(path)):
+                distance, owners = index.find(_beside(path, renaming.stems[_stem(path)]))
+                if owners:
+                    paired[path] = distance + MAX_FOLDER_DEPTH + 4, owners  # after any exact name
+                    self.renamed[f"for {_suffix(path) or role} files, {renaming}"] += 1
+        return paired
+
+    def _found_recording(self, role: str, path: str) -> None:
+        name = _without_suffix(path) if role in ("audio", "foreign") else _name(path)
+        self._give(self.recordings.setdefault(name, Recording(name, {})), role, path)
+
+    def _give(self, recording: Recording, role: str, path: str) -> None:
+        files = recording.files
+        # Sound that cannot be read is a recording, to be refused, unless it has been converted.
+        slot = "audio" if role == "foreign" else role
+        if role == "labels" and slot in files and _folder(path) == _folder(files[slot]):
+            slot = "word_labels"  # what a label file holds is told by its content
+        kept = files.setdefault(slot, path)
+        if kept == path:
+            return
+        if role in ("foreign", "transcript"):
+            self.unread.append(path)
+        elif role == "textgrid" and self.is_aligned(kept) != (better := self.is_aligned(path)):
+            files[slot] = path if better else kept
+            self.passed_over.append((path, kept) if better else (kept, path))
+        elif role in ("audio", "pitch") and _folder(path) not in map(_folder, (kept, recording.id)):
+            self._found_recording(role, path)  # perhaps another speaker's
+        else:
+            advice = f'was not used, since "{kept}" has the same name. Rename or remove one.'
+            self.problems.append(Problem(path, advice))
 
 
 def folder_speakers(ids: Iterable[str], top: str) -> dict[str, str]:
@@ -124,8 +258,24 @@ def _folder(path: str) -> str:
     return path.rpartition("/")[0]
 
 
-def _unused(path: str, kept: str) -> Problem:
-    return Problem(path, f'was not used, since "{kept}" has the same name. Rename or remove one.')
+def _without_suffix(path: str) -> str:
+    return os.path.splitext(path)[0]
+
+
+def _name(path: str) -> str:
+    """A path without all its extensions, as `a.TextGrid.txt` and `a.wav.lab` have two."""
+    name = _without_suffix(path)
+    while _suffix(name) in SUFFIXES:
+        name = _without_suffix(name)
+    return name
+
+
+def _stem(path: str) -> str:
+    return _name(path).rpartition("/")[2]
+
+
+def _beside(path: str, stem: str) -> str:
+    return f"{_folder(path)}/{stem}".removeprefix("/")
 
 
 def _walk(root: Path, problems: list[Problem]) -> Iterator[str]:
@@ -176,45 +326,3 @@ def _walk(root: Path, problems: list[Problem]) -> Iterator[str]:
             # A broken link is listed, to be reported. A pipe or device would block its reader.
             elif os.path.isfile(entry.path) or not os.path.exists(entry.path):
                 yield path
-
-
-class _Index:
-    """Finds the recording that a file belongs to."""
-
-    def __init__(self, recordings: Mapping[str, Recording]) -> None:
-        self.ids = set(recordings)
-        self.by_stem: dict[str, dict[str, list[str]]] = defaultdict(dict)
-        self.folders_with: dict[str, set[str]] = defaultdict(set)
-        self.folders = set()
-        for name in recordings:
-            folder, _, stem = fold(name).rpartition("/")
-            self.by_stem[stem].setdefault(folder, []).append(name)
-            self.folders.add(folder)
-        for folder in self.folders:
-            for part in filter(None, folder.split("/")):
-                self.folders_with[part].add(folder)
-
-    def find(self, path: str, problems: list[Problem]) -> tuple[int, str | None]:
-        """How far away the recording is (0 for beside the file), and its id."""
-        name = path.rpartition(".")[0]
-        if name in self.ids:
-            return 0, name
-        folder, _, stem = fold(name).rpartition("/")
-        holders = self.by_stem.get(stem, {})
-        if folder in self.folders:
-            distance, found = 1, holders.get(folder, [])
-        else:
-            # "grids/anna" pairs with "wav/anna": every name that the audio also uses must agree.
-            shared = [part for part in folder.split("/") if part in self.folders_with]
-            groups = sorted((holders.keys(), *map(self.folders_with.__getitem__, shared)), key=len)
-            places = sorted(place for place in groups[0] if all(place in g for g in groups[1:]))
-            places = ["/".join(shared)] if "/".join(shared) in places else places
-            distance = 2 + folder.count("/") - len(shared) + 1
-            found = [name for place in places for name in holders[place]]
-        if len(found) > 1:
-            problems.append(
-                Problem(
-                    path, f'could belong to "{found[0]}" or "{found[1]}". Put it beside its audio.'
-                )
-            )
-        return distance, found[0] if len(found) == 1 else None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.intervals import tidy
+from trochee.formats.intervals import Faults, tidy_tier
 from trochee.formats.praat import (
     BINARY_MARK,
     BinaryReader,
@@ -23,20 +23,20 @@ _IS_POINTS = {"IntervalTier": False, "TextTier": True, "PointTier": True}
 _LABEL_LINE = re.compile(r'^([ \t]*(?:text|mark|name) *= *)"(.*)"[ \t]*$', re.MULTILINE)
 
 
-def read_textgrid(path: Path | str, *, encoding: str = "", warn: Warn = ignore) -> tuple[Tier, ...]:
-    """Read every tier, blank intervals included, in time order and without overlaps."""
+def read_textgrid(
+    path: Path | str, *, encoding: str = "", warn: Warn = ignore, faults: Faults | None = None
+) -> tuple[Tier, ...]:
+    """Read every tier, blank intervals included, in time order and without overlaps.
+
+    A tier whose times make no sense is an error, unless there are `faults` to note it in.
+    """
     data = read_bytes(path)
     try:
         if data.startswith(BINARY_MARK):
             tiers = _parse_binary(BinaryReader(data))
         else:
             tiers = _parse_text(decode(data, path, encoding=encoding, warn=warn), warn)
-        return tuple(
-            Tier(tier.name, tuple(sorted(tier.intervals, key=lambda point: point.start)), True)
-            if tier.is_points
-            else Tier(tier.name, tidy(tier.intervals, tier.name, warn))
-            for tier in tiers
-        )
+        return tuple(tidy_tier(tier, warn, faults) for tier in tiers)
     except (EOFError, IndexError) as error:
         raise InputError(f"{path}: the TextGrid is truncated. Copy or save it again.") from error
     except ValueError as error:
@@ -101,10 +101,16 @@ def _items(tokens: list[str], first: int, is_points: bool) -> list[Interval]:
         stop += size
     if stop > len(tokens):
         raise EOFError
-    starts = numbers(tokens[first:stop:size])
-    ends = starts if is_points else numbers(tokens[first + 1 : stop : size])
+    starts = _times(tokens[first:stop:size])
+    ends = starts if is_points else _times(tokens[first + 1 : stop : size])
     labels = map(string, tokens[first + size - 1 : stop : size])
     return list(map(Interval, starts, ends, labels))
+
+
+def _times(tokens: list[str]) -> list[float]:
+    if "--undefined--" not in tokens:
+        return numbers(tokens)
+    return [math.nan if token == "--undefined--" else number(token) for token in tokens]
 
 
 def _parse_chronological(tokens: list[str]) -> list[Tier]:

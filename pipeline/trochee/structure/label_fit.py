@@ -25,12 +25,12 @@ NOTABLE_LAG: Seconds = 0.025  # of a whole corpus, beyond the usual
 OWN_LAG: Seconds = 0.04  # of one recording, beyond the corpus's: half a phone
 # The lowest median fit among the sound corpora of benchmarks/label_fit.py, by what is labelled.
 USUAL_FIT = {True: 0.6, False: 0.5}
-GOOD_FIT = 0.7  # explains half of the variance, and is never called poor
 # Fisher's z of a fit has a standard error of about 1 / sqrt(segments). Past this many segments,
 # recordings differ by more than chance does.
 MOST_SEGMENTS = 40
 # In standard errors: set so that under 2% of the recordings of each sound corpus are flagged.
 POOR_FIT, BETTER_FIT = 1.6, 1.0
+PLAIN_FIT = 4.5  # standard errors above 0, which wrong labels hardly reach: never called poor
 
 _REACH = round(MAX_LAG / FRAME_STEP)
 LAGS = FRAME_STEP * np.arange(-_REACH, _REACH + 1)
@@ -79,7 +79,7 @@ def measure_fit(speech: Speech, frames: Frames, others: Sequence[Speech] = ()) -
     Gives nothing if there is nothing to go by, as with F0 that has no gaps and no audio.
     """
     segments = speech.phones or speech.syllables or speech.words
-    if len(segments) < 2:
+    if len(segments) < 2 or not len(frames.f0_hz):
         return []
     predicted = _predict(speech, frames, others)
     starts = np.array([segment[0] for segment in segments])
@@ -175,7 +175,7 @@ def judge_fits(recordings: Sequence[Sequence[Stretch]]) -> Verdict | None:
     error = 1 / np.sqrt(np.minimum(segments, MOST_SEGMENTS))
     here = z[:, max(centre - 1, 0) : centre + 3].max(axis=1)
     floor = np.maximum(np.median(here), np.arctanh(usual)) - POOR_FIT * error
-    floor = np.minimum(floor, np.arctanh(GOOD_FIT))
+    floor = np.minimum(floor, PLAIN_FIT / np.sqrt(segments))
     own_lag = LAGS[z.argmax(axis=1)] - USUAL_LAG
     shifted = np.abs(own_lag - LAGS[centre]) >= OWN_LAG - 1e-6
     best = z.max(axis=1)
@@ -201,7 +201,8 @@ def _common_lag(fits: NDArray, segments: NDArray, usual: NDArray) -> Seconds:
     """The peak of the mean fit, between frames by a parabola, if it stands clear of chance."""
     mean = np.average(fits, axis=0, weights=segments)
     at = int(mean.argmax())
-    if not 0 < at < len(LAGS) - 1 or mean[at] < 0.8 * usual.mean():
+    # The best of many lags flatters wrong labels, by about a standard error.
+    if not 0 < at < len(LAGS) - 1 or mean[at] - 1 / np.sqrt(segments.sum()) < 0.8 * usual.mean():
         return 0.0
     before, peak, after = mean[at - 1 : at + 2]
     bend = min(before - 2 * peak + after, -1e-9)

@@ -2,19 +2,29 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from trochee.formats.sounds import NOT_PHONES, Sound, sound_of_class
 from trochee.formats.sounds import is_silence as is_silence
 from trochee.records import PhoneKind
 from trochee.structure.resources import data_groups
+from trochee.structure.tones import carry_tones, split_pinyin, split_tone, syllables_carry_tones
 
 UNKNOWN = Sound("unknown")
 UNSPELT = Sound("unknown", symbol="spn")
-SET_NAMES = {"arpabet": "ARPAbet", "ipa": "IPA", "sampa": "SAMPA", "japanese": "Open JTalk"}
+SET_NAMES = {
+    "arpabet": "ARPAbet",
+    "ipa": "IPA",
+    "sampa": "SAMPA",
+    "japanese": "Open JTalk",
+    "pinyin": "pinyin",
+    "disc": "CELEX DISC",
+    "table": "your table gives them",
+}
 
+_TONELESS = ("arpabet", "japanese", "disc")
 _ALSO_WORDS = ("noise", "pause", "laugh", "breath", "silence", "silent")
 _BRACKETED = re.compile(r"<.+>|\[.{3,}\]|\{\w{2,}\}|\+\+.+\+\+")
 _WORD_POSITION = re.compile(r"_[BIES]$")  # as Kaldi marks its phones
@@ -121,18 +131,40 @@ def _japanese(label: str) -> Sound:
     return _table("japanese").get(label, UNKNOWN)
 
 
+def _pinyin(label: str) -> Sound:
+    stem, tone = split_pinyin(_WORD_POSITION.sub("", label))
+    sound = _table("pinyin").get(stem, UNKNOWN)
+    if sound is UNKNOWN and stem.endswith("r"):  # a final with the suffix -r
+        sound = _table("pinyin").get(stem[:-1], UNKNOWN)
+        return sound if sound.kind == "vowel" else UNKNOWN
+    if tone and sound.kind != "vowel":  # a syllabic nasal, or a vowel spelt like a zero initial
+        return sound._replace(kind="vowel") if sound.kind == "sonorant" else UNKNOWN
+    return sound
+
+
+def _disc(label: str) -> Sound:
+    stress = {"'": 1, '"': 2}.get(label[0])
+    sound = _table("disc").get(label[bool(stress) :], UNKNOWN)
+    return sound if sound is UNKNOWN else sound._replace(stress=stress)
+
+
 # Where two sets know as much of a corpus, the earlier is taken.
 _READERS: dict[str, Callable[[str], Sound]] = {
     "arpabet": _arpabet,
     "ipa": _ipa,
     "sampa": _sampa,
     "japanese": _japanese,
+    "pinyin": _pinyin,
+    "disc": _disc,
+    "table": lambda label: UNKNOWN,
 }
 
 
 @lru_cache(maxsize=2**14)
 def _classify(label: str, name: str) -> Sound | None:
     label = label.strip()
+    if name == "disc" and label in _table("disc"):  # where # and _ are no pauses
+        return _disc(label)
     special = NOT_PHONES.get(_WORD_POSITION.sub("", label).lower())
     if special == "unspelt":
         return UNSPELT
@@ -147,6 +179,15 @@ class PhoneSet:
 
     name: str
     table: Mapping[str, Sound | None] = field(default_factory=dict)
+    tonal: bool = False  # the labels carry lexical tones, so a digit is not stress
+
+    def split(self, label: str) -> tuple[str, str]:
+        """A phone's label without its tone, and the tone."""
+        if not self.tonal or self.name in _TONELESS:
+            return label.strip(), ""
+        return (split_pinyin if self.name == "pinyin" else split_tone)(
+            _WORD_POSITION.sub("", label)
+        )
 
     def classify(self, label: str) -> Sound | None:
         """The sound of a label, `UNKNOWN` if it is not in the set, or None for a silence."""
@@ -154,12 +195,17 @@ class PhoneSet:
             key = unicodedata.normalize("NFC", label.strip())
             if key in self.table:
                 return self.table[key]
+            if self.tonal and (key := self.split(key)[0]) in self.table:
+                return self.table[key]
             if marked := re.fullmatch(r"([ˈˌ\"'])(.+)|(.+)([012])", key):
                 mark = marked[1] or marked[4]
                 sound = self.table.get(marked[2] or marked[3])
                 if sound and sound.stress is None:
                     return sound._replace(stress={"0": 0, "2": 2, "ˌ": 2}.get(mark, 1))
-        return _classify(label, self.name)
+        sound = _classify(label, self.name)
+        if sound and self.tonal and self.name in ("ipa", "sampa"):
+            return _classify(self.split(label)[0], self.name)
+        return sound
 
     def share(self, counts: Mapping[str, int], *kinds: PhoneKind) -> float:
         """The share of the phones counted that are of these kinds, apart from pauses and `spn`."""
@@ -170,12 +216,67 @@ class PhoneSet:
 
 
 def detect_phone_set(
-    counts: Mapping[str, int], table: Mapping[str, Sound | None] | None = None
+    counts: Mapping[str, int],
+    table: Mapping[str, Sound | None] | None = None,
+    words: Iterable[Sequence[str]] = (),
 ) -> PhoneSet:
-    """The set that knows the most of the labels counted."""
-    sets = [PhoneSet(name, table or {}) for name in _READERS]
-    arpabet = sets[0]
+    """The set that knows the most of the labels counted, or the table alone if it knows them all.
+
+    `words` holds the phone labels of each word. They tell DISC from SAMPA, which has the same
+    symbols: the wrong set leaves words without a vowel, or puts pauses inside them.
+    """
+    sets = {name: with_tones(PhoneSet(name, table or {}), counts) for name in _READERS}
+    unknown = {name: each.share(counts, "unknown") for name, each in sets.items()}
+    if table and not unknown["table"]:
+        return sets["table"]
     # Much ARPAbet also spells something in SAMPA, so a few stray labels must not tip the choice.
-    if arpabet.share(counts, "unknown") <= 0.2 and arpabet.share(counts, "vowel") >= 0.2:
-        return arpabet
-    return min(sets, key=lambda phone_set: phone_set.share(counts, "unknown"))
+    # It brings English syllables and function words, so it must fit without the table's help.
+    bare = PhoneSet("arpabet")
+    if bare.share(counts, "unknown") <= 0.2 and bare.share(counts, "vowel") >= 0.2:
+        return sets["arpabet"]
+    names = (
+        ["table", "ipa", "sampa", "japanese"] if table else ["arpabet", "ipa", "sampa", "japanese"]
+    )
+    # IPA with tone numbers spells much pinyin too, but would make b, d and g voiced.
+    numbered = any(split_tone(label)[1] in ("3", "4") for label in counts)
+    names.insert(0 if numbered else len(names), "pinyin")
+    best = min(names, key=unknown.__getitem__)
+    if unknown["disc"] > 0.2 or all(label.isalpha() for label in counts if _is_disc(label)):
+        return sets[best]
+    words, total = list(words), max(sum(counts.values()), 1)
+
+    def misfit(name: str) -> float:
+        return unknown[name] + sum(bool(word_fault(word, sets[name])) for word in words) / total
+
+    return sets[min((best, "disc"), key=misfit)]
+
+
+def _is_disc(label: str) -> bool:
+    return label.strip() in _table("disc")
+
+
+def with_tones(
+    phone_set: PhoneSet, phones: Mapping[str, int], syllables: Mapping[str, int] | None = None
+) -> PhoneSet:
+    """The same set, marked as tonal if the labels of these phones or syllables carry tones."""
+    tonal = replace(phone_set, tonal=True)
+    if syllables and syllables_carry_tones(syllables):
+        return tonal
+    if phone_set.name in _TONELESS or any(s and s.stress for s in phone_set.table.values()):
+        return phone_set
+    vowels = {
+        _WORD_POSITION.sub("", label): count
+        for label, count in phones.items()
+        if (sound := tonal.classify(label)) and sound.kind == "vowel"
+    }
+    in_pinyin = phone_set.name == "pinyin" and any(split_tone(label)[1] for label in vowels)
+    return tonal if in_pinyin or carry_tones(vowels) else phone_set
+
+
+def word_fault(labels: Sequence[str], phone_set: PhoneSet) -> str:
+    """What is wrong with a word of these phones: "no vowel", "a pause inside", or nothing."""
+    sounds = [phone_set.classify(label) for label in labels]
+    if not any(sound and sound.kind in ("vowel", "unknown") for sound in sounds):
+        return "no vowel"
+    said = [at for at, sound in enumerate(sounds) if sound]
+    return "a pause inside" if said[-1] - said[0] >= len(said) else ""

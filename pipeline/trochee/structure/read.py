@@ -1,14 +1,19 @@
 """From annotation files to `Speech`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from trochee.errors import InputError
+from trochee.formats.elan import read_elan
+from trochee.formats.intervals import Faults
 from trochee.formats.labels import read_labels
+from trochee.formats.sniff import content_of
+from trochee.formats.sounds import Sound
 from trochee.formats.text import Warn, fold, ignore, read_text
 from trochee.formats.textgrid import read_textgrid
-from trochee.records import Seconds, Speech
+from trochee.records import Seconds, Speech, Tier
+from trochee.structure.guess import name_for_labels
 from trochee.structure.heads import FROM_FOOT_TIER, HeadRule
 from trochee.structure.phones import PhoneSet
 from trochee.structure.phrases import MIN_PAUSE
@@ -17,17 +22,55 @@ from trochee.structure.tiers import SpeakerTiers, assign_tiers
 
 
 def read_speech(path: Path | str) -> list[Speech]:
-    """Read a TextGrid or label file with the default settings: a `Speech` for each speaker.
+    """Read a TextGrid, ELAN or label file with the default settings: a `Speech` for each speaker.
 
     A `.txt` file of the same name gives the punctuation.
     """
     path = Path(path)
-    tiers = read_textgrid(path) if path.suffix.lower() == ".textgrid" else read_labels(path)
+    grid = path.suffix.lower() in (".textgrid", ".eaf")
+    tiers = read_grid(path) if grid else read_label_tiers(path)
     if isinstance(tiers, str):
         raise InputError(f"{path}: a transcript, not an alignment: it has no times. Align it.")
     beside = path.with_suffix(".txt")
     transcript = read_text(beside) if beside.is_file() else ""
     return [speech_from_tiers(speaker, transcript=transcript) for speaker in assign_tiers(tiers)]
+
+
+def read_grid(
+    path: Path, *, encoding: str = "", warn: Warn = ignore, faults: Faults | None = None
+) -> tuple[Tier, ...]:
+    """Read a TextGrid or an ELAN file, whichever it is."""
+    if (content_of(path) or ("elan" if path.suffix.lower() == ".eaf" else "")) == "elan":
+        return read_elan(path, warn=warn, faults=faults)
+    return read_textgrid(path, encoding=encoding, warn=warn, faults=faults)
+
+
+def read_label_tiers(
+    path: Path,
+    *,
+    rate: float = 16000,
+    table: Mapping[str, Sound | None] | None = None,
+    encoding: str = "",
+    warn: Warn = ignore,
+    faults: Faults | None = None,
+) -> tuple[Tier, ...] | str:
+    """`read_labels`, with a lone tier named for what it holds. `table` is the user's phones."""
+    own: Faults = {}
+    tiers = read_labels(
+        path, rate=rate, encoding=encoding, warn=warn, faults=None if faults is None else own
+    )
+    if isinstance(tiers, str):
+        return tiers
+    first = tiers[0]
+    if (
+        len(tiers) == 1
+        and first.name == "phones"
+        and path.suffix.lower() not in (".phn", ".phones")
+    ):
+        tiers = (replace(first, name=name_for_labels(first, table)),)
+    if faults is not None and own:
+        faults[tiers[0].name] = own[first.name].replace(f'in tier "{first.name}", ', "", 1)
+    return tiers
 
 
 def speech_from_tiers(

@@ -1,17 +1,33 @@
 """From labelled intervals to phones, syllables, foot heads and phrases."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import groupby
 
-from trochee.formats.text import Warn, ignore
+from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Interval, Phone, Seconds, Speech, Syllable, Tier
 from trochee.structure import heads as rules
 from trochee.structure.heads import HeadRule
-from trochee.structure.phones import PhoneSet, Sound, detect_phone_set, is_silence, is_spoken
+from trochee.structure.phones import (
+    PhoneSet,
+    Sound,
+    detect_phone_set,
+    is_silence,
+    is_spoken,
+    with_tones,
+    word_fault,
+)
 from trochee.structure.phrases import MIN_PAUSE, find_phrases, punctuation
 from trochee.structure.syllables import from_tier, middles, syllabify, within
+from trochee.structure.tones import TONE_TIER, split_tone
 from trochee.structure.words import detect_language
 from trochee.structure.words import function_words as listed_words
+
+SHORTEST_PAUSE: Seconds = 0.05  # inside a word; a shorter gap is a closure, or untidiness
+
+# Words that rightly have no vowel: clitics such as l' and 's, and "hmm" or "pst".
+_MAY_LACK_A_VOWEL = re.compile(r".*['’].*|.|[^aeiouyà-üа-я]*|[mh-]+", re.IGNORECASE)
 
 
 def build_speech(
@@ -36,9 +52,13 @@ def build_speech(
     derived. `tiers` are only carried along. The phone set and the function words are detected
     unless given. `Syllable.head` stays None where the heads must be found from the sound.
     """
-    phone_set = phone_set or detect_phone_set(Counter(phone.label for phone in phones))
+    if phone_set is None:
+        counts = Counter(phone.label for phone in phones)
+        phone_set = detect_phone_set(counts, words=spellings(phones, words))
+        phone_set = with_tones(phone_set, counts, Counter(s.label for s in _labelled(syllables)))
     spoken, sounds = _classify(phones, phone_set)
     words = _spoken_words(words, spoken)
+    _warn_of_odd_words(phones, words, phone_set, warn)
     if function_words is None:
         language = pick_language(Counter(word.label for word in words), phone_set)
         function_words = listed_words(language) if language else ()
@@ -47,6 +67,8 @@ def build_speech(
         found, marks = from_tier(syllables, spoken, sounds, words)
     else:
         found, marks = syllabify(spoken, sounds, words, english=phone_set.name == "arpabet")
+    if phone_set.tonal:
+        tiers = [*tiers, *_tone_tier(found, phones, syllables, phone_set, tiers)]
     marked = 1 in marks or 0 in marks or 2 in marks
     if marked:
         # An unspelt word is most likely a content word. As a foot of its own it spoils no other.
@@ -72,7 +94,7 @@ def build_speech(
     elif heads not in ("auto", "sound") and found:
         warn(
             f"units.heads={heads} needs a word tier, so foot heads were found from the sound. "
-            "Name one with --set tiers.words=NAME"
+            "Add one, or use units.heads=auto."
         )
 
     found = [
@@ -102,12 +124,63 @@ def pick_language(words: Counter[str], phone_set: PhoneSet) -> str | None:
     return detect_language(words) or ("en" if english else None)
 
 
+def spellings(phones: Sequence[Interval], words: Sequence[Interval]) -> list[list[str]]:
+    """The phone labels of each word or, with no words, of each stretch between plain pauses."""
+    if words:
+        times = middles(phones)
+        held = (within(times, start, end) for start, end, label in words if is_spoken(label))
+        return [[phones[at].label for at in span] for span in held if span]
+    pauses = [is_silence(p.label) and len(p.label.strip()) != 1 for p in phones]
+    runs = groupby(zip(pauses, phones, strict=True), key=lambda pair: pair[0])
+    return [[p.label for _, p in run] for pause, run in runs if not pause] if any(pauses) else []
+
+
+def _warn_of_odd_words(
+    phones: Sequence[Interval], words: Sequence[Interval], phone_set: PhoneSet, warn: Warn
+) -> None:
+    kept = [p for p in phones if p.end - p.start >= SHORTEST_PAUSE or phone_set.classify(p.label)]
+    times = middles(kept)
+    odd: dict[str, list[Interval]] = {}
+    for word in words if kept else ():
+        labels = [kept[at].label for at in within(times, word.start, word.end)]
+        fault = word_fault(labels, phone_set)
+        if fault and not (
+            _MAY_LACK_A_VOWEL.fullmatch(word.label) if fault == "no vowel" else " " in word.label
+        ):
+            odd.setdefault(fault, []).append(word)
+    for fault, found in odd.items():
+        warn(
+            f'some words have {fault} ({len(found)}, from "{found[0].label}" at '
+            f"{found[0].start:.2f} s), so their syllables may be wrong. Check their phones, and "
+            "that the phone set is the one you used."
+        )
+
+
+def _tone_tier(
+    syllables: Sequence[Syllable],
+    phones: Sequence[Interval],
+    labelled: Sequence[Interval],
+    phone_set: PhoneSet,
+    tiers: Sequence[Tier],
+) -> list[Tier]:
+    """Each syllable's tone, from its phones or else its label, as one more tier of tags."""
+    times, label_times = middles(phones), middles(labelled)
+    tones = []
+    for start, end, *_ in syllables:
+        found = [phone_set.split(phones[at].label)[1] for at in within(times, start, end)]
+        found += [split_tone(labelled[at].label)[1] for at in within(label_times, start, end)]
+        tones.append(Interval(start, end, next(filter(None, found), "")))
+    taken = any(fold(tier.name) == TONE_TIER for tier in tiers)
+    return [Tier(f"label_{TONE_TIER}" if taken else TONE_TIER, tuple(tones))] if tones else []
+
+
 def _classify(phones: Sequence[Interval], phone_set: PhoneSet) -> tuple[list[Phone], list[Sound]]:
     spoken, sounds = [], []
     for start, end, label in phones:
         if end > start and (sound := phone_set.classify(label)):
             nasal = sound.manner == "nasal"
-            spoken.append(Phone(start, end, label.strip(), sound.kind, nasal, sound.height))
+            plain = phone_set.split(label)[0]  # no method may see the tone
+            spoken.append(Phone(start, end, plain, sound.kind, nasal, sound.height))
             sounds.append(sound)
     return spoken, sounds
 

@@ -19,8 +19,12 @@ class InputSettings(TableSettings):
         ge=0,
         description="The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.",
     )
-    phone_set: Literal["auto", "arpabet", "ipa", "sampa", "japanese"] = Field(
-        "auto", description="The alphabet of the phone labels; sampa includes X-SAMPA."
+    phone_set: Literal["auto", "arpabet", "ipa", "sampa", "japanese", "pinyin", "disc", "table"] = (
+        Field(
+            "auto",
+            description="The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, "
+            "and table uses input.phone_table alone.",
+        )
     )
     phone_table: str = Field(
         "", description="A CSV file with the columns phone and class, to add to the phone set."
@@ -50,7 +54,7 @@ class InputSettings(TableSettings):
 
 
 class TierSettings(Section):
-    """Which tier holds what. Empty goes by the usual names, and none uses no such tier."""
+    """Which tier holds what: names with commas between, empty for the usual names, or none."""
 
     phones: str = Field("", description="The tier of phones.")
     words: str = Field("", description="The tier of words.")
@@ -58,3 +62,16 @@ class TierSettings(Section):
     accents: str = Field("", description="The tier that marks accents, as intervals or points.")
     feet: str = Field("", description="The tier of feet, if you have one.")
     phrases: str = Field("", description="The tier of phrases, if you have one.")
+    speakers: str = Field(
+        "",
+        description="Tiers that are each one speaker's talk, or turns for all that take turns.",
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _join_list(cls, value: object) -> object:
+        return ",".join(map(str, value)) if isinstance(value, list) else value
+
+    def roles(self) -> dict[str, str]:
+        """The settings that name the tier for a role."""
+        return self.model_dump(exclude={"speakers"})

@@ -52,7 +52,8 @@ def measure(tracks: Sequence[Track], frames: Sequence[Frames]) -> list[Heard]:
     return heard
 
 
-def judge(job: Job, heard: Sequence[Heard]) -> Judgement:
+def judge(job: Job, heard: Sequence[Heard], *, sampled: bool = False) -> Judgement:
+    """If `heard` is only `sampled`, a few odd recordings may stand for very few in all."""
     found = Judgement({"label_fit": None, "label_lag_s": None, "label_warnings": 0})
     if verdict := judge_fits([each.stretches for each in heard]):
         found.doubts = {heard[at].file: _doubt_text(doubt) for at, doubt in verdict.doubts.items()}
@@ -68,7 +69,7 @@ def judge(job: Job, heard: Sequence[Heard]) -> Judgement:
         if each.range_st:
             by_speaker[each.speaker].append(each)
     for speaker, own in sorted(by_speaker.items()):
-        _add_voices(found, speaker, own)
+        _add_voices(found, speaker, own, least=3 if sampled else 1)
     return found
 
 
@@ -122,8 +123,9 @@ def _add_lag(job: Job, found: Judgement, heard: Sequence[Heard], lag: float) -> 
     found.shared += [(each.file, text) for each in heard if each.stretches]
 
 
-def _add_voices(found: Judgement, speaker: str, heard: Sequence[Heard]) -> None:
-    if not (voices := two_voices([each.range_st for each in heard if each.range_st])):
+def _add_voices(found: Judgement, speaker: str, heard: Sequence[Heard], least: int) -> None:
+    voices = two_voices([each.range_st for each in heard if each.range_st])
+    if not voices or min(len(voices.low), len(voices.high)) < least:
         return
     low, high = (
         f"{len(group):,} near {hz:.0f} Hz (such as {heard[group[0]].file})"

@@ -46,9 +46,9 @@ def test_a_grid_is_not_given_to_another_speakers_audio(tmp_path):
 
 
 def test_ambiguity_is_reported(tmp_path):
-    found, problems = scan(tmp_path, "a/1.wav", "a/1.mp3", "b/1.wav", "grids/1.TextGrid", "x.eaf")
+    found, problems = scan(tmp_path, "a/1.wav", "a/1.mp3", "b/1.wav", "grids/1.TextGrid", "x.trs")
     assert (found["a/1"], found["b/1"]) == (["a/1.wav"], ["b/1.wav"])
-    assert {problem.path for problem in problems} == {"a/1.mp3", "grids/1.TextGrid", "x.eaf"}
+    assert {problem.path for problem in problems} == {"a/1.mp3", "grids/1.TextGrid", "x.trs"}
 
 
 def test_what_is_not_part_of_the_corpus(tmp_path):

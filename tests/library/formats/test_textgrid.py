@@ -117,7 +117,7 @@ def test_quotes_that_a_script_did_not_double(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("xmax = 0.25", "xmax = 0.45", "overlap by 200 ms at 0.25 s"),
+        ("xmax = 0.25", "xmax = --undefined--", "a time is undefined"),
         ("xmin = 0.25", "xmin = 0.75", "ends before it starts"),
         ("xmin = 0.25", "xmin = 1e999", "expected a number"),
         ('"TextGrid"', '"Sound 2"', "not a TextGrid"),

@@ -86,6 +86,8 @@ def test_silences_and_spn_in_every_set(name):
         "{NS}",
         "SIL_S",
     ]
+    if name == "disc":  # which spells two phones so
+        silences = set(silences) - {"#", "_"}
     assert {PhoneSet(name).classify(label) for label in silences} == {None}
     assert PhoneSet(name).classify("spn").kind == "unknown"
     assert is_unspelt("SPN") and not is_unspelt("XX")

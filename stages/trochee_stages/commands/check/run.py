@@ -1,8 +1,11 @@
 """Say what a corpus holds and what is wrong with it, without writing anything."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
+from trochee.formats.scan import Problem
+from trochee_stages.commands.check.listen import listen
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus import notes
 from trochee_stages.steps.corpus.reading import read_corpus
@@ -20,8 +23,22 @@ _SOURCES = {
 
 
 def check_corpus(job: Job) -> Findings:
-    """Read the corpus as a run would. `job.out` is not touched."""
-    return read_corpus(job, _in_turn, save=None)
+    """Read the corpus as a run would, and listen to a sample. `job.out` is not touched."""
+    found = read_corpus(job, _in_turn, save=None)
+    tally = found.tally
+    if not tally.sample:
+        return found
+    partial = len({track.file for track in tally.sample}) < len(tally.usable)
+    judgement, heard = listen(job, tally.sample, partial=partial)
+    tally.problems += [Problem(file, text) for file, text in judgement.doubts.items()]
+    tally.problems += [Problem(job.corpus.name, text) for text in judgement.notes]
+    if (fit := judgement.metrics["label_fit"]) is None:
+        return found
+    note = (
+        f"Labels correlate {fit:.2f} with voicing and energy in {notes.counted(heard, 'recording')}"
+        f"{'; a run tries them all' if partial else ''}. Right ones mostly reach 0.5 to 0.9."
+    )
+    return replace(found, notes=[*found.notes, note])
 
 
 def _in_turn(
@@ -71,6 +88,7 @@ def _facts(job: Job, found: Findings) -> dict[str, str]:
             for role, name in _SOURCES.items()
             if tally.sources[role]
         ),
+        "Other files": notes.by_extension(tally.unread),
         "Speakers": f"{len(speakers):,}: {notes.with_counts(speakers, 15)}" if speakers else "",
         "Channels": f"{tally.sources['own channel']} speakers have their own"
         if tally.sources["own channel"]

@@ -2,14 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
 
 from trochee.errors import InputError
+from trochee.formats.scan import SUFFIXES
 from trochee.records import Seconds
 from trochee.structure.phones import SET_NAMES
 from trochee.structure.words import LANGUAGES
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus.tally import Findings
+from trochee_stages.steps.corpus.remedies import phone_table_advice
+from trochee_stages.steps.corpus.tally import Findings, Tally
 
 MOST_PROBLEMS = 6
 
@@ -19,6 +22,14 @@ _HEADS = {
     "foot tier": "given by the foot tier",
     "accent tier": "given by the accent tier",
     "sound": "to be found from the sound",
+}
+_CLOCKS = {
+    "preserved": "In {}, the times start at another point than 0, as after cutting with times "
+    "preserved. They span the sound exactly, so were shifted onto it; results keep your times.",
+    "praat": "In {}, the labels or F0 were made in Praat on an mp3, which Praat starts at another "
+    "point than trochee. That is allowed for; results keep Praat's times.",
+    "mp3": "The audio of {} is mp3, which Praat starts at another point, so results will look some "
+    "tens of ms out of place there. Convert it to WAV before you correct anything by hand.",
 }
 _PARTICULARS = re.compile(r'"[^"]*"|[\d.]+|such as [^.]*|\([^)]*\)')
 
@@ -75,15 +86,16 @@ def describe_choices(job: Job, found: Findings) -> list[str]:
         notes.append(f"Syllables come from the signal in {bare} without phone labels.")
     if tally.phones:
         sets = ", ".join(SET_NAMES[name] for name, _ in tally.phones.most_common())
-        notes.append(
-            f"Phones are read as {sets}{', with your table' if plan.phone_set.table else ''}."
-        )
+        added = plan.phone_set.table and plan.phone_set.name != "table"
+        notes.append(f"Phones are read as {sets}{', with your table' if added else ''}.")
+    if plan.phone_set.tonal:
+        notes.append("The labels' tones go to a column of units.csv, and play no part in classes.")
     if plan.kind == "foot":
         notes += _describe_heads(job, found)
     if tally.unknown_phones:
         notes.append(
             f"Unknown phones: {with_counts(tally.unknown_phones)}. A foot that holds one has no "
-            "onset, rhyme or rest. Give their classes with --set input.phone_table=FILE"
+            f"onset, rhyme or rest. {phone_table_advice(job)}"
         )
     if tally.unspelt_words:
         named = Counter({word: count for word, count in tally.unspelt_words.items() if word})
@@ -93,6 +105,35 @@ def describe_choices(job: Job, found: Findings) -> list[str]:
             "Their feet have no onset, rhyme or rest."
         )
     return notes
+
+
+def describe_files(tally: Tally, ids: Sequence[str]) -> list[str]:
+    """Whose times were shifted, and which unread files look like speech or annotation."""
+    notes = [
+        text.format(counted(tally.clocks[cause], "recording"))
+        for cause, text in _CLOCKS.items()
+        if tally.clocks[cause]
+    ]
+    stems = {name.rpartition("/")[2] for name in ids}
+    near = [
+        path.as_posix()
+        for path in map(PurePosixPath, tally.unread)
+        if path.suffix.lower() in (*SUFFIXES, ".collection", ".manipulation")
+        or not stems.isdisjoint((path.stem, path.name.partition(".")[0]))
+    ]
+    return [*notes, f"Not read: {by_extension(near)}."] if near else notes
+
+
+def by_extension(paths: Sequence[str], most: int = 12) -> str:
+    """Name the files, or one example of each extension that many have."""
+    groups: dict[str, list[str]] = {}
+    for path in paths:
+        groups.setdefault(PurePosixPath(path).suffix.lower(), []).append(path)
+    shown = [
+        ", ".join(group) if len(group) < 4 else f"{len(group):,} files like {group[0]}"
+        for group in groups.values()
+    ]
+    return ", ".join(shown[:most]) + (" and others" if len(shown) > most else "")
 
 
 def _describe_heads(job: Job, found: Findings) -> list[str]:

@@ -1,6 +1,5 @@
 """What is decided once for the whole corpus: phone set, function words and kind of unit."""
 
-import os
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,13 +11,23 @@ from trochee.formats.phone_table import read_phone_table
 from trochee.formats.scan import Problem
 from trochee.formats.text import fold, read_text
 from trochee.records import Seconds, Tier, UnitKind
-from trochee.structure.phones import PhoneSet, Sound, detect_phone_set, is_silence, is_spoken
+from trochee.structure.guess import looks_like_phones
+from trochee.structure.phones import (
+    PhoneSet,
+    Sound,
+    detect_phone_set,
+    is_silence,
+    is_spoken,
+    with_tones,
+)
 from trochee.structure.read import speech_from_tiers
-from trochee.structure.speech import pick_language
-from trochee.structure.tiers import NO_TIER, SpeakerTiers
+from trochee.structure.speech import pick_language, spellings
+from trochee.structure.tiers import NO_TIER, SpeakerTiers, unit_tier_name
+from trochee.structure.tones import TONE_TIER, is_tone
 from trochee.structure.words import LANGUAGES, function_words, word_list
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus.sources import Annotation, Source, read_annotation, warn_into
+from trochee_stages.steps.corpus.annotation import Annotation, read_annotation
+from trochee_stages.steps.corpus.sources import PhoneTable, Source, warn_into
 
 SHORT_RECORDING: Seconds = 2.0  # a word or a short phrase, with some silence around it
 SAMPLE_RECORDINGS = 100
@@ -38,20 +47,20 @@ class Plan:
 
 def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> Plan:
     """Decide from the annotations of recordings spread evenly over the corpus."""
-    sample = list(_sample(job, sources))
+    table = _phone_table(job, problems)
+    sample = list(_sample(job, sources, table))
     speakers = [speaker for _, annotation in sample for speaker in annotation.speakers]
-    phones = Counter(item.label for each in speakers for item in each.intervals("phones"))
     words = Counter(item.label for each in speakers for item in each.intervals("words"))
     words = Counter({word: count for word, count in words.items() if is_spoken(word)})
 
-    table = _phone_table(job, problems)
-    asked = job.settings.input.phone_set
-    phone_set = detect_phone_set(phones, table) if asked == "auto" else PhoneSet(asked, table)
+    phone_set = _phone_set(job, speakers, table)
     language, listed = _function_words(job, words, phone_set, problems)
 
     segmented = [
         source.aligned
-        or any(is_segmented(each) or unnamed_phones(job, each) for each in annotation.speakers)
+        or any(
+            is_segmented(each) or unnamed_phones(job, each, table) for each in annotation.speakers
+        )
         for source, annotation in sample
     ]
     annotated = bool(sample) and sum(segmented) >= len(sample) / 2
@@ -63,21 +72,48 @@ def is_segmented(speaker: SpeakerTiers) -> bool:
     return "phones" in speaker.roles or "syllables" in speaker.roles
 
 
-def unnamed_phones(job: Job, speaker: SpeakerTiers) -> str:
-    """The name of a tier that looks like phones, where none was taken for them."""
+def unnamed_phones(job: Job, speaker: SpeakerTiers, table: PhoneTable) -> Tier | None:
+    """A tier that looks like phones, where none was taken for them."""
     if "phones" in speaker.roles or fold(job.settings.tiers.phones) == NO_TIER:
-        return ""
-    for tier in _labelled_tiers(speaker):
-        spoken = [item for item in tier.intervals if not is_silence(item.label)]
-        counts = Counter(item.label for item in spoken)
-        phone_set = detect_phone_set(counts)
-        if (
-            statistics.median(item.end - item.start for item in spoken) < 0.2
-            and phone_set.share(counts, "unknown") <= 0.2
-            and 0.2 <= phone_set.share(counts, "vowel") <= 0.7
-        ):
-            return tier.name
-    return ""
+        return None
+    return next((tier for tier in speaker.others if looks_like_phones(tier, table)), None)
+
+
+def spread_evenly(count: int) -> list[int]:
+    """Indices in steps of the golden ratio, which cover a corpus evenly however early they stop."""
+    return sorted(range(count), key=lambda index: index * 0.6180339887 % 1)
+
+
+def _phone_set(job: Job, speakers: Sequence[SpeakerTiers], table: PhoneTable) -> PhoneSet:
+    phones, syllables = (
+        Counter(
+            item.label
+            for each in speakers
+            for item in each.intervals(role)
+            if role == "phones" or not is_silence(item.label)
+        )
+        for role in ("phones", "syllables")
+    )
+    asked = job.settings.input.phone_set
+    if asked == "table" and not table:
+        raise SettingsError("input.phone_set=table needs a table: --set input.phone_table=FILE")
+    if asked != "auto":
+        return with_tones(PhoneSet(asked, table), phones, syllables)
+    words = (
+        word
+        for each in speakers
+        for word in spellings(each.intervals("phones"), each.intervals("words"))
+    )
+    return with_tones(detect_phone_set(phones, table, words), phones, syllables)
+
+
+def _has_tone_tier(speaker: SpeakerTiers, syllables: int) -> bool:
+    """Whether most syllables have a number or tone letters on a tier of tones."""
+    return any(
+        sum(is_tone(item.label) for item in tier.intervals) > syllables / 2
+        for tier in speaker.others
+        if fold(tier.name) in (TONE_TIER, "tones", "lexical tone") and not tier.is_points
+    )
 
 
 def _labelled_tiers(speaker: SpeakerTiers) -> list[Tier]:
@@ -88,17 +124,17 @@ def _labelled_tiers(speaker: SpeakerTiers) -> list[Tier]:
     ]
 
 
-def _sample(job: Job, sources: Sequence[Source]) -> Iterator[tuple[Source, Annotation]]:
+def _sample(
+    job: Job, sources: Sequence[Source], table: PhoneTable
+) -> Iterator[tuple[Source, Annotation]]:
     usable = [source for source in sources if not source.error]
     usable = [source for source in usable if source.duration] or usable
-    # Steps of the golden ratio cover the corpus evenly, however early they stop.
-    order = sorted(range(len(usable)), key=lambda index: index * 0.6180339887 % 1)
     taken = intervals = 0
-    for index in order:
+    for index in spread_evenly(len(usable)):
         if taken >= SAMPLE_RECORDINGS or (intervals >= SAMPLE_INTERVALS and taken >= 3):
             return
         try:
-            annotation = read_annotation(job, usable[index], [])
+            annotation = read_annotation(job, usable[index], [], table)
         except InputError:
             continue  # it is reported when its turn comes
         taken += 1
@@ -112,7 +148,7 @@ def _pick_kind(
     """The kind of unit, the reason for it, and the tier that holds the units."""
     asked = job.settings.units
     if asked.tier and asked.kind in ("auto", "tier"):
-        return "tier", "", asked.tier
+        return "tier", "", unit_tier_name(asked.tier)
     if asked.kind != "auto" and asked.kind != "tier":
         return asked.kind, "", ""
     if not sample:
@@ -129,10 +165,13 @@ def _pick_kind(
             )
         return "tier", "it is the only other tier", only
     if annotated:
+        segmented = list(filter(is_segmented, speakers[:30]))
         speeches = [
-            speech_from_tiers(each, phone_set=phone_set, function_words=())
-            for each in filter(is_segmented, speakers[:30])
+            speech_from_tiers(each, phone_set=phone_set, function_words=()) for each in segmented
         ]
+        counts = [len(speech.syllables) for speech in speeches]
+        if phone_set.tonal or sum(map(_has_tone_tier, segmented, counts)) > len(segmented) / 2:
+            return "syllable", "the labels carry tones", ""
         lone = [len(speech.syllables) == 1 and not speech.heads_from for speech in speeches]
         if sum(lone) > len(lone) / 2:
             return "syllable", "each recording is one syllable", ""
@@ -148,7 +187,7 @@ def _pick_kind(
 
 def _named_file(job: Job, name: str) -> Path | None:
     """A file that a setting names, from the working folder or else from the corpus."""
-    return next((path for path in (Path(name), job.root / name) if os.path.isfile(path)), None)
+    return path if (path := job.locate(name)) and path.is_file() else None
 
 
 def _phone_table(job: Job, problems: list[Problem]) -> dict[str, Sound | None]:

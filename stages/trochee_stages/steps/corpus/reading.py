@@ -1,8 +1,10 @@
 """Reading a whole corpus, for the stage and for `trochee check` alike."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Protocol
 
 from trochee.errors import InputError, SettingsError
@@ -10,18 +12,21 @@ from trochee.formats.metadata import Metadata, read_metadata
 from trochee.formats.scan import Listing, Problem, folder_speakers, scan_folder
 from trochee.formats.text import fold
 from trochee.records import Track
-from trochee.structure.tiers import NO_TIER
+from trochee.structure.tiers import BY_TURNS, NO_TIER
 from trochee.structure.units import make_units
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus import aligning
+from trochee_stages.steps.corpus.notes import describe_files
 from trochee_stages.steps.corpus.partition import Save, partition
-from trochee_stages.steps.corpus.plan import Plan, make_plan
-from trochee_stages.steps.corpus.sources import Source, look_at, relative, warn_into
+from trochee_stages.steps.corpus.plan import Plan, make_plan, spread_evenly
+from trochee_stages.steps.corpus.remedies import finish_advice
+from trochee_stages.steps.corpus.sources import Source, is_aligned, look_at, relative, warn_into
 from trochee_stages.steps.corpus.table import read_table
 from trochee_stages.steps.corpus.tally import Findings, Tally
 from trochee_stages.steps.corpus.tracks import read_tracks
 
 BATCH = 100  # recordings whose headers one task reads
+LISTENED = 60  # recordings that a check holds against their sound
 
 
 class Map(Protocol):
@@ -40,10 +45,10 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     """
     if not job.corpus.is_dir():
         return read_table(job, save)
-    listing = scan_folder(job.corpus)
+    listing = scan_folder(job.corpus, is_aligned=partial(is_aligned, job))
     if not listing.recordings:
         raise _no_recordings(job, listing)
-    tally = Tally(problems=list(listing.problems))
+    tally = Tally(problems=list(listing.problems), unread=list(listing.unread))
     ids = [recording.id for recording in listing.recordings]
     metadata = _read_metadata(job, listing.metadata, ids, tally.problems)
     speakers = folder_speakers(ids, job.corpus.name)
@@ -64,10 +69,15 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     plan = make_plan(job, sources, tally.problems)
     groups = partition([source.duration or 3.0 for source in sources])
     parts = [(number, sources[group]) for number, group in enumerate(groups)]
-    tallies = spread(partial(_read_part, plan=plan, save=save), job, parts, label="Reading labels")
+    sample = frozenset(() if save else (ids[at] for at in spread_evenly(len(ids))[:LISTENED]))
+    read = partial(_read_part, plan=plan, save=save, sample=sample)
+    tallies = spread(read, job, parts, label="Reading labels")
     for each in tallies:
         tally.add(each)
     _check_named_tiers(job, tally)
+    finish_advice(job, tally)
+    tally.unread = sorted(set(tally.unread) - _named_files(job))
+    notes = [*listing.notes, *notes, *describe_files(tally, ids)]
     columns = [name for name in next(iter(metadata.rows.values()), {}) if name != "speaker"]
     filled = [number for number, each in enumerate(tallies) if each.usable]
     return Findings(plan, tally, filled, notes, columns)
@@ -104,7 +114,14 @@ def _settle_alignments(
     return [replace(s, alignment="") if s.alignment == "aligned" else s for s in sources], [note]
 
 
-def _read_part(job: Job, part: tuple[int, list[Source]], *, plan: Plan, save: Save | None) -> Tally:
+def _read_part(
+    job: Job,
+    part: tuple[int, list[Source]],
+    *,
+    plan: Plan,
+    save: Save | None,
+    sample: frozenset[str],
+) -> Tally:
     number, sources = part
     tally = Tally()
     tracks, grids = [], {}
@@ -113,6 +130,7 @@ def _read_part(job: Job, part: tuple[int, list[Source]], *, plan: Plan, save: Sa
     for source in sources:
         name, files = source.recording.id, source.recording.files
         mute = needs_sound and not source.duration
+        earlier = len(tally.problems)
         try:
             if source.error:
                 raise InputError(source.error)
@@ -121,23 +139,32 @@ def _read_part(job: Job, part: tuple[int, list[Source]], *, plan: Plan, save: Sa
                 read_tracks(job, plan, source, tally) if not (mute and save) else ([], ())
             )
         except InputError as error:
-            tally.skipped[name] = relative(job, error)
+            reason = relative(job, error)
+            also = mute and not source.error
+            tally.skipped[name] = f"{_no_sound(files)} Also, {reason}" if also else reason
             continue
         _count(tally, plan, source, found, units=save is None)
         if mute:
-            tally.skipped[name] = (
-                f"{next(iter(files.values()))}: no audio, Pitch or PitchTier file has its name. "
-                "Put one beside it, or in a parallel folder."
-            )
+            tally.skipped[name] = _no_sound(files)
             continue
         tally.usable.append(name)
         tally.seconds += found[0].duration
         tracks += found
+        tally.sample += found if name in sample else []
+        if own := dict.fromkeys(f"{path}: {text}" for path, text in tally.problems[earlier:]):
+            tally.warnings[name] = list(own)
         if tiers:
             grids[name] = tiers
     if save and tracks:
         save(job, number, tracks, grids)
     return tally
+
+
+def _no_sound(files: dict[str, str]) -> str:
+    return (
+        f"{next(iter(files.values()))}: no audio, Pitch or PitchTier file has its name. "
+        "Put one beside it, or in a parallel folder."
+    )
 
 
 def _count(tally: Tally, plan: Plan, source: Source, tracks: list[Track], *, units: bool) -> None:
@@ -146,14 +173,14 @@ def _count(tally: Tally, plan: Plan, source: Source, tracks: list[Track], *, uni
     tally.sources.update(set(source.recording.files) - {"transcript", "word_labels"})
     tally.sources["transcript"] += bool(tracks[0].transcript)
     tally.sources["aligned"] += source.aligned
+    if plan.kind in ("foot", "syllable", "phrase") and not source.aligned:
+        tally.sources["signal"] += not all(track.speech.syllables for track in tracks)
     for track in tracks:
         speech = track.speech
         tally.speakers[track.speaker] += 1
         tally.sources["own channel"] += len(tracks) > 1 and track.channel is not None
         if speech.syllables:
             tally.heads[speech.heads_from or "sound"] += 1
-        elif plan.kind in ("foot", "syllable", "phrase") and not source.aligned:
-            tally.sources["signal"] += 1
         tally.counts["words"] += len(speech.words)
         tally.counts["syllables"] += len(speech.syllables)
         tally.counts["phrases"] += len(speech.phrases)
@@ -164,14 +191,29 @@ def _count(tally: Tally, plan: Plan, source: Source, tracks: list[Track], *, uni
 
 def _check_named_tiers(job: Job, tally: Tally) -> None:
     """A tier that a setting names and no file has is a mistake in the setting."""
+    lone = job.settings.tiers.speakers
+    if fold(lone) not in ("", NO_TIER, BY_TURNS) and tally.usable and not tally.sources["turns"]:
+        raise SettingsError(
+            f'tiers.speakers: no recording has an interval tier called "{lone}". To take the '
+            f"tiers that take turns, use the value {BY_TURNS}."
+        )
     roles = {role for role, _ in tally.tiers}
-    for role, name in job.settings.tiers.model_dump().items():
+    seen = ", ".join(dict.fromkeys(f'"{name}"' for _, name in tally.tiers))
+    for role, name in job.settings.tiers.roles().items():
         if name and fold(name) != NO_TIER and tally.usable and role not in roles:
-            seen = ", ".join(dict.fromkeys(f'"{name}"' for _, name in tally.tiers))
             raise SettingsError(
                 f'tiers.{role}: no recording has a suitable tier called "{name}". '
                 f"This corpus has {seen or 'no tiers'}."
             )
+
+
+def _named_files(job: Job) -> set[str]:
+    """The paths in the corpus of the files that settings name."""
+    names = (job.settings.input.phone_table, job.settings.input.function_words)
+    paths = [Path(os.path.abspath(path)) for name in names if name and (path := job.locate(name))]
+    return {
+        path.relative_to(job.root).as_posix() for path in paths if path.is_relative_to(job.root)
+    }
 
 
 def _no_recordings(job: Job, listing: Listing) -> InputError:
@@ -182,6 +224,8 @@ def _no_recordings(job: Job, listing: Listing) -> InputError:
     else:
         advice = "Give a folder with WAV, FLAC, mp3, Ogg, AIFF, NIST, Pitch or PitchTier files."
         advice += " Transcripts alone are not enough."
+        if texts := [path for path in listing.unread if path.lower().endswith(".txt")]:
+            advice += f" If {texts[0]} is an F0 table, give that file as the corpus."
     return InputError(f"{job.corpus}: no recordings were found. {advice}")
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 
 from trochee.formats.scan import Problem
-from trochee.records import Seconds
+from trochee.records import Seconds, Track
 from trochee_stages.steps.corpus.plan import Plan
 
 
@@ -20,6 +20,10 @@ class Tally:
     # Recordings with each of: audio, pitch, textgrid, labels, transcript, aligned, signal.
     sources: Counter[str] = field(default_factory=Counter)
     tiers: Counter[tuple[str, str]] = field(default_factory=Counter)  # by role ("" if none), name
+    likely_tiers: Counter[tuple[str, str]] = field(default_factory=Counter)  # that want naming
+    clocks: Counter[str] = field(default_factory=Counter)  # recordings, by Clock.cause
+    unread: list[str] = field(default_factory=list)  # files that are part of no result
+    sample: list[Track] = field(default_factory=list)  # for a check to listen to
     heads: Counter[str] = field(default_factory=Counter)  # tracks, by where their heads come from
     phones: Counter[str] = field(default_factory=Counter)  # tracks, by phone set
     unknown_phones: Counter[str] = field(default_factory=Counter)

@@ -1,0 +1,117 @@
+"""What a file holds, by its first bytes. Extensions mislead: editors add `.txt` to anything."""
+
+import re
+import struct
+from itertools import pairwise
+from pathlib import Path
+
+from trochee.errors import InputError
+from trochee.formats.praat import BINARY_MARK, BinaryReader, number, tokenise
+from trochee.formats.text import decode
+from trochee.records import Seconds
+
+HEAD_BYTES = 4096
+
+_AUDIO = re.compile(
+    rb"(?:RIFF|RIFX|RF64)....WAVE|fLaC|OggS|FORM....AIF[FC]|NIST_1A|ID3[\x02-\x04]", re.S
+)
+# Sound and video that libsndfile does not read.
+_FOREIGN = {
+    "MP4, M4A or MOV": rb"....(?:ftyp(?!hei|mif1|avif)|moov|mdat)",
+    "WebM or Matroska": rb"\x1a\x45\xdf\xa3",
+    "WMA or WMV": rb"\x30\x26\xb2\x75\x8e\x66",
+    "AVI": rb"RIFF....AVI ",
+    "MPEG video": rb"\x00\x00\x01[\xb3\xba]",
+    "AAC": rb"\xff[\xf0\xf1\xf8\xf9]",
+    "AMR": rb"#!AMR",
+}
+_PRAAT_CLASS = re.compile(r'ooTextFile[^\n]*\n\s*(?:Object class\s*=\s*)?"(\w+)')
+_PRAAT_ROLES = {"TextGrid": "textgrid", "Pitch": "pitch", "PitchTier": "pitch"}
+_TIME = r"\d+(?:[.,]\d+)?"
+_TIMED = re.compile(rf"\s*({_TIME})[ \t]+({_TIME})(?:[ \t]+(.*))?")
+
+
+def read_head(path: Path | str) -> bytes:
+    """The start of a file, or nothing if it cannot be opened, which its reader will report."""
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(HEAD_BYTES)
+    except OSError:
+        return b""
+
+
+def foreign_format(head: bytes) -> str:
+    """The name of a format of sound or video that cannot be read, if the bytes are in one."""
+    return next((name for name, mark in _FOREIGN.items() if re.match(mark, head, re.S)), "")
+
+
+def content_of(path: Path | str) -> str:
+    """One of audio, foreign, textgrid, elan, pitch, praat (another object) and labels, or ""."""
+    head = read_head(path)
+    if _AUDIO.match(head):
+        return "audio"
+    if foreign_format(head):
+        return "foreign"
+    if head.startswith(BINARY_MARK):
+        name = re.match(rb"[A-Za-z]*", head[len(BINARY_MARK) + 1 :][: sum(head[12:13])])
+        return _PRAAT_ROLES.get(name[0].decode() if name else "", "praat")
+    text = _head_text(head)
+    if text.lstrip().startswith('"Praat chronological TextGrid'):
+        return "textgrid"
+    if found := _PRAAT_CLASS.search(text[:200]):
+        return _PRAAT_ROLES.get(found[1], "praat")
+    if text.lstrip().startswith("<") and "<ANNOTATION_DOCUMENT" in text:
+        return "elan"
+    return "labels" if _are_labels(text, whole=len(head) < HEAD_BYTES) else ""
+
+
+def praat_span(path: Path | str) -> tuple[Seconds, Seconds] | None:
+    """When a TextGrid, Pitch or PitchTier says that its sound starts and ends."""
+    head = read_head(path)[:512]
+    try:
+        if head.startswith(BINARY_MARK):
+            reader = BinaryReader(head)
+            reader.class_name()
+            return reader.fields("dd")
+        tokens = tokenise(_head_text(head))
+        if "ooTextFile" not in tokens[0] and "chronological" not in tokens[0]:
+            return None
+        start, end, *_ = (number(token) for token in tokens[:4] if token[0] != '"')
+    except (EOFError, IndexError, ValueError, struct.error):
+        return None
+    return start, end
+
+
+def elan_media(path: Path | str) -> list[str]:
+    """The names, without their extensions, of the recordings that an ELAN file links to."""
+    from urllib.parse import unquote
+
+    links = re.findall(r'MEDIA_URL="([^"]*)"', _head_text(read_head(path)))
+    return [re.split(r"[/\\]", unquote(link))[-1].rpartition(".")[0] for link in links]
+
+
+def _head_text(head: bytes) -> str:
+    """The text of some bytes that may stop inside a character."""
+    for data in (head, head[:-2]):
+        try:
+            return decode(data, "", encoding="latin-1")
+        except InputError:
+            continue
+    return ""
+
+
+def _are_labels(text: str, *, whole: bool) -> bool:
+    """Lines of a start, an end and a label, as Audacity and HTK write them, but not of numbers."""
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("\\\t")]
+    rows = [_TIMED.fullmatch(line) for line in (lines if whole else lines[:-1])]
+    timed = [(number(row[1]), number(row[2]), row[3] or "") for row in rows if row]
+    if not timed or len(timed) < 0.8 * len(rows) or any(end < start for start, end, _ in timed):
+        return False
+    if all(re.fullmatch(r"\d+\.\d{6}\t\d+\.\d{6}\t[^\t]*", line) for line in lines[:3]):
+        return True  # Audacity's own layout, whatever the labels
+    if len(timed) == 1 and lines[0].count("\t") < 2:
+        return False  # "1 2 3 go" is a sentence
+    # A listing of times and F0 has no words, or has rows that all overlap.
+    in_turn = sum(row[1] <= after[0] + 0.05 for row, after in pairwise(timed))
+    worded = any(re.search(r"[^\W\d]", label) for _, _, label in timed)
+    return worded and in_turn >= (len(timed) - 1) / 2
