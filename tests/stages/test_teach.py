@@ -140,6 +140,28 @@ def test_edits_that_are_not_there_stop_the_run(plain, tmp_path, setting, error):
         rerun(plain, tmp_path, setting)
 
 
+def test_the_list_can_be_filled_in_where_it_lies(plain, tmp_path):
+    shutil.copytree(plain.out, tmp_path / "out")
+    path = tmp_path / "out" / "to_label.csv"
+    queue = read_results(path)
+    for name in ("first", "second"):
+        queue.assign(**{"class": pd.Series([name])}).to_csv(path, index=False)
+        written = path.read_bytes()
+        job = run(plain.corpus, path.parent, "cluster.k=3", f"edits.file={path}", until="cluster")
+        assert (cluster.load_units(job)["class"] == name).sum() == 1
+        assert path.read_bytes() == written
+
+
+def test_units_that_are_not_selected_are_listed_without_a_class(plain, tmp_path):
+    job = rerun(plain, tmp_path, "units.where=position = final")
+    units = cluster.load_units(job)
+    assert ((units["status"] == "not selected") == (units["position"] == "medial")).all()
+    assert set(units["class"][units["position"] == "medial"]) == {""}
+    asked = read_results(job.out / "to_label.csv").merge(units[[*PLACE, "position"]].round(6))
+    assert len(asked) > 30
+    assert "medial" not in set(asked["position"])
+
+
 def test_contours_join_to_the_units_and_hold_the_tracked_pitch(plain):
     contours, units = (read_results(plain.out / name) for name in ("contours.csv", "units.csv"))
     assert units["unit_id"].is_unique

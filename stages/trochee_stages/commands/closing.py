@@ -5,7 +5,7 @@ from typing import Any
 
 from trochee.classes.status import UNSTABLE
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import cluster, export, merge
+from trochee_stages.steps import apm, cluster, export, merge
 
 VERDICTS = {
     "separated": "The classes are well separated.",
@@ -39,6 +39,11 @@ def closing_text(job: Job, out: Path) -> str:
         lines.append(VERDICTS[metrics["separation"]])
         if len(unstable := classes["class"][classes["stability"] < UNSTABLE]):
             lines.append(f"Do not rely on {', '.join(unstable)}: unstable under resampling.")
+    if job.model is None and metrics["apm"].get("accents"):
+        for accent, names in classes.groupby("accent", sort=False)["class"]:
+            if len(names) > 1:
+                lines.append(f"{', '.join(names)} are slices of one accent, {accent}.")
+        lines.append(apm.skill_sentence(metrics["apm"]))
     patterns = merge.load_patterns(job).nlargest(FILES_SHOWN, "n")
     if len(patterns):
         shown = (f"{name} ({n:,})" for name, n in patterns[["class", "n"]].itertuples(index=False))

@@ -32,11 +32,10 @@ _SAMPLE_MINUTES = 120.0  # as much as sample_parts gives
 
 
 def edits_path(job: Job) -> Path | None:
-    """The file that `edits.file` names: from the current folder, or else from the corpus."""
+    """The file that `edits.file` names: from where the run began, or else from the corpus."""
     if not (name := job.settings.edits.file):
         return None
-    places = (Path(name).expanduser(), job.root / name)
-    return next((path for path in places if path.is_file()), places[0])
+    return job.locate(name) or job.home / name
 
 
 def load_edits(job: Job, warn: Warn = ignore) -> Edits:
