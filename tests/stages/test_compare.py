@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -11,6 +12,11 @@ from trochee_stages.commands.compare.run import compare, file_name, measure
 from trochee_stages.commands.options import open_job
 
 ODD = "a/b: $x^$"
+HIGHER_ST = 1.9  # two fifths of the planted accents
+
+
+def higher(utterance):
+    return replace(utterance, f0_st=utterance.f0_st + 0.4 * utterance.accent_st)
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +24,10 @@ def out(tmp_path_factory):
     """Finished results that have been moved, and whose corpus is gone."""
     folder = tmp_path_factory.mktemp("compare")
     conditions = {"base": Condition(), "fast": Condition(rate=1.3), "late": Condition(shift=0.02)}
-    utterances = generate_utterances(66, classes=2, conditions=conditions)
+    utterances = generate_utterances(88, classes=2, conditions=conditions | {"high": Condition()})
+    utterances = [
+        higher(each) if each.metadata["condition"] == "high" else each for each in utterances
+    ]
     write_corpus(folder / "corpus", utterances, audio=False)
     metadata = pd.read_csv(folder / "corpus" / "metadata.csv")
     metadata[ODD] = metadata["condition"].map({"base": "$\\frac{$", "late": "_<b>$^$"})
@@ -37,7 +46,7 @@ def test_the_command_finds_the_shift(out):
     assert result["p_value"] < 0.001
     for rows in (result["shared_apm"], result["separate_apms"]["anchors"]):
         peaks = {row["condition"]: row["difference_ms"] for row in rows if row["anchor"] == "peak"}
-        assert peaks == pytest.approx({"fast": 0, "late": 20}, abs=8)
+        assert peaks == pytest.approx({"fast": 0, "high": 0, "late": 20}, abs=8)
     assert (out / "compare" / "condition.png").read_bytes().startswith(b"\x89PNG")
     assert (out / "compare" / "condition.pdf").read_bytes().startswith(b"%PDF")
 
@@ -51,8 +60,35 @@ def test_a_change_of_rate_is_put_down_to_durations(out):
 
 def test_one_class_can_be_chosen(out):
     job = open_job(out)
-    name = measure(job, "condition")["accents"][0]["accent"]
+    name = measure(job, "condition")["accents"][0]["classes"][0]
     assert [accent["accent"] for accent in measure(job, "condition", [name])["accents"]] == [name]
+
+
+def test_where_joins_columns_by_and_and_values_by_or(out):
+    units = pd.read_csv(out / "units.csv").dropna(subset="class")
+    units = units[units["syllables"].isin([2, 3]) & ~units["clash"]]
+    where = ["syllables=2", "clash=false", "syllables=3"]
+    result = measure(open_job(out), "condition", where=where)
+    assert result["feet"] == units["condition"].value_counts().to_dict()
+
+
+def test_a_planted_height_comes_back_as_height_and_excursion(out):
+    result = measure(open_job(out), "condition", conditions=["base", "high"])
+    assert result["p_value"] > 0.05
+    assert result["size_sentence"].startswith("Height differs")
+    (height,), (rise, _) = (result[key]["differences"] for key in ("height", "excursion"))
+    assert 0 < height["low_st"] < HIGHER_ST < height["high_st"]
+    assert rise["low_st"] > 0
+    base, high = (max(result["contours"]["mean_st"][name]) for name in ("base", "high"))
+    assert high > base + 0.5
+
+
+def test_feet_that_share_no_structure_are_still_compared_by_peak_delay(out):
+    result, _ = compare(open_job(out), "structure", conditions=["sonorant", "polysyllabic"])
+    assert result["p_value"] is None
+    assert result["sentence"].startswith("Alignment could not be compared")
+    assert any("same structure" in note for note in result["notes"])
+    assert result["peak_delay"]["differences"][0]["difference_ms"] > 0
 
 
 def test_speakers_are_compared_with_a_caution(out):
@@ -89,7 +125,9 @@ def test_file_names_are_safe_and_distinct():
         ("start", {}, "needs two values"),
         ("condition", {"classes": ["none"]}, '--class: .*"none"'),
         ("condition", {"conditions": ["lat", "base"]}, "Try late"),
-        ("structure", {}, "same structure"),
+        ("condition", {"where": ["position"]}, "position=medial"),
+        ("condition", {"where": ["postion=medial"]}, "Try position"),
+        ("condition", {"where": ["position=medal"]}, "--where position: .* Try medial"),
     ],
 )
 def test_what_cannot_be_compared_says_why(out, column, options, message):

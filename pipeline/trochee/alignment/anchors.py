@@ -16,6 +16,7 @@ SMOOTHING: Seconds = 0.007  # more would drag a lopsided peak toward its gentler
 MARGIN: Seconds = 0.02  # a peak is seen only if this much on each side of it is
 EDGE: Seconds = 0.015  # this near the start or the end of a foot, an anchor is at its edge
 HIDDEN = 0.02  # what an anchor in a gap counts for
+NEAR = 3  # points of a contour, or about 30 ms
 CHUNK = 8192
 
 
@@ -107,9 +108,13 @@ def sounded_curves(contours: Contours, span: NDArray) -> NDArray:
 
     What follows the s-rhyme of a monosyllable is only a bridge to the next foot.
     """
-    last = np.maximum((contours.time <= span[:, None] + 1e-4).sum(axis=1) - 1, 0)
-    points = np.minimum(np.arange(contours.time.shape[1]), last[:, None])
-    return np.take_along_axis(contours.accent_st, points, 1).astype(float)
+    return _held(contours.time, contours.accent_st, span)
+
+
+def _held(time: NDArray, curves: NDArray, span: NDArray) -> NDArray:
+    last = np.maximum((time <= span[:, None] + 1e-4).sum(axis=1) - 1, 0)
+    points = np.minimum(np.arange(time.shape[1]), last[:, None])
+    return np.take_along_axis(curves, points, 1).astype(float)
 
 
 def _limbs(curves: NDArray) -> tuple[NDArray, NDArray]:
@@ -193,13 +198,27 @@ def _limb(
     return np.minimum(times, peak_time[:, None]), levels
 
 
+def _extremum(curves: NDArray, f0_st: NDArray, leads: bool, trails: bool) -> NDArray:
+    """The point with the largest limbs in F0, or the accent curve's own turn right beside it.
+
+    On a plateau the accent curve peaks wherever the estimated phrase curve is lowest, so it is
+    left only the fine adjustment for that curve's slope.
+    """
+    before, after = _limbs(f0_st)
+    top = (leads * before + trails * after if leads or trails else f0_st).argmax(axis=1)
+    near = np.clip(top[:, None] + np.arange(-NEAR, NEAR + 1), 0, curves.shape[1] - 1)
+    best = np.take_along_axis(curves, near, 1).argmax(axis=1)
+    return np.where(np.abs(best - NEAR) < NEAR, near[np.arange(len(top)), best], top)
+
+
 def _measure(contours: Contours, span: NDArray, outline: Outline) -> tuple[NDArray, ...]:
     real_time = contours.time.astype(float)
     curves = _smooth(real_time, outline.sign * sounded_curves(contours, span))
     time = np.minimum(real_time, span[:, None])
     before, after = _limbs(curves)
     leads, trails = bool(outline.before_st), bool(outline.after_st)
-    top = (leads * before + trails * after if leads or trails else curves).argmax(axis=1)
+    phrase_st = _held(contours.time, contours.phrase_st, span)
+    top = _extremum(curves, curves + outline.sign * phrase_st, leads, trails)
     rows = np.arange(len(top))
     peak_time = _vertex(time, curves, top)
 

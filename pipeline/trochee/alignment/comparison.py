@@ -17,6 +17,7 @@ from trochee.alignment.anchors import (
 )
 from trochee.alignment.apm import FEWEST_TOKENS, apm_design, fit_apms
 from trochee.alignment.design import Design, find_design
+from trochee.alignment.differences import MIN_FEET, Difference, leading, list_pairs, pair_contrasts
 from trochee.alignment.families import find_families
 from trochee.alignment.feet import Feet
 from trochee.alignment.model import PARTS, PEAK, STRUCTURES
@@ -31,7 +32,6 @@ from trochee.alignment.regression import (
 from trochee.errors import TooLittleDataError
 from trochee.records import Contours, Seconds
 
-MIN_FEET = 10  # in a condition
 # The lowest points of a limb are too vague to compare, and 5% of it is within the noise.
 ANCHORS = ("pre20", "pre50", "pre80", "pre90", PEAK, "post90", "post80", "post50", "post20")
 CURVE = "whole curve"
@@ -40,7 +40,8 @@ CURVE = "whole curve"
 TIME_ALLOWANCE: Seconds = 0.0015
 WEIGHT_ALLOWANCE = 0.02
 # How the overall p-value shares out its 5% among the questions (weighted Bonferroni).
-SHARES = {CURVE: 0.4, PEAK: 0.35, "any anchor or accent": 0.15, "weights of the peak": 0.1}
+DETAIL, WEIGHTS = "any anchor or accent", "weights of the peak"
+SHARES = {CURVE: 0.4, PEAK: 0.35, DETAIL: 0.15, WEIGHTS: 0.1}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +50,9 @@ class Comparison:
 
     p_value: float
     tests: dict[str, float]  # the parts of `p_value`, as named in SHARES
+    driven_by: str  # the test that gave `p_value`
+    clearest: Difference  # in that test: seconds or, for WEIGHTS, a weight
+    pairs: list[Difference]  # procedure (b), at each anchor and between all conditions
     conditions: dict[str, int]  # the feet compared
     seen: dict[str, float]  # the mean trust in each condition's anchors
     design: Design
@@ -59,8 +63,7 @@ class Comparison:
     apms: pd.DataFrame  # procedure (a): the matrices
     by_accent: pd.DataFrame
     within_classes: pd.DataFrame  # empty unless classes were joined
-    peak_delay: pd.DataFrame
-    peak_delay_p_value: float
+    left_out: list[dict]  # an accent, some of its anchors, and the reason
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,24 +92,34 @@ class _Tokens:
         return ((counts.sum(1) >= FEWEST_TOKENS) & ((counts >= least).sum(1) > 1))[cell]
 
 
-def _measure(contours: Contours, feet: Feet, family: NDArray) -> tuple[Anchors, dict[int, str]]:
-    """Measure each family with one outline, whatever the condition."""
-    found, shapes = np.zeros((3, len(ANCHORS), len(feet))), {}
+def _measure(
+    contours: Contours, feet: Feet, family: NDArray
+) -> tuple[Anchors, dict[int, str], dict[int, dict[str, str]]]:
+    """Measure each family with one outline, whatever the condition.
+
+    Also gives each family's shape, and the reason for each anchor that it lacks.
+    """
+    found, shapes, lacking = np.zeros((3, len(ANCHORS), len(feet))), {}, {}
     for name in np.unique(family):
         rows = np.flatnonzero(family == name)
         own, span = take_contours(contours, rows), feet.span[rows]
         outline = outline_of(own, span)
         shapes[name] = outline.shape
-        if outline.shape != "level":
-            anchors = measure_anchors(own, span, outline)
-            # An anchor that sits on the foot's edge cannot move, and would dilute those that can.
-            free = ~at_edge(anchors.time, anchors.trust, span)
-            for index, anchor in enumerate(anchors.names):
-                if anchor in ANCHORS:
-                    trust = anchors.trust[index] * free[index]
-                    measured = (anchors.time[index], anchors.value_st[index], trust)
-                    found[:, ANCHORS.index(anchor), rows] = measured
-    return Anchors(ANCHORS, *found), shapes
+        if outline.shape == "level":
+            lacking[name] = dict.fromkeys(ANCHORS, "the mean curve is level")
+            continue
+        lacking[name] = dict.fromkeys(ANCHORS, f"a {outline.shape} has no such limb")
+        anchors = measure_anchors(own, span, outline)
+        # An anchor that sits on the foot's edge cannot move, and would dilute those that can.
+        edge = at_edge(anchors.time, anchors.trust, span)
+        for index, anchor in enumerate(anchors.names):
+            if anchor in ANCHORS and edge[index]:
+                lacking[name][anchor] = "at the edge of most feet, where nothing can move"
+            elif anchor in ANCHORS:
+                del lacking[name][anchor]
+                measured = (anchors.time[index], anchors.value_st[index], anchors.trust[index])
+                found[:, ANCHORS.index(anchor), rows] = measured
+    return Anchors(ANCHORS, *found), shapes, lacking
 
 
 def _fit(tokens: _Tokens, design: Design, *columns: NDArray) -> Fit:
@@ -130,19 +143,9 @@ def _by_precision(tokens: _Tokens, design: Design) -> _Tokens:
     return replace(tokens, anchors=replace(tokens.anchors, trust=trust * (0.01 / spread) ** 2))
 
 
-def _contrasts(fit: Fit, leading: NDArray) -> NDArray:
-    return np.pad(leading, ((0, 0), (0, fit.coefficients.shape[1] - leading.shape[1])))
-
-
-def _pairs(count: int) -> NDArray:
-    """Contrasts between all conditions, whose first is not in the design; its pairs lead."""
-    first, second = np.triu_indices(count, 1)
-    return (np.eye(count)[second] - np.eye(count)[first])[:, 1:]
-
-
-def _shifts(fit: Fit, leading: NDArray, trust: NDArray) -> Estimate:
+def _shifts(fit: Fit, pairs: NDArray, trust: NDArray) -> Estimate:
     """(anchors + 1, contrasts): at each anchor, and then over the whole curve."""
-    contrasts, seen = _contrasts(fit, leading), trust.sum(axis=1)
+    contrasts, seen = leading(fit, pairs), trust.sum(axis=1)
     average = np.where(seen >= 0.1 * seen.max(), seen, 0.0)
     estimate = partial(fit.estimate, contrasts, allowance=TIME_ALLOWANCE)
     both = zip(estimate(), estimate(average=average), strict=True)
@@ -180,7 +183,7 @@ def _shared(tokens: _Tokens, group: NDArray, design: Design) -> Estimate:
     """
     levels = indicators(tokens.condition)
     fit = _fit(tokens, design, levels[:, 1:], _shared_apms(tokens, group))
-    return _shifts(fit, _pairs(levels.shape[1]), tokens.anchors.trust)
+    return _shifts(fit, pair_contrasts(levels.shape[1]), tokens.anchors.trust)
 
 
 def _separate(tokens: _Tokens, pair: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -196,30 +199,17 @@ def _separate(tokens: _Tokens, pair: Sequence[str]) -> tuple[pd.DataFrame, pd.Da
     share = seen[0] * seen[1] / np.maximum(seen[0] + seen[1], 1e-12)  # (anchors, cells)
     usual = member.T @ apms / member.sum(axis=0)[:, None]
     contrasts = share @ usual / np.maximum(share.sum(axis=1, keepdims=True), 1e-12)
-    found = fit.estimate(_contrasts(fit, contrasts), allowance=TIME_ALLOWANCE)
+    found = fit.estimate(leading(fit, contrasts), allowance=TIME_ALLOWANCE)
     shifts = Estimate(*(np.diagonal(field)[:, None] for field in found))
 
     peak = tokens.anchors.peak
     parts = np.kron(share[peak], np.eye(4)[:3]) * apms.any(axis=0)
     parts /= np.maximum(parts.sum(axis=1, keepdims=True), 1e-12)
-    found = fit.estimate(_contrasts(fit, parts), allowance=WEIGHT_ALLOWANCE)
+    found = fit.estimate(leading(fit, parts), allowance=WEIGHT_ALLOWANCE)
     value, low, high, p_value = (field[peak] for field in found)
     columns = {"difference": value, "low": low, "high": high, "p_value": p_value}
     weights = pd.DataFrame({"condition": pair[1], "weight": PARTS, **columns})
     return _table(shifts, "anchor", tokens.anchors.names, pair), weights[np.isfinite(p_value)]
-
-
-def _peak_delay(
-    tokens: _Tokens, design: Design, names: Sequence[str]
-) -> tuple[pd.DataFrame, float]:
-    """The traditional measure, on the same feet and with the same controls but for durations."""
-    anchors, onset = tokens.anchors, tokens.feet.durations[:, 0]
-    time = anchors.time[anchors.peak] - np.array([0 * onset, onset])
-    delays = Anchors(("foot", "rhyme"), time, time, anchors.trust[[anchors.peak] * 2])
-    levels = indicators(tokens.condition)[:, 1:]
-    fit = _fit(replace(tokens, anchors=delays), design, levels, indicators(tokens.family))
-    found = fit.estimate(_contrasts(fit, _pairs(len(names))), allowance=TIME_ALLOWANCE)
-    return _table(found, "from_start_of", delays.names, names), simes(found.p_value[0])
 
 
 def _seen(tokens: _Tokens) -> NDArray:
@@ -238,8 +228,46 @@ def _select(tokens: _Tokens) -> _Tokens:
         tokens = tokens.take(kept)
     raise TooLittleDataError(
         f"no two conditions have {MIN_FEET} feet each with the same kind of pitch movement and "
-        "the same structure, so there is no timing to compare. Add recordings, or join conditions."
+        "the same structure. Add recordings, or join conditions."
     )
+
+
+def _by_reason(accent: str, reasons: dict[str, str]) -> list[dict]:
+    anchors: dict[str, list[str]] = {}
+    for anchor in (anchor for anchor in ANCHORS if anchor in reasons):
+        anchors.setdefault(reasons[anchor], []).append(anchor)
+    return [{"accent": accent, "anchors": names, "reason": why} for why, names in anchors.items()]
+
+
+def _overall(
+    pairs: list[Difference], curves: list[Difference], weights: pd.DataFrame, reference: str
+) -> tuple[dict[str, float], float, str, Difference]:
+    """Each test's p-value, the overall one, the test that gave it, and its clearest difference."""
+
+    def combined(found: list[Difference]) -> float:
+        return simes([difference.p_value for difference in found])
+
+    anchors = [pair for pair in pairs if pair.what != CURVE]
+    evidence = {
+        CURVE: [pair for pair in pairs if pair.what == CURVE],
+        PEAK: [pair for pair in pairs if pair.what == PEAK],
+        DETAIL: anchors + curves,
+        WEIGHTS: [
+            Difference(part, condition, reference, *figures)
+            for condition, part, *figures in weights.itertuples(index=False)
+        ],
+    }
+    tests = {name: combined(found) for name, found in evidence.items()}
+    tests[DETAIL] = simes([combined(anchors), combined(curves)])
+    made = [name for name in SHARES if evidence[name]]
+    if not made:
+        raise TooLittleDataError(
+            "the conditions cannot be told apart from the feet's durations, structures or "
+            "speakers. Compare by a column that varies among otherwise similar feet."
+        )
+    best = min(made, key=lambda name: tests[name] / SHARES[name])
+    p_value = min(1.0, tests[best] * sum(SHARES[name] for name in made) / SHARES[best])
+    return tests, p_value, best, min(evidence[best], key=lambda found: found.p_value)
 
 
 def compare_alignment(
@@ -249,16 +277,19 @@ def compare_alignment(
     conditions: Sequence[str] | NDArray,
     *,
     order: Sequence[str] | None = None,
+    accents: Sequence[str] | NDArray | None = None,
 ) -> Comparison:
     """Compare the anchors of like accents on like feet. Every argument has a row for each foot.
 
     `order` lists all the conditions, the reference first; by default they are sorted.
+    Classes that share one of `accents` are compared together, as are any that prove to be slices.
     """
     class_names, class_codes = np.unique(np.asarray(classes), return_inverse=True)
     order = sorted(set(conditions)) if order is None else order
     condition = pd.Index(order).get_indexer(pd.Index(conditions))
-    family = find_families(contours, feet, class_codes, condition)
-    anchors, shapes = _measure(contours, feet, family)
+    given = class_codes if accents is None else np.unique(accents, return_inverse=True)[1]
+    family = find_families(contours, feet, given, condition)
+    anchors, shapes, lacking = _measure(contours, feet, family)
     tokens = _select(_Tokens(anchors, feet, family, class_codes, condition))
     codes, sizes = np.unique(tokens.condition, return_counts=True)
     names = [str(order[code]) for code in codes]
@@ -272,7 +303,9 @@ def compare_alignment(
         for code, name in zip(codes[1:], names[1:], strict=True)
     ]
     weights = _stack([pair[1] for pair in separate])
-    accents, by_accent, apms = [], [], []
+    listed, by_accent, apms, left_out = [], [], [], []
+    pairs, curves = list_pairs(shared, keys, names), []
+    unknown = set(tokens.anchors.names) - {pair.what for pair in pairs}
     for code in np.unique(family):
         members = class_names[np.unique(class_codes[family == code])].tolist()
         rows, label = tokens.family == code, " + ".join(members)
@@ -280,49 +313,48 @@ def compare_alignment(
             name: int((tokens.condition[rows] == level).sum())
             for name, level in zip(names, codes, strict=True)
         }
-        accents.append({"accent": label, "classes": members, "shape": shapes[code], "n": counts})
+        listed.append({"accent": label, "classes": members, "shape": shapes[code], "n": counts})
+        reasons = dict.fromkeys(unknown, "too few feet show it clearly") | lacking[code]
+        if not rows.any() and shapes[code] != "level":
+            reasons = dict.fromkeys(
+                ANCHORS, "too few of its feet have a match in another condition"
+            )
+        left_out += _by_reason(label, reasons)
         own = tokens.take(rows)
         if min(counts.values()) >= MIN_FEET:
             found = _shared(own, own.family, find_design(own.feet, own.condition))
             by_accent.append(_table(found, "anchor", keys, names).assign(accent=label))
+            whole = (pair for pair in list_pairs(found, keys, names) if pair.what == CURVE)
+            curves += [pair._replace(what=f"{CURVE} of {label}") for pair in whole]
         for name, level in zip(names, codes, strict=True):
             own = plain.take(rows & (tokens.condition == level))
             if counts[name] >= MIN_FEET and own.anchors.trust[peak].any():
                 table = fit_apms(own.anchors.trusted(), own.feet, shape=shapes[code])
                 apms.append(table.assign(accent=label, condition=name))
-    accent_table = _stack(by_accent)
     within_classes = pd.DataFrame()
-    if any(len(accent["classes"]) > 1 for accent in accents):
+    if any(len(accent["classes"]) > 1 for accent in listed):
         own = tokens.take(tokens.comparable(tokens.classes))
         if len(np.unique(own.condition)) == len(names):
             found = _shared(own, own.classes, find_design(own.feet, own.condition))
             within_classes = _table(found, "anchor", keys, names)
 
-    details = list(shared.p_value[:-1].ravel())
-    if len(by_accent) > 1 and len(accent_table):
-        each = accent_table.loc[accent_table["anchor"] == CURVE, "p_value"]
-        details = [simes(details), simes(each)]
-    p_values = (shared.p_value[-1], shared.p_value[peak], details, weights.get("p_value", []))
-    tests = dict(zip(SHARES, map(simes, p_values), strict=True))
-    made = {name: p_value for name, p_value in tests.items() if np.isfinite(p_value)}
-    if not made:
-        raise TooLittleDataError(
-            "the conditions cannot be told apart from the feet's durations, structures or "
-            "speakers. Compare by a column that varies among otherwise similar feet."
-        )
-    total = sum(SHARES[name] for name in made)
+    curves = curves if len(by_accent) > 1 else []
+    tests, p_value, driven_by, clearest = _overall(pairs, curves, weights, names[0])
     return Comparison(
-        min(1.0, *(p_value * total / SHARES[name] for name, p_value in made.items())),
+        p_value,
         tests,
+        driven_by,
+        clearest,
+        pairs,
         dict(zip(names, sizes.tolist(), strict=True)),
         dict(zip(names, _seen(plain).tolist(), strict=True)),
         design,
-        pd.DataFrame(accents),
+        pd.DataFrame(listed),
         _table(shared, "anchor", keys, names),
         _stack([pair[0] for pair in separate]),
         weights,
         _stack(apms),
-        accent_table,
+        _stack(by_accent),
         within_classes,
-        *_peak_delay(tokens, design, names),
+        left_out,
     )

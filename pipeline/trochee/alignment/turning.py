@@ -16,8 +16,8 @@ COLUMNS = (
     *("f0_min_hz", "f0_max_hz", "f0_mean_hz", "peak_velocity_st_s", "fall_velocity_st_s"),
     *("tcog_s", "tcog_st", "measured_share"),
 )
-# Twice the rate of the fastest rise-falls that a voice makes, which pass almost unchanged.
-BANDWIDTH_HZ = 15.0
+# Jitter from frame to frame goes, while a rise-fall as short as 0.2 s passes whole.
+BANDWIDTH_HZ = 20.0
 REACH: Seconds = 0.1  # about one segment: how far outside its unit a peak is looked for
 LEAST_ST = 0.5  # a smaller movement is within the microprosody, and has no timing
 FEWEST_FRAMES = 3
@@ -103,14 +103,21 @@ def _centre_of_gravity(curve: NDArray) -> tuple[float, float]:
     return float(mass @ frames / mass.sum()), float(bridged.mean())
 
 
-def measure_turns(frames: Frames, start: NDArray, vowel: NDArray, end: NDArray) -> NDArray:
+def measure_turns(
+    frames: Frames,
+    start: NDArray,
+    vowel: NDArray,
+    end: NDArray,
+    segmental_st: NDArray | float = 0.0,
+) -> NDArray:
     """Give the (units, COLUMNS) measures of one track's units, with NaN for what is not there.
 
-    The frames' weights say where the segments disturb F0. The times are (units,). Movements are
-    sought from `vowel` on or, where that is NaN, from `start`.
+    The times are (units,). Movements are sought from `vowel` on or, where that is NaN, from
+    `start`. The frames' weights say where the segments disturb F0, and `segmental_st`, (frames,),
+    by how much they usually do. It is taken out of all but the measures in Hz.
     """
     # Squared, since a weight goes inversely with the scatter and least squares wants the variance.
-    curve = smooth_measured(to_semitones(frames.f0_hz), frames.weight**2)
+    curve = smooth_measured(to_semitones(frames.f0_hz) - segmental_st, frames.weight**2)
     sunk = np.where(frames.weight >= CLEAR, -curve, np.nan)
     edges = np.searchsorted(frames.time, np.array([start, np.fmax(start, vowel), end]) - 1e-6)
     found = np.full((len(start), len(COLUMNS)), np.nan)

@@ -58,16 +58,23 @@ def stage_notes(results: Results) -> list[tuple[str, list[str]]]:
 
 
 def alignment_tables(results: Results) -> dict[str, Any]:
-    table, rules = apm.load_apm(results.job), apm.load_rules(results.job)
+    table, rules = (
+        apm.load_apm(results.job, accents=True),
+        apm.load_rules(results.job, accents=True),
+    )
+    members = results.classes.groupby("accent", sort=False)["class"].agg(list)
+    metrics = results.metrics["apm"]
     peaks = [rows[rows["anchor"] == "peak"] for rows in largest_structures(table)]
     rules = rules[rules["intercept"].astype(bool) | (rules["rule"] == "linear model")]
     names = rules["rule"].where(rules["intercept"].astype(bool), "linear model, no intercept")
-    tested = list(rules["class"].unique()[:MOST_COLUMNS])
+    tested = list(rules["accent"].unique()[:MOST_COLUMNS])
     return {
+        "verdict": apm.skill_sentence(metrics) if metrics["accents"] else "",
+        "joined": [(accent, names) for accent, names in members.items() if len(names) > 1],
         "peaks": records(pd.concat(peaks)) if peaks else [],
-        "rule_classes": tested,
+        "rule_accents": tested,
         "rules": [
-            (name, {row["class"]: row for row in records(rows)})
+            (name, {row["accent"]: row for row in records(rows)})
             for name, rows in rules.groupby(names, sort=False)
         ],
         "effects": records(segmental.load_segmental(results.job)),

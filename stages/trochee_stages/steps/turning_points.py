@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment.turning import COLUMNS, measure_turns
-from trochee.pitch.trust import segmental_weights, within
+from trochee.pitch.trust import DISTURBANCES, disturbances, segmental_weights, within
 from trochee.records import Frames, Speech
 from trochee.structure.speakers import OVERLAP_TIER
 from trochee_stages.runner.engine import Engine
@@ -35,9 +35,13 @@ def _measure_part(job: Job, part: int) -> NDArray:
     if corpus.unit_kind(job) not in ("foot", "syllable"):
         vowel = start
     tracked, found = pitch.load_frames(job, part), np.empty((len(start), len(COLUMNS)))
+    usual = read_summary(job, "fill").model.get("disturbances_st", {})
+    effects_st = np.array([usual.get(name, 0.0) for name in DISTURBANCES])
     for track, rows in table.groupby("track").indices.items():
-        frames = _weighed(tracked[track], tracks[track].speech)
-        found[rows] = measure_turns(frames, start[rows], vowel[rows], end[rows])
+        speech = tracks[track].speech
+        frames = _weighed(tracked[track], speech)
+        segmental_st = effects_st[disturbances(frames.time, speech.phones)]
+        found[rows] = measure_turns(frames, start[rows], vowel[rows], end[rows], segmental_st)
     return found
 
 

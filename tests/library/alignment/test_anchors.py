@@ -59,6 +59,14 @@ def test_a_peak_at_the_edge_of_a_gap_is_not_trusted():
     assert anchors.trust[anchors.names.index("pre50")] == pytest.approx(1)
 
 
+def test_a_falling_phrase_curve_does_not_move_the_peak_along_a_plateau():
+    time = 0.5 * GRID[None]
+    f0_st, phrase_st = np.interp(time, [0, 0.2, 0.5], [0, 5, 4.5]), -6 * time
+    contours = Contours(time, f0_st - phrase_st, phrase_st, 1 + 0 * time)
+    anchors = measure_anchors(contours, np.array([0.5]), Outline(1, 5, 0))
+    assert anchors.time[anchors.peak, 0] == pytest.approx(0.2, abs=0.015)
+
+
 def test_what_follows_the_span_is_ignored():
     time = 0.5 * GRID[None]
     accent_st = np.interp(time, [0, 0.1, 0.2, 0.3, 0.4, 0.5], [0, 2, 0, 0, 6, 0])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -25,6 +27,50 @@ def test_intervals_cover_the_true_weights(speakers, count):
             for part, true in zip(PARTS, TRUE, strict=True)
         ]
     assert 0.90 <= np.mean(covered) <= 0.99
+
+
+def test_skill_is_the_share_of_error_removed_and_its_interval_covers():
+    many = random_feet(np.random.default_rng(1), 100_000)
+    exact, span = many.durations @ TRUE, many.span
+    missed = np.mean((exact - span * (exact @ span) / (span @ span)) ** 2)
+    true = 1 - 0.03**2 / (0.03**2 + missed)
+    rows = []
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        feet = random_feet(rng, 400)
+        time = feet.durations @ TRUE + rng.normal(0, 0.03, 400)
+        rows.append(fit_apms(peaks_only(time), feet).iloc[0])
+    assert np.mean([row["skill"] for row in rows]) == pytest.approx(true, abs=0.02)
+    assert np.mean([row["skill_low"] < true < row["skill_high"] for row in rows]) >= 0.9
+
+
+@pytest.mark.parametrize("spread", [0.0, 0.02, 0.15])
+@pytest.mark.parametrize("structure", [0, 3])
+def test_peaks_at_any_share_of_the_whole_foot_have_a_high_r_and_no_skill(spread, structure):
+    rng = np.random.default_rng(0)
+    feet = random_feet(rng, 500, structure=structure)
+    feet = replace(feet, closing=rng.uniform(0.05, 0.15, 500) * (structure > 0))
+    row = fit_apms(peaks_only(feet.length * rng.normal(0.4, spread, 500)), feet).iloc[0]
+    assert row["r"] > 0.35
+    assert row["skill"] < 0.02
+
+
+def test_the_foots_edge_is_not_scored_as_a_peak():
+    feet = random_feet(np.random.default_rng(0), 100)
+    fit = fit_accent(hills(feet, 1.2 * feet.span, width=0.2), feet)
+    row = fit.table.set_index("anchor").loc["peak"]
+    assert row["status"] == "edge"
+    assert row[["r", "skill"]].isna().all()
+    assert not fit.peak_errors.any()
+
+
+def test_a_peak_past_the_foot_is_taken_from_measured_f0():
+    feet = random_feet(np.random.default_rng(0), 100)
+    true = feet.span + 0.02 + 0.3 * feet.durations[:, 0]
+    table = fit_accent(hills(feet, true, width=0.15), feet, turn=true).table
+    row = table.set_index("anchor").loc["peak"]
+    assert row["status"] == "ok"
+    assert row[list(WEIGHTS)].tolist() == pytest.approx([1.3, 1, 1, 0.02], abs=0.001)
 
 
 def test_hidden_anchors_count_for_less():

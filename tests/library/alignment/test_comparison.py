@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from library.alignment.planted import hills, planted, random_feet
-from trochee.alignment.comparison import compare_alignment
+from trochee.alignment.comparison import ANCHORS, compare_alignment
 from trochee.alignment.design import find_design
 from trochee.alignment.feet import Feet
 from trochee.errors import TooLittleDataError
@@ -41,10 +41,9 @@ def test_a_generated_shift_is_found_by_both_procedures():
         assert 0 < at_peak(table)["low_ms"] < 20 < at_peak(table)["high_ms"]
 
 
-def test_a_change_of_rate_moves_peak_delay_alone():
+def test_a_change_of_rate_is_no_shift():
     found = [generated(Condition(rate=1.3), seed) for seed in range(12)]
     assert sum(result.p_value < 0.05 for result in found) <= 1
-    assert sum(result.peak_delay_p_value < 0.05 for result in found) >= 11
 
 
 def test_a_shift_is_whole_though_durations_differ_too():
@@ -145,6 +144,7 @@ def test_a_difference_between_two_later_conditions_counts():
     assert peaks["condition"].tolist() == ["b", "c"]
     assert peaks["difference_ms"].tolist() == pytest.approx([-10, 10], abs=3)
     assert found.p_value < 1e-6
+    assert (found.clearest.condition, found.clearest.versus) == ("c", "b")
 
 
 def test_unlike_movements_are_not_compared():
@@ -170,3 +170,23 @@ def test_conditions_that_hide_different_amounts_are_reported():
     contours.weight[second] = contours.time[second] > time[second, None]
     found = compare_alignment(contours, feet, ["H*"] * 400, np.where(second, "b", "a"))
     assert found.seen == pytest.approx({"a": 1, "b": 0.45}, abs=0.05)
+
+
+def test_the_test_that_drives_the_result_is_named_with_a_difference_that_bears_it_out():
+    _, feet, time = scene()
+    second = feet.recording % 2 == 1
+    contours = hills(feet, time, width=np.where(second, 0.05, 0.035)[:, None])
+    found = compare_alignment(contours, feet, ["H*"] * 400, np.where(second, "b", "a"))
+    assert at_peak(found.shared)["low_ms"] < 0 < at_peak(found.shared)["high_ms"]
+    assert (found.driven_by, found.p_value < 0.001) == ("any anchor or accent", True)
+    assert found.clearest.low * found.clearest.high > 0
+
+
+def test_each_anchor_that_is_left_out_has_its_reason():
+    _, feet, _ = scene()
+    contours = hills(feet, 1.1 * feet.span, width=0.15)
+    found = compare_alignment(contours, feet, ["L*H"] * 400, (feet.recording % 2).astype(str))
+    reasons = {name: row["reason"] for row in found.left_out for name in row["anchors"]}
+    assert set(reasons) == set(ANCHORS) - set(found.shared["anchor"])
+    assert "edge" in reasons["peak"]
+    assert reasons["post50"] == "a rise has no such limb"

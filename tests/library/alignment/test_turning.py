@@ -15,12 +15,12 @@ def hill(peak, half=0.15, height_st=6.0):
     return height_st / 2 * (1 + np.cos(np.pi * np.clip((TIME - peak) / half, -1, 1)))
 
 
-def measure(f0_st, *, trust=1.0, vowel=0.2, end=0.7):
+def measure(f0_st, *, trust=1.0, vowel=0.2, end=0.7, usual_st=0.0):
     """One unit from 0.1 s to `end`, with its times counted from the first frame."""
     weight = np.isfinite(f0_st) * trust
     frames = Frames(START, to_hertz(f0_st), weight, np.full(len(TIME), np.nan))
     edges = START + np.array([[0.1], [vowel], [end]])
-    row = measure_turns(frames, *edges)[0]
+    row = measure_turns(frames, *edges, usual_st)[0]
     return {
         name: value - START * name.endswith(("start_s", "end_s", "tcog_s"))
         for name, value in zip(COLUMNS, row, strict=True)
@@ -63,10 +63,13 @@ def test_a_rise_begins_in_a_sonorant_onset_but_not_in_an_obstruent():
 
 
 def test_perturbation_after_a_consonant_is_not_the_peak():
-    f0_st = hill(0.35, height_st=1.2) + 3.5 * np.exp(-(TIME - 0.55) / 0.02) * (TIME >= 0.55)
-    assert measure(f0_st)["rise_end_s"] > 0.5
+    perturbation_st = 3.5 * np.exp(-(TIME - 0.55) / 0.02) * (TIME >= 0.55)
+    f0_st = hill(0.35, height_st=1.2) + perturbation_st
     trust = np.interp(TIME, [0.5, 0.51, 0.55, 0.59, 0.6], [1, 0.1, 0.15, 0.45, 1])
-    assert measure(f0_st, trust=trust)["rise_end_s"] == pytest.approx(0.35, abs=0.002)
+    assert measure(f0_st)["rise_end_s"] > 0.5
+    found = measure(f0_st, trust=trust, usual_st=0.4 * perturbation_st)
+    assert found["rise_end_s"] == pytest.approx(0.35, abs=0.002)
+    assert found["f0_max_hz"] == pytest.approx(to_hertz(3.5))
 
 
 def test_what_was_not_measured_is_missing():

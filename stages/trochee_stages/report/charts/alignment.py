@@ -26,9 +26,9 @@ MOST_PANELS = 16
 
 
 def largest_structures(apm: pd.DataFrame) -> list[pd.DataFrame]:
-    """For each class and foot that has timing, the rows of its commonest structure."""
+    """For each accent that has timing, the rows of its commonest structure."""
     chosen = []
-    for _, rows in apm.groupby(["class", "foot"], sort=False):
+    for _, rows in apm.groupby([apm.columns[0], "foot"], sort=False):
         timed = rows[(rows["anchor"] == "peak") & ~rows["status"].isin(["level", "few tokens"])]
         if len(timed):
             own = timed[timed["fitted_on"] == "structure"]
@@ -42,7 +42,7 @@ def apm_chart(apm: pd.DataFrame, colours: dict[str, str]) -> Chart:
     panels = []
     tables = largest_structures(apm)[:MOST_PANELS]
     for rows in tables:
-        name, foot, structure, fitted_on = rows[["class", "foot", "structure", "fitted_on"]].iloc[0]
+        name, structure, fitted_on = rows[[apm.columns[0], "structure", "fitted_on"]].iloc[0]
         colour = colours.get(name, INK)
         x = np.arange(len(rows))
         sound = np.where(rows["status"] == "ok", 1.0, np.nan)
@@ -56,10 +56,9 @@ def apm_chart(apm: pd.DataFrame, colours: dict[str, str]) -> Chart:
                     Line(x, y * sound, colour, 1.8, style),
                 ]
         anchors = rows["anchor"].tolist()
-        member = "" if name in colours else f", foot {foot}"
         panels.append(
             Panel(
-                f"{name}{member} ({structure if fitted_on == 'structure' else 'pooled'})",
+                f"{name} ({structure if fitted_on == 'structure' else 'pooled'})",
                 "Anchor (% of the height)",
                 "Weight (s per s)",
                 marks,
