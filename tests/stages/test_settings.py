@@ -94,3 +94,29 @@ def test_a_preset_changes_only_what_was_left_at_its_default(tmp_path):
     settings = load(tmp_path, text.replace("kind: auto", "kind: file"), "merge.rule=attraction")
     assert settings.cluster.select == "dunn"
     assert (settings.units.kind, settings.merge.rule) == ("file", "attraction")
+
+
+@pytest.mark.parametrize(
+    "assignments",
+    [
+        ["cluster.names.Early-rise=!H*", "cluster.names.2=*L"],
+        ["cluster.names=Early-rise=!H*,2=*L"],
+        ["cluster.names={Early-rise: !H*, 2: '*L'}"],
+        ['cluster.names={"Early-rise": "!H*", "2": "*L"}'],
+    ],
+)
+def test_names_as_people_type_them(assignments):
+    assert load_settings(None, assignments).cluster.names == {"Early-rise": "!H*", "2": "*L"}
+
+
+def test_lists_inside_a_mapping_and_values_that_hold_an_equals_sign():
+    typed = ["tagging.schemes={a: [x, y], b: z}", "tagging.schemes=c=x,z", "units.where=x != 1"]
+    settings = load_settings(None, typed)
+    assert settings.tagging.schemes == {"a": ["x", "y"], "b": ["z"], "c": ["x", "z"]}
+    assert settings.units.where == "x != 1"
+
+
+def test_spaces_pasted_from_a_web_page(tmp_path):
+    text = "corpora:\n  a:\n    path: my corpus\nunits: # note\n  tier: a b \n  pause : 0.2\n"
+    settings = load(tmp_path, "\u200b" + text.replace(" ", "\u00a0"))
+    assert (settings.units.tier, settings.units.pause) == ("a\u00a0b", 0.2)

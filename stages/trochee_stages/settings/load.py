@@ -11,9 +11,10 @@ from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 
 from trochee.errors import SettingsError
+from trochee.formats.limits import over_limit
 from trochee.formats.text import read_text
 from trochee_stages.settings.schema import PRESETS, AllSettings
-from trochee_stages.settings.spelling import overlay, tidy
+from trochee_stages.settings.spelling import overlay, plain_yaml, tidy
 
 MAX_PARAMS_BYTES = 1_000_000
 CORPUS_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
@@ -82,10 +83,12 @@ def parse_yaml(path: Path, yaml: YAML) -> Any:
     """Parse a settings file in any encoding."""
     if not path.is_file():
         raise SettingsError(f"{path}: no such file. `trochee init DIR` writes a params.yaml.")
-    if path.stat().st_size > MAX_PARAMS_BYTES:
-        raise SettingsError(f"{path}: over 1 MB, so not a settings file. Check the path.")
+    if (size := path.stat().st_size) > MAX_PARAMS_BYTES:
+        raise SettingsError(
+            f"{path}: {over_limit(size, MAX_PARAMS_BYTES)} for a settings file. Check the path."
+        )
     try:
-        return yaml.load(read_text(path))
+        return yaml.load(plain_yaml(read_text(path)))
     except RecursionError:
         raise SettingsError(f"{path}: nested too deeply. Settings go four levels deep.") from None
     except YAMLError as error:

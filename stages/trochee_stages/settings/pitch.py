@@ -22,6 +22,9 @@ class PitchSettings(Section):
         description="The lowest F0 of any speaker. Each speaker's own range is found within it.",
     )
     ceiling_hz: float = Field(900.0, le=1100, description="The highest F0 of any speaker.")
+    corrected: str = Field(
+        "", description="A folder of pitch that you corrected in Praat; `trochee pitch` starts one."
+    )
 
     @model_validator(mode="after")
     def _leave_room(self) -> Self:

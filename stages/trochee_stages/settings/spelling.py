@@ -12,6 +12,22 @@ from trochee_stages.settings.schema import AllSettings
 
 DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 
+_ODD_SPACE = "\u00a0\u2000-\u200a\u202f\u205f\u3000"
+# What comes before a value: the indent, and a key with its colon or the dash of a list.
+_LEAD = re.compile(rf"^[ {_ODD_SPACE}]*(?:[^:#\"'\n]+:|-)?[ {_ODD_SPACE}]*", re.MULTILINE)
+_TAIL = re.compile(rf"[ {_ODD_SPACE}]+(?=#|$)", re.MULTILINE)
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_QUOTED = re.compile(r"""\"(.*)\"|'(.*)'|[“„](.*)[”“]|‘(.*)’""", re.DOTALL)
+_ITEM = re.compile(r"""(?:"[^"]*"|(?<![^\s,:=])'[^']*'|\[[^\]]*\]|[^,])+""")
+
+
+def plain_yaml(text: str) -> str:
+    """Mend the spaces that a web page or word processor leaves, outside the values themselves."""
+    text = _INVISIBLE.sub("", text)
+    for around in (_LEAD, _TAIL):
+        text = around.sub(lambda found: re.sub(f"[{_ODD_SPACE}]", " ", found[0]), text)
+    return text
+
 
 def is_section(annotation: Any) -> TypeGuard[type[BaseModel]]:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
@@ -89,9 +105,14 @@ def _alternatives(annotation: Any) -> list[Any]:
 def _tidy_value(value: Any, annotation: Any) -> Any:
     kinds = _alternatives(annotation)
     origins = {get_origin(kind): kind for kind in kinds}
+    if dict in origins and isinstance(value, str):
+        value = _pairs(value)
     if dict in origins and (value is None or isinstance(value, Mapping)):
         inner = get_args(origins[dict])[1]
         return {str(key): _tidy_value(item, inner) for key, item in (value or {}).items()}
+    sequence = origins.get(list) or origins.get(tuple)
+    if sequence and isinstance(value, list):
+        return [_tidy_value(item, get_args(sequence)[0]) for item in value]
     if value is None and kinds == [str]:
         return ""
     if not isinstance(value, str):
@@ -104,9 +125,37 @@ def _tidy_value(value: Any, annotation: Any) -> Any:
                     return choice
     if type(None) in kinds and text.lower() in ("", "null", "none"):
         return None
-    if list in origins or tuple in origins:
-        items = (item.strip().strip("\"'") for item in text.strip("[]").split(","))
-        return [item for item in items if item]
+    if sequence:
+        return _tidy_value([_unquoted(item) for item in _items(text, "[]")], annotation)
     if float in kinds and DECIMAL_COMMA.fullmatch(text):
         return text.replace(",", ".")
     return value
+
+
+def _items(text: str, brackets: str) -> list[str]:
+    if text[:1] + text[-1:] == brackets:
+        text = text[1:-1]
+    return [item.strip() for item in _ITEM.findall(text) if item.strip()]
+
+
+def _unquoted(text: str) -> str:
+    found = _QUOTED.fullmatch(text.strip())
+    return found[found.lastindex or 0] if found else text.strip()
+
+
+def _pairs(text: str) -> dict[str, str] | str:
+    """Read `a=H*,b=L*` or `{a: H*, b: L*}`. It is all text, where YAML would take `*L` for syntax.
+
+    An item with no key of its own goes on the last one's list, as in `mine=tone,position`.
+    """
+    pairs: dict[str, str] = {}
+    key = None
+    for item in _items(text.strip(), "{}"):
+        if found := re.fullmatch(r"""("[^"]*"|'[^']*'|[^:=]+)\s*[:=](.*)""", item, re.DOTALL):
+            key = _unquoted(found[1])
+            pairs[key] = _unquoted(found[2])
+        elif key is None:
+            return text  # for the schema to refuse
+        else:
+            pairs[key] += f",{item}"
+    return pairs

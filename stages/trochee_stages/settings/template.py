@@ -44,12 +44,18 @@ def _lines(section: BaseModel, indent: str) -> Iterator[str]:
             yield f"{indent}{name}:"
             yield from _lines(value, indent + "  ")
         else:
-            yield f"{indent}{name}: {_scalar(values[name])}"
+            yield f"{indent}{name}: {_flow(values[name])}"
 
 
-def _scalar(value: Any) -> str:
+def _flow(value: Any) -> str:
+    """A value on one line, with quotes only where YAML needs them."""
     if isinstance(value, str) and re.fullmatch(r"[a-z][\w-]*", value) and value not in YAML_WORDS:
         return value
+    if isinstance(value, list):
+        return f"[{', '.join(map(_flow, value))}]"
+    if isinstance(value, dict):
+        pairs = (f"{_flow(key)}: {_flow(item)}" for key, item in value.items())
+        return f"{{{', '.join(pairs)}}}"
     return json.dumps(value)
 
 

@@ -1,6 +1,7 @@
 """The pitch step, and what later steps may read of its work."""
 
 from trochee_stages.steps.pitch.step import (
+    load_corrected,
     load_failures,
     load_frames,
     load_known_speakers,
@@ -8,4 +9,11 @@ from trochee_stages.steps.pitch.step import (
     run,
 )
 
-__all__ = ["load_failures", "load_frames", "load_known_speakers", "load_registers", "run"]
+__all__ = [
+    "load_corrected",
+    "load_failures",
+    "load_frames",
+    "load_known_speakers",
+    "load_registers",
+    "run",
+]

@@ -29,15 +29,18 @@ from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import corpus
+from trochee_stages.steps import corpus, label_fit
 from trochee_stages.steps.pitch.cache import cached_candidates
+from trochee_stages.steps.pitch.corrected import Voice, corrected_frames, find_corrections
 
 RangesHz = dict[str, tuple[float, float]]
 
 
 def run(job: Job, engine: Engine) -> None:
     parts = range(corpus.part_count(job))
-    first = engine.map(_listen, job, parts, label="Tracking pitch")
+    corrections = find_corrections(job)
+    files = corrections.files
+    first = engine.map(_listen, job, [(part, files) for part in parts], label="Tracking pitch")
     histograms = _add_up([result["histograms"] for result in first])
     heard = {speaker: estimate_register(histogram) for speaker, histogram in histograms.items()}
     saved = job.model["pitch"]["speakers"] if job.model else {}
@@ -49,7 +52,7 @@ def run(job: Job, engine: Engine) -> None:
         for speaker, histogram in histograms.items()
     }
     items = [
-        (part, {speaker: ranges[speaker] for speaker in result["histograms"]})
+        (part, {speaker: ranges[speaker] for speaker in result["histograms"]}, files)
         for part, result in zip(parts, first, strict=True)
     ]
     second = engine.map(_decide, job, items, label="Mending pitch")
@@ -69,17 +72,22 @@ def run(job: Job, engine: Engine) -> None:
         raise TooLittleDataError(f"{job.corpus}: no recording has any pitch ({file}: {reason}).")
     store.write_json(job.work("pitch") / "failures.json", failures)
     store.write_json(job.work("pitch") / "known.json", known)
+    store.write_json(job.work("pitch") / "corrected.json", sorted({file for file, _ in files}))
     metrics = {
         "tracker": job.settings.pitch.tracker if counts["tracked"] else "none",
         "tracked": counts["tracked"],
         "supplied": counts["supplied"],
+        "corrected": len(files),
         "voiced_seconds": round(counts["voiced"] * FRAME_STEP, 2),
         "trusted_share": round(counts["trusted"] / counts["voiced"], 4),
     }
     notes = _apply_notes(heard, known, saved) if job.model else []
     if counts["supplied"] and counts["tracked"]:
         notes.append(f"F0 was supplied for {counts['supplied']} recordings, and is used as it is.")
-    write_summary(job, "pitch", metrics=metrics, model={"speakers": speakers}, notes=notes)
+    fit_metrics, fit_notes = label_fit.conclude(job, [result["fit"] for result in second])
+    notes += corrections.notes + fit_notes
+    model = {"speakers": speakers}
+    write_summary(job, "pitch", metrics=metrics | fit_metrics, model=model, notes=notes)
 
 
 def load_frames(job: Job, part: int) -> list[Frames]:
@@ -99,6 +107,12 @@ def load_registers(job: Job) -> dict[str, Register]:
 def load_failures(job: Job) -> dict[str, str]:
     """The recordings with no pitch at all, each with the reason."""
     return store.read_json(job.work("pitch") / "failures.json")
+
+
+def load_corrected(job: Job) -> set[str]:
+    """The recordings whose pitch the user corrected."""
+    path = job.work("pitch") / "corrected.json"
+    return set(store.read_json(path)) if path.exists() else set()
 
 
 def load_known_speakers(job: Job) -> dict[str, str]:
@@ -127,17 +141,29 @@ def _sources(job: Job, tracks: list[Track]) -> tuple[dict, dict[int, Frames], di
     return found, supplied, problems
 
 
-def _listen(job: Job, part: int) -> dict[str, Any]:
+def _corrected(
+    job: Job, tracks: list[Track], files: dict[Voice, str], tracked: dict[int, Frames]
+) -> dict[int, Frames]:
+    return {
+        index: corrected_frames(job, track, name, tracked.get(index))
+        for index, track in enumerate(tracks)
+        if (name := files.get((track.file, track.speaker)))
+    }
+
+
+def _listen(job: Job, item: tuple[int, dict[Voice, str]]) -> dict[str, Any]:
+    part, files = item
     tracks = corpus.load_tracks(job, part)
     found, supplied, _ = _sources(job, tracks)
     ceiling_hz = job.settings.pitch.ceiling_hz
     f0_hz = {index: first_pass(each, ceiling_hz=ceiling_hz) for index, each in found.items()}
+    supplied |= _corrected(job, tracks, files, {})
     f0_hz |= {index: frames.f0_hz for index, frames in supplied.items()}
     return {"histograms": _by_speaker(tracks, f0_hz)}
 
 
-def _decide(job: Job, item: tuple[int, RangesHz]) -> dict[str, Any]:
-    part, ranges = item
+def _decide(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> dict[str, Any]:
+    part, ranges, files = item
     tracks = corpus.load_tracks(job, part)
     found, supplied, problems = _sources(job, tracks)
     ranges_hz = [ranges[tracks[index].speaker] for index in found]
@@ -146,13 +172,16 @@ def _decide(job: Job, item: tuple[int, RangesHz]) -> dict[str, Any]:
         list(found.values()), ranges_hz, floor_hz=settings.floor_hz, ceiling_hz=settings.ceiling_hz
     )
     made = dict(zip(found, tracked, strict=True)) | supplied
+    corrected = _corrected(job, tracks, files, made)
+    made |= corrected
+    problems = {index: why for index, why in problems.items() if index not in corrected}
     frames = [made.get(index) or _no_frames(track) for index, track in enumerate(tracks)]
     trusted = [np.where(each.weight > 0, each.f0_hz, np.nan) for each in frames]
     for index in made:
         if not frames[index].weight.any():
             problems[index] = (
                 "its F0 has no voiced point"
-                if index in supplied
+                if index in supplied or index in corrected
                 else "no voiced speech was found; check that it is not silent or whispered"
             )
     joined = partial(np.concatenate, dtype=np.float32)
@@ -169,6 +198,7 @@ def _decide(job: Job, item: tuple[int, RangesHz]) -> dict[str, Any]:
     return {
         "histograms": _by_speaker(tracks, dict(enumerate(trusted))),
         "problems": [(track.file, problems.get(index)) for index, track in enumerate(tracks)],
+        "fit": label_fit.measure(tracks, frames),
         "counts": Counter(
             tracked=len(found),
             supplied=len(supplied),
