@@ -85,3 +85,32 @@ def test_a_saved_model_is_used_in_place_of_learning(folder, job, tmp_path):
         fill.run(again, engine)
     assert_array_equal(gather(again)[2], gather(job)[2])
     assert phrase.load_phrases(again).equals(phrase.load_phrases(job))
+
+
+def test_the_accent_is_level_outside_a_phrases_voicing(job):
+    part, held = units.load_part(job, 0), 0
+    curves = zip(fill.load_filled_st(job, 0), phrase.load_phrase_st(job, 0), strict=True)
+    for track, frames, (filled, curve) in zip(part.tracks, part.frames, curves, strict=True):
+        for start, end, _ in track.speech.phrases:
+            own = (frames.time > start + 0.001) & (frames.time < end - 0.001)
+            accent, heard = (filled - curve)[own], np.flatnonzero(frames.weight[own])
+            assert np.ptp(accent[: heard[0] + 1]) == np.ptp(accent[heard[-1] :]) == 0
+            held += len(accent) - 1 - np.ptp(heard)
+    assert held > 50
+
+
+def test_a_format_1_model_fills_without_the_weak_frames(folder, job, tmp_path):
+    model = {stage: dict(read_summary(job, stage).model) for stage in ("phrase", "fill")}
+    del model["phrase"]["keeps_accents"], model["fill"]["disturbances_st"]
+    model["fill"]["method"] = "linear"
+    old = replace(run(folder, tmp_path, until="units"), model=model)
+    with Engine() as engine:
+        phrase.run(old, engine)
+        fill.run(old, engine)
+    frames, filled = units.load_frames(old, 0)[0], fill.load_filled_st(old, 0)[0]
+    clear = frames.weight >= CLEAR
+    lines = np.interp(frames.time, frames.time[clear], to_semitones(frames.f0_hz[clear]))
+    first = units.load_tracks(old, 0)[0].speech.phrases[0]
+    inside = frames.time <= frames.time[clear & (frames.time < first.end)].max()
+    assert (frames.weight[inside & ~clear] > 0).any()
+    assert_allclose(filled[inside], lines[inside])

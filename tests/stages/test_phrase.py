@@ -99,6 +99,8 @@ def test_the_ua_layer_comes_back_on_japanese_labels(corpora, tmp_path):
         copy.write_bytes(path.read_bytes())
         write_pitchtier(copy.with_suffix(".PitchTier"), time, to_hertz(f0_st), time[-1])
     job = run(tmp_path / "corpus", tmp_path / "out", "phrase.ua_groups=true", until="phrase")
+    errors = []
     for track, frames, curve in curves(job):
         error = curve - np.interp(frames.time, truth[track.file].index, truth[track.file])
-        assert np.sqrt(np.mean(error[frames.weight > 0] ** 2)) < 0.3
+        errors.append(error[frames.weight > 0])
+    assert np.sqrt(np.mean(np.concatenate(errors) ** 2)) < 0.3

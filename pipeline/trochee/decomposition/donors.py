@@ -15,9 +15,9 @@ _CONTEXT_FRAMES = np.array([1, 3, 5, 8, 12, 17, 24])
 SIDE = np.repeat([-1, 0, 1], [len(_CONTEXT_FRAMES), _POINTS, len(_CONTEXT_FRAMES)])
 INSIDE = SIDE == 0
 
-_STEEP_ST_PER_SECOND = 40.0
+_STEEP_ST_PER_SECOND = 40.0  # about as fast as an accent moves
 
-MOST_DONORS = 400
+MOST_DONORS = 400  # each is saved in model.json, and compared with every unit
 # The share of a donor's points that must be trusted, if it is all-sonorant and if it is not.
 _LEAST_TRUSTED = (0.7, 0.85)
 

@@ -11,14 +11,17 @@ from trochee.decomposition.prosody_copy import Movement, fill_units, learn_movem
 from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, frame_from, span_frames
 from trochee.decomposition.warp import central_anchors
 
-_MOVEMENT_UNITS = 160
+_MOVEMENT_UNITS = 160  # plenty for choosing among five scales and five carries
 _EDGES = ("start after a pause", "start", "end before a pause", "end", "end of an utterance")
-_EDGE_FRAMES = 31
-_PAUSE_FRAMES = 5
+_EDGE_FRAMES = 31  # about a syllable and a half
+_PAUSE_FRAMES = 5  # a shorter break between phrases does not interrupt the voice
 # Together these make a smooth window with a standard deviation of 0.1 s.
 _SOFTENING_STEPS = (1, 2, 4, 7, 11)
 # A mean at an edge is shrunk towards 0 as if by this many frames.
 _EDGE_PRIOR_FRAMES = 10
+# Blurring sets in between these distances from a clear frame. The window's standard deviation
+# lets through a movement as long as a syllable.
+_DEEP_FRAMES, _BLUR_FRAMES = (2, 8), 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +67,17 @@ def fill_by_copy(timeline: Timeline, phrase_st: NDArray, filler: Filler) -> NDAr
 def fill_linearly(timeline: Timeline) -> NDArray:
     """Join trusted frames with straight lines, never across the edge of a phrase that has any."""
     return bridge(bridge(timeline.f0_st, timeline.phrases), timeline.track_spans)
+
+
+def blur_long_gaps(timeline: Timeline, filled_st: NDArray) -> NDArray:
+    """Smooth away the quick turns deep in a gap, for which there is no evidence."""
+    from scipy.ndimage import distance_transform_cdt, gaussian_filter1d
+
+    if not np.isfinite(timeline.f0_st).any():
+        return filled_st
+    bend_st = np.nan_to_num(filled_st - fill_linearly(timeline))
+    share = np.interp(distance_transform_cdt(np.isnan(timeline.f0_st)), _DEEP_FRAMES, (0.0, 1.0))
+    return filled_st + share * (gaussian_filter1d(bend_st, _BLUR_FRAMES) - bend_st)
 
 
 def _soften(timeline: Timeline, phrase_st: NDArray) -> NDArray:

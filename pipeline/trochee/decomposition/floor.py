@@ -14,10 +14,11 @@ from trochee.decomposition.superposition import Superposition, apply, fit_weight
 
 # The share of a phrase that lies under its baseline: enough for the tail of a final fall.
 BELOW = 0.15
-# Accents that scatter less about their templates place the curve better than low points do.
-# Generated corpora have 0.3 to 0.55 st, and real ones 0.7 to 1.4.
-_IRREGULAR_ST = 0.6
+# Accents that scatter about their templates by less than this share of their size place the curve
+# better than low points do. Generated corpora have 0.15 to 0.25, and real ones 0.35 to 0.6.
+_IRREGULAR = 0.3
 # Low points this many times the accents' scatter under the curve are accents in their own right.
+# Generated corpora with valleys have 3.7 or more, and real ones 1.3 to 2.2.
 _VALLEY_DEPTH = 3.0
 
 
@@ -33,10 +34,12 @@ def learn_floor(model: Superposition, slices: Slices) -> Floor | None:
 
     That is where accents are regular, or include valleys that such a baseline would flatten.
     """
-    weights = fit_weights(model, slices).weights
-    lows = _low_points(slices, weights)
-    depth_st = np.sqrt(np.mean((lows - weights[:, 0]) ** 2))
-    if model.scatter_st < _IRREGULAR_ST or depth_st > _VALLEY_DEPTH * model.scatter_st:
+    fit = fit_weights(model, slices)
+    accent_st = slices.f0_st - apply(slices.shapes, fit.weights[fit.member])
+    size_st = accent_st[slices.weight > 0].std()
+    lows = _low_points(slices, fit.weights)
+    depth_st = np.sqrt(np.mean((lows - fit.weights[:, 0]) ** 2))
+    if model.scatter_st < _IRREGULAR * size_st or depth_st > _VALLEY_DEPTH * model.scatter_st:
         return None
     return Floor(float(np.median(lows)), float(model.scatter_st**2 / model.phrase_covariance[0, 0]))
 

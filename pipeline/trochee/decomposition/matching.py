@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, frame_from
-from trochee.decomposition.warp import RATIO_LIMITS, foot_tags
+from trochee.decomposition.warp import RATIO_LIMITS, foot_tags, peak_ratios, peak_totals
 
 Samples = Sequence[tuple[Timeline, NDArray]]  # timelines, each with its phrase curve per frame
 
@@ -20,8 +20,8 @@ _CODA_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 _RATIO_SHIFTS = sorted(0.04 * np.arange(-7, 8), key=abs)
 _POINTS = 40
 _GRID = (np.arange(_POINTS) + 0.5) / _POINTS
-_LEAST_FEET, _MOST_FEET = 12, 150
-_LEAST_TRUSTED = 0.3
+_LEAST_FEET, _MOST_FEET = 12, 150  # enough for a standard error; few enough to compare all pairs
+_LEAST_TRUSTED = 0.3  # of a foot's points, or it would match anything
 # Standard errors by which a candidate must beat leaving things as they are.
 _EVIDENCE = 3.0
 
@@ -36,6 +36,25 @@ class _Feet(NamedTuple):
 def with_coda(timeline: Timeline, share: float) -> Timeline:
     """Lengthen each accent by a share of the obstruent coda that follows it."""
     return replace(timeline, accents=timeline.accents + share * (timeline.units - timeline.accents))
+
+
+class FootWarp(NamedTuple):
+    """Where a corpus's feet are anchored. The ratios are (LENGTHS, POSITIONS)."""
+
+    coda_share: float
+    ratios: NDArray
+    measured_ratios: NDArray  # before `match_ratios`
+    rise_fall_feet: int  # on which they were measured
+
+
+def learn_foot_warp(samples: Samples, *, seed: int = 0) -> FootWarp:
+    """Learn the share of the coda, and then the peak ratios of the accents that it gives."""
+    share = learn_coda_share(samples, seed=seed)
+    samples = [(with_coda(line, share), curve) for line, curve in samples]
+    totals = np.sum([peak_totals(line, line.f0_st - curve) for line, curve in samples], axis=0)
+    measured = peak_ratios(totals)
+    ratios = match_ratios(samples, measured, seed=seed)
+    return FootWarp(share, ratios.round(3), measured.round(3), int(totals[0].sum()))
 
 
 def learn_coda_share(samples: Samples, *, seed: int = 0) -> float:

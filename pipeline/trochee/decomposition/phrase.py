@@ -1,5 +1,6 @@
 """Phrase curves: a wavelet low-pass, refined with the units and their accent templates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,16 @@ from trochee.decomposition.phrase_shape import Slices, phrase_shapes, slice_unit
 from trochee.decomposition.superposition import Superposition, fit_weights
 from trochee.decomposition.timeline import Timeline, bridge, span_frames
 from trochee.decomposition.wavelet import mean_lines, read_lines, without_polynomial
+from trochee.pitch.register import Register
 from trochee.records import FRAME_STEP, Seconds
 
 # A lone unit needs this much other speech in its phrase before a curve can be told from it.
 _LEAST_CONTEXT: Seconds = 0.3
 # Phrases longer than the first of these start to keep the slow wander of their wavelet curve.
 _LONG_PHRASE: tuple[Seconds, Seconds] = (6.0, 12.0)
-_WANDER_SCALE: Seconds = 3.5
+_WANDER_SCALE: Seconds = 3.5  # several feet, so that no accent gets through
+# A speaker's range counts half once it rests on this much voicing: a few sentences.
+_RANGE_SECONDS = 5.0
 
 
 class Registers(NamedTuple):
@@ -24,6 +28,19 @@ class Registers(NamedTuple):
 
     level_st: NDArray
     stretch: NDArray
+
+
+def spread_registers(
+    timeline: Timeline, registers: Sequence[Register], usual_st: float
+) -> Registers:
+    """Give each frame its track's register. A range counts as half to twice `usual_st` at most."""
+    stretch = [
+        np.clip(one.range_st / usual_st, 0.5, 2.0) ** (one.seconds / (one.seconds + _RANGE_SECONDS))
+        for one in registers
+    ]
+    return Registers(
+        timeline.per_frame([one.level_st for one in registers]), timeline.per_frame(stretch)
+    )
 
 
 def isolated_units(timeline: Timeline, *, feet: bool) -> NDArray:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from trochee.decomposition.timeline import Timeline, span_frames
 from trochee.records import FRAME_STEP
 
-# The most that each shape's weight may vary between phrases (standard deviation, semitones).
-# These limits are what stops a phrase curve from following an accent.
+# The scale of each shape's weight, in semitones: large enough for Bell Labs and Fujisaki curves,
+# and too small for a curve to follow an accent. The priors in `templates` are multiples of these.
 SHAPE_LIMITS = {
     "level": 6.0,
     "slope over the phrase": 2.0,

@@ -16,6 +16,9 @@ from trochee.decomposition.timeline import Timeline, bridge, frame_from, span_fr
 from trochee.records import FRAME_STEP, Seconds
 
 _BATCH = 64
+# The variances, weights and lengths in this module were set together, to fill hidden frames of CMU
+# ARCTIC slt best. `benchmarks/decomposition.py gaps` tries them on other voices. Saved models rely
+# on them.
 _NOISE_VARIANCE = 0.07**2
 # Prior variances in Equation 5: alpha about 1, and beta and gamma (over the unit) about 0.
 _ALPHA_VARIANCE, _BETA_VARIANCE, _GAMMA_VARIANCE = 0.2, 0.03, 0.1

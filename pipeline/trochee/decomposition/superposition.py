@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from trochee.decomposition.phrase_shape import LEAD_IN, SLICES, Slices
 
-HEIGHT_VARIANCE = 0.2**2
-_FRAME_VARIANCE = 0.2**2
-_UNSEEN_VARIANCE = 1e4
+# Saved models were learned under these, and would give other curves if they changed.
+HEIGHT_VARIANCE = 0.2**2  # of an accent's height, as a share of its template's
+_FRAME_VARIANCE = 0.2**2  # jitter and tracking error in a clear frame, about 1% of F0
+_UNSEEN_VARIANCE = 1e4  # stands for infinity
 # Degrees of freedom of the departures. Heavy tails let a tracking error count for little.
 _TAILS = 6.0
 

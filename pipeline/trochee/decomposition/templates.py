@@ -21,7 +21,6 @@ from trochee.decomposition.phrase_shape import (
     Slices,
 )
 from trochee.decomposition.superposition import (
-    HEIGHT_VARIANCE,
     Match,
     PhraseFit,
     Superposition,
@@ -32,13 +31,11 @@ from trochee.decomposition.superposition import (
     solve_phrases,
 )
 
-MOST_ROWS = 1000
-_MOST_TEMPLATES = 10
-_UNITS_PER_TEMPLATE = 15
+MOST_ROWS = 1000  # about a hundred units for each template
+_MOST_TEMPLATES = 10  # more than a language has accents; spare ones do no harm
+_UNITS_PER_TEMPLATE = 15  # more than a template has slices
 _ROUNDS = 14
-_LEAST_LEVEL_VARIANCE = 0.7**2
-# Templates closer than this squared Mahalanobis distance are twins.
-_TWIN_DISTANCE = 6.0
+_LEAST_LEVEL_VARIANCE = 0.7**2  # only a start, which must not pin the curves to the register
 _LIMITS = np.array(list(SHAPE_LIMITS.values()))
 # Accents that depart from their templates by no more than this leave the curves their full
 # freedom. It is what slow drift and errors of timing alone come to, in generated speech.
@@ -71,13 +68,11 @@ def learn_superposition(slices: Slices, *, feet: bool, seed: int = 0) -> Superpo
     )
     chances, spread = 0.3 * prior_chances(model, slices), np.ones(len(is_unit))
     chances[np.flatnonzero(is_unit), labels] += 0.7
-    for round_ in range(_ROUNDS):
+    for _ in range(_ROUNDS):
         fit = fit_given_templates(model, slices, chances, spread)
         match = match_templates(model, slices, fit)
         model = _update_phrases(_update_accents(model, slices, match), slices, fit)
         chances, spread = match.chances, match.spread
-        if 1 <= round_ < _ROUNDS - 2:
-            model, chances = _merge_twins(model, match)
         model = _set_zero(model, slices, fit, chances, feet)
     return model
 
@@ -110,7 +105,8 @@ def _through_edges(slices: Slices, mean: NDArray, covariance: NDArray) -> tuple[
     """Move the wavelet curve onto the foot edges and lead-ins, ignoring the edges that stray.
 
     Returns the mean weights of the shapes and the curve in every slice. An edge above the curve
-    strays sooner than one below, because rises end high and falls start high.
+    strays sooner than one below, because rises end high and falls start high. This only starts
+    the search off, so its numbers matter little, but without it frequent final rises are missed.
     """
     on_curve = np.zeros_like(slices.weight)
     on_curve[:, [0, -1]] = 1.0
@@ -233,36 +229,6 @@ def _pooled_mean(
         cheapest = np.linalg.solve(information + prior, climb)
         mean -= cheapest * (climb @ mean) / (climb @ cheapest)
     return mean
-
-
-def _merge_twins(model: Superposition, match: Match) -> tuple[Superposition, NDArray]:
-    """Join templates that differ by little more than a phrase curve's level or an accent's height.
-
-    Such twins would take over the variation between phrases.
-    """
-    templates, shares, chances = model.templates.copy(), model.shares.copy(), match.chances.copy()
-    precision = match.precision[chances.any(axis=1)].mean(axis=0)
-    while len(templates) > 1:
-        sizes = chances.sum(axis=0) + 1e-9
-        gaps = templates[:, None] - templates
-        means = (templates[:, None] + templates) / 2
-        pulled = means @ precision
-        distance = ((gaps @ precision) * gaps).sum(axis=2)
-        distance -= (pulled * gaps).sum(axis=2) ** 2 / (
-            1 / HEIGHT_VARIANCE + (pulled * means).sum(axis=2)
-        )
-        distance[np.minimum.outer(sizes, sizes) < 3] *= 1e-3
-        np.fill_diagonal(distance, np.inf)
-        keep, drop = np.unravel_index(distance.argmin(), distance.shape)
-        if distance[keep, drop] > _TWIN_DISTANCE:
-            break
-        pair = [keep, drop]
-        templates[keep] = sizes[pair] @ templates[pair] / sizes[pair].sum()
-        shares[:, keep] += shares[:, drop]
-        chances[:, keep] += chances[:, drop]
-        templates = np.delete(templates, drop, axis=0)
-        shares, chances = np.delete(shares, drop, axis=1), np.delete(chances, drop, axis=1)
-    return replace(model, templates=templates, shares=shares), chances
 
 
 def _set_zero(

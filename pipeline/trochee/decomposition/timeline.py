@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.pitch.trust import CLEAR, disturbances
-from trochee.records import FRAME_STEP, Frames, Phone, Phrase
+from trochee.records import FRAME_STEP, Frames, Phone, Phrase, Syllable
 from trochee.scales import to_semitones
 
 POSITIONS = ("medial", "phrase-final", "utterance-final")
@@ -51,6 +51,13 @@ class Timeline:
     def per_frame(self, track_values: Sequence[float] | NDArray) -> NDArray:
         """Repeat each track's value over its frames."""
         return np.repeat(np.asarray(track_values, dtype=float), np.diff(self.track_edges))
+
+    def place(self, items: Sequence[Sequence[Syllable]]) -> tuple[NDArray, NDArray]:
+        """Put each track's syllables on the timeline, as their spans and the track of each."""
+        track = np.repeat(np.arange(len(items)), [len(own) for own in items])
+        spans = np.array([one[:2] for own in items for one in own]).reshape(-1, 2)
+        limits = self.track_spans[track]
+        return (spans + self.track_shift[track, None]).clip(limits[:, :1], limits[:, 1:]), track
 
     def split(self, values: NDArray) -> list[NDArray]:
         """Cut an array of frames back into tracks."""
@@ -146,24 +153,24 @@ def bridge(values: NDArray, spans: NDArray) -> NDArray:
     """
     known = np.flatnonzero(np.isfinite(values))
     bridged = values.copy()
-    if not len(known):
-        return bridged
-    low, high = np.searchsorted(known, frame_from(spans)).T
-    row, frame = span_frames(spans)
-    usable = (high > low)[row]
-    row, frame = row[usable], frame[usable]
-    held = np.clip(frame, known[low[row]], known[high[row] - 1])
-    bridged[frame] = np.interp(held, known, values[known])
+    if len(known):
+        frame, nearest = _inside_known(known, spans)
+        bridged[frame] = np.interp(nearest, known, values[known])
     return bridged
 
 
 def hold_ends(values: NDArray, known: NDArray, spans: NDArray) -> NDArray:
     """Keep `values` level before the first `known` frame of each span, and after the last."""
+    frame, nearest = _inside_known(np.flatnonzero(known), spans)
+    held = values.copy()
+    held[frame] = values[nearest]
+    return held
+
+
+def _inside_known(known: NDArray, spans: NDArray) -> tuple[NDArray, NDArray]:
+    """The frames of the spans that hold any of `known`, and each clipped to the outermost such."""
+    low, high = np.searchsorted(known, frame_from(spans)).T
     row, frame = span_frames(spans)
-    heard = np.flatnonzero(known)
-    low, high = np.searchsorted(heard, frame_from(spans)).T
     usable = (high > low)[row]
     row, frame = row[usable], frame[usable]
-    held = values.copy()
-    held[frame] = values[np.clip(frame, heard[low[row]], heard[high[row] - 1])]
-    return held
+    return frame, np.clip(frame, known[low[row]], known[high[row] - 1])

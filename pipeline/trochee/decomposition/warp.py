@@ -14,8 +14,8 @@ LENGTHS = ("1", "2", "3", "4+")
 TAGS = len(LENGTHS) * len(POSITIONS)
 
 EVEN_RATIOS = np.full((len(LENGTHS), len(POSITIONS)), 0.5)
-RATIO_LIMITS = (0.2, 0.8)
-_LEAST_MOVEMENT_ST = 0.5
+RATIO_LIMITS = (0.2, 0.8)  # so that neither half of a foot is squeezed to nothing
+_LEAST_MOVEMENT_ST = 0.5  # more than jitter
 # A wider estimate counts as this many feet in a narrower one.
 _PRIOR_FEET = 15
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.timeline import Timeline, bridge, hold_ends, span_frames
-from trochee.pitch.trust import DISTURBANCES
+from trochee.pitch.trust import CLEAR, DISTURBANCES
 
 # An effect counts half once it rests on this many frames: its error is then about 0.3 st.
 _PRIOR_FRAMES = 20
@@ -35,8 +35,8 @@ def draw_to_weak_frames(timeline: Timeline, filled_st: NDArray, effects_st: NDAr
     """Correct a filled curve by the weak frames. Clear frames keep their values.
 
     The correction `d` is a random walk that is 0 at the clear frames: in each phrase it minimises
-    `sum(diff(d) ** 2) + sum((weight * (weak - filled - d)) ** 2)`. Beyond a phrase's outermost
-    frames there is no evidence of any movement, so the result is level there.
+    `sum(diff(d) ** 2) + sum((weight / CLEAR * (weak - filled - d)) ** 2)`. Beyond a phrase's
+    outermost frames there is no evidence of any movement, so the result is level there.
     """
     from scipy.linalg import solve_banded
 
@@ -46,7 +46,7 @@ def draw_to_weak_frames(timeline: Timeline, filled_st: NDArray, effects_st: NDAr
     if not len(frame):
         return filled_st
     miss = (timeline.weak_st - effects_st[timeline.disturbance] - filled_st)[frame]
-    pull = np.where(np.isfinite(miss), timeline.weak_weight[frame] ** 2, 0.0)
+    pull = np.where(np.isfinite(miss), (timeline.weak_weight[frame] / CLEAR) ** 2, 0.0)
     free, joined = ~clear[frame], np.diff(phrase) == 0
     bands = np.zeros((3, len(frame)))
     bands[0, 1:], bands[2, :-1] = -1.0 * (joined & free[:-1]), -1.0 * (joined & free[1:])

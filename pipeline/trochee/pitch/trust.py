@@ -24,8 +24,8 @@ DISTURBANCES = {
     "none": 1.0,
     "no phone": 0.0,
     "edge of a nasal": 0.45,
-    "in voiced": 0.15,
-    "in voiceless": 0.1,
+    "in voiced": 0.07,
+    "in voiceless": 0.05,
     **{
         f"{round(1000 * FRAME_STEP * lag)} ms after {kind}": float(share)
         for kind in ("voiced", "voiceless")
@@ -34,7 +34,8 @@ DISTURBANCES = {
 }
 _NO_PHONE, _NASAL_EDGE, _INSIDE, _AFTER = 1, 2, 3, 5
 
-_STRONG_EDGE = 0.9
+_STRONG_EDGE = 0.9  # a window half outside the voicing cannot be this periodic
+# Voicing is apart from the rest beyond the length of a consonant, and faint under this share of it.
 _STRAY_GAP: Seconds = 0.15
 _STRAY_SHARE = 0.1
 

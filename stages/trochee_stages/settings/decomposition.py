@@ -12,7 +12,7 @@ class PhraseSettings(Section):
 
     method: Literal["refined", "wavelet", "reichel", "register"] = Field(
         "refined",
-        description="refined (wavelets, then foot edges and accent templates), wavelet (the "
+        description="refined (a stiff baseline, told from the accents by templates), wavelet (a "
         "low-pass alone), reichel (straight baselines) or register (the speaker's level).",
     )
     ua_groups: bool = Field(

@@ -6,6 +6,7 @@ from trochee.decomposition.ua import ua_curve, ua_groups
 from trochee.decomposition.ua_layer import ua_phrase_curve
 from trochee.records import Interval, Phone, Phrase, Speech, Syllable, Tier
 from trochee.structure.read import read_speech
+from trochee.structure.units import make_units
 
 
 def morae(*words, phones=()):
@@ -74,3 +75,8 @@ def test_every_mora_of_real_labels_is_in_one_group(corpora):
             assert sum(one.start <= mora.start and mora.end <= one.end for one in groups) == 1
         accents = sum(bool(mora.head) for mora in speech.syllables)
         assert sum(np.isfinite(one.accent_end) for one in groups) == accents > 0
+
+
+def test_a_foot_ends_with_its_accent_phrase():
+    feet = make_units(morae("uAu", "uuu", "uuAu"), "foot", duration=1.0)
+    assert [(foot.start, foot.end) for foot in feet] == [(0.1, 0.3), (0.8, 1.0)]

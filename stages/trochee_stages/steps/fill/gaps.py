@@ -10,8 +10,14 @@ from numpy.typing import NDArray
 
 from trochee.decomposition import reichel, warp
 from trochee.decomposition.donors import Donors
-from trochee.decomposition.fill import Filler, fill_by_copy, fill_linearly, learn_filler
-from trochee.decomposition.matching import learn_coda_share, match_ratios, with_coda
+from trochee.decomposition.fill import (
+    Filler,
+    blur_long_gaps,
+    fill_by_copy,
+    fill_linearly,
+    learn_filler,
+)
+from trochee.decomposition.matching import learn_foot_warp, with_coda
 from trochee.decomposition.prosody_copy import Movement
 from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, span_frames
 from trochee.decomposition.weak_frames import draw_to_weak_frames, learn_disturbances
@@ -31,7 +37,7 @@ from trochee_stages.steps.phrase.parts import (
 )
 from trochee_stages.steps.sampling import sample_parts
 
-_SAMPLED_MINUTES = 60
+_SAMPLED_MINUTES = 60  # an hour of English holds about as many donors as are kept
 
 
 def fill_gaps(job: Job, engine: Engine) -> None:
@@ -63,13 +69,9 @@ def _learn(job: Job, engine: Engine) -> tuple[dict[str, Any], dict[str, Any], li
         parts = sample_parts(job, minutes=_SAMPLED_MINUTES)
         samples = engine.map(_sample_part, job, parts, label="Finding donors")
     if kind == "foot":
-        coda_share = learn_coda_share(samples, seed=job.settings.seed)
+        coda_share, ratios, measured, count = learn_foot_warp(samples, seed=job.settings.seed)
         samples = [(with_coda(line, coda_share), curve) for line, curve in samples]
-        totals = sum(warp.peak_totals(line, line.f0_st - curve) for line, curve in samples)
-        measured = warp.peak_ratios(np.asarray(totals))
-        ratios = match_ratios(samples, measured, seed=job.settings.seed).round(3)
-        metrics["measured_peak_ratios"] = _by_tag(measured.round(3))
-        metrics["rise_fall_feet"] = int(np.asarray(totals)[0].sum())
+        metrics = {"measured_peak_ratios": _by_tag(measured), "rise_fall_feet": count}
     model: dict[str, Any] = {
         "method": method,
         "peak_ratios": ratios.tolist(),
@@ -127,7 +129,7 @@ def _fill_part(job: Job, number: int, model: dict[str, Any]) -> tuple[Counter[st
     # The classes of a format 1 model were learned without the weak frames.
     if "disturbances_st" in model:
         effects_st = np.array([model["disturbances_st"][name] for name in DISTURBANCES])
-        filled_st = draw_to_weak_frames(timeline, filled_st, effects_st)
+        filled_st = draw_to_weak_frames(timeline, blur_long_gaps(timeline, filled_st), effects_st)
     tracks = timeline.split(filled_st)
     if job.settings.fill.smoothing == "savgol":
         tracks = [reichel.savgol_smooth(track) for track in tracks]

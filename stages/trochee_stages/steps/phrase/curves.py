@@ -33,9 +33,7 @@ from trochee_stages.steps.sampling import sample_parts
 _SAMPLED_MINUTES = 30
 # Phrase curves need at least this share of units to have company in their phrase.
 _LEAST_CONNECTED = 0.6
-_LEAST_UNITS = 8
-# A speaker's range counts half once it rests on this many seconds of voicing.
-_RANGE_SECONDS = 5.0
+_LEAST_UNITS = 8  # with fewer, a template cannot be told from a curve
 _FROM_REGISTER = "so pitch is measured from each speaker's register, with no phrase curve."
 
 
@@ -96,14 +94,7 @@ def _sample_part(job: Job, number: int, model: dict[str, Any]) -> tuple[Slices, 
 
 def _registers(job: Job, laid: Laid, usual_st: float) -> phrase.Registers:
     known = pitch.load_registers(job)
-    own = [known[speaker] for speaker in laid.speakers]
-    stretch = [
-        np.clip(one.range_st / usual_st, 0.5, 2.0) ** (one.seconds / (one.seconds + _RANGE_SECONDS))
-        for one in own
-    ]
-    return phrase.Registers(
-        laid.timeline.per_frame([one.level_st for one in own]), laid.timeline.per_frame(stretch)
-    )
+    return phrase.spread_registers(laid.timeline, [known[one] for one in laid.speakers], usual_st)
 
 
 def _curve_part(job: Job, number: int, model: dict[str, Any]) -> pd.DataFrame:
@@ -157,11 +148,5 @@ def _curves(
 
 def _baselines(job: Job, number: int, timeline: Timeline) -> reichel.Baselines:
     """Reichel's phrases, from every measured frame: the paper has no trust weights."""
-    tracks = units.load_tracks(job, number)
-    counts = [len(track.speech.syllables) for track in tracks]
-    track = np.repeat(np.arange(len(counts)), counts)
-    spans = np.array([one[:2] for own in tracks for one in own.speech.syllables])
-    limits = timeline.track_spans[track]
-    spans = spans.reshape(-1, 2) + timeline.track_shift[track, None]
-    f0_st = measured_st(job, number)
-    return reichel.baseline_phrases(f0_st, spans.clip(limits[:, :1], limits[:, 1:]), track)
+    syllables = [track.speech.syllables for track in units.load_tracks(job, number)]
+    return reichel.baseline_phrases(measured_st(job, number), *timeline.place(syllables))
