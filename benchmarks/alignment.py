@@ -1,14 +1,16 @@
-"""How well alignment and segmental effects are measured and compared.
+"""How well alignment is measured and compared.
 
-    python benchmarks/alignment.py [peaks] [coverage] [segmental] [compare] [arctic] [scale]
+    python benchmarks/alignment.py [accents] [skill] [peaks] [derry] [compare] [scale]
 
 Generated corpora go through the real stages. Those of PitchTiers bypass pitch tracking only.
 """
 
 import argparse
 import resource
+import shutil
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,23 +19,27 @@ from common import CORPORA, print_table, run
 
 from trochee.alignment.anchors import take_contours
 from trochee.alignment.apm import fit_accent
-from trochee.alignment.comparison import compare_alignment
+from trochee.alignment.comparison import TIME_ALLOWANCE, compare_alignment
+from trochee.alignment.differences import compare_measure, turn_delays
 from trochee.alignment.feet import Feet
-from trochee.alignment.model import PARTS, STRUCTURES, WEIGHTS
-from trochee.alignment.segmental_model import SegmentalModel
+from trochee.alignment.model import PARTS
+from trochee.formats.pitchtier import write_pitchtier
 from trochee.formats.results import read_results
+from trochee.scales import to_hertz, to_semitones
 from trochee.simulation.corpus import Condition, generate_utterances, truth_table, write_corpus
 from trochee.simulation.inventory import ACCENTS
-from trochee_stages.steps import apm, cluster, segmental, stylise
+from trochee_stages.commands.compare.run import measure
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import apm, cluster, export, stylise, turning_points
 
-PLANTED = SegmentalModel(
-    perturbation_st={"voiceless": 2.0, "voiced": 0.7},
-    decay=0.025,
-    nasal_st=-0.4,
-    vowel_height={"high": 1.15, "low": 0.88},
-    slope=20.0,
-    location=dict.fromkeys(STRUCTURES, 0.08),
-)
+ONE = ACCENTS["early-peak"]
+# Sentences of the Derry corpus that differ in one respect, the reference first.
+DERRY_SETS = {
+    "Prenuclear foot size": ("prenuclear", "A0221", "A0131", "A0321", "A0423"),
+    "Prenuclear anacrusis": ("prenuclear", "A0423", "A1422", "A2422", "A3422"),
+    "Nuclear foot size": ("nuclear", "A0221", "A1211", "A1231", "A1241"),
+    "Syllables before the nucleus": ("nuclear", "A1111", "A0221", "A0321", "A0423"),
+}
 
 
 def analyse(folder, count, *settings, audio=False, until="apm", **options):
@@ -51,14 +57,138 @@ def analyse(folder, count, *settings, audio=False, until="apm", **options):
     return job, units.sort_values("row").set_index("row")
 
 
+def accents(folder, corpora=12):
+    """One planted accent: do its weights come back, and do their intervals cover?"""
+    found, counts = {False: [], True: []}, []
+    for seed in range(corpora):
+        job, _ = analyse(folder / str(seed), 120, classes=1, speakers=1 + seed % 4, seed=seed)
+        counts.append(cluster.load_classes(job)[["class", "accent"]].nunique())
+        for by_accent, weights in found.items():
+            table = apm.load_apm(job, accents=by_accent).query("anchor == 'peak' and foot == 1")
+            for row in table.query("status in ('ok', 'slice')").to_dict("records"):
+                true = ONE.apm[row["structure"]][ONE.peak]
+                for name, weight in zip(PARTS, true, strict=False):
+                    if (low := row[f"{name}_low"]) < (high := row[f"{name}_high"]):
+                        error = abs(row[name] - weight)
+                        weights.append((row["structure"], low <= weight <= high, error))
+    print_table(("Classes", "Accents"), [np.array(counts).T.tolist()])
+    rows = []
+    for by_accent, weights in found.items():
+        table = pd.DataFrame(weights, columns=["structure", "covered", "error"])
+        errors = table.query("structure == 'polysyllabic'")["error"]
+        figures = (
+            f"{table['covered'].mean():.1%}",
+            f"{errors.median():.3f}",
+            f"{errors.max():.3f}",
+        )
+        rows.append(("apm_accents.csv" if by_accent else "apm.csv", len(table), *figures))
+    print_table(("Table", "Intervals", "Covered", "Median error, polysyllables", "Worst"), rows)
+
+
+def deal(job, folder):
+    """Copy a corpus, with each class's accent curves dealt at random and stretched evenly.
+
+    The phrase curves and the voicing stay, so the copy has gaps where the original does.
+    """
+    units, frames = export.load_units(job), pd.read_parquet(job.out / "frames.parquet")
+    rng, donor = np.random.default_rng(0), np.arange(len(units))
+    for rows in units.groupby("class").indices.values():
+        donor[rows] = rng.permutation(rows)
+    phrase_st = to_semitones(frames["phrase_hz"])
+    accent_st, at = to_semitones(frames["filled_hz"]) - phrase_st, frames["time"].to_numpy()
+    files = frames.groupby("file").indices
+    spans = [
+        files[file][slice(*np.searchsorted(at[files[file]], (start, end)))]
+        for file, start, end in units[["file", "start", "end"]].itertuples(index=False)
+    ]
+    dealt = accent_st.copy()
+    for own, other in zip(spans, (spans[row] for row in donor), strict=True):
+        places = np.linspace(0, len(other) - 1, len(own))
+        dealt[own] = np.interp(places, np.arange(len(other)), accent_st[other])
+    f0_hz = np.where(frames["f0_hz"].notna(), to_hertz(phrase_st + dealt), np.nan)
+    without = shutil.ignore_patterns("*.flac", "*.wav", "*.Pitch", "*.PitchTier", ".trochee")
+    shutil.copytree(job.corpus, folder, ignore=without, dirs_exist_ok=True)
+    for file, rows in files.items():
+        write_pitchtier(folder / f"{file}.PitchTier", at[rows], f0_hz[rows], at[rows[-1]] + 0.01)
+    return folder
+
+
+def skill(folder):
+    """The headline skill, beside that of the same curves dealt out at random."""
+    share = np.linspace(0, 0.9, len(ONE.anchors))[:, None] * [1, 1, 1, 0]
+    even = {"even": replace(ONE, apm=dict.fromkeys(ONE.apm, share))}
+    jobs = {
+        name: analyse(folder / name, 200, classes=classes, speakers=4, until="export")[0]
+        for name, classes in (("planted", 1), ("fixed-share", even))
+    }
+    for name in ("derry", "arctic-slt"):
+        jobs[name] = run(CORPORA / name, folder / name, until="export")
+    for name in [name for name in jobs if name != "fixed-share"]:
+        corpus = deal(jobs[name], folder / f"{name}-dealt")
+        jobs[f"{name}, dealt"] = run(corpus, folder / f"{name}-dealt-out", until="apm")
+    rows = []
+    for name, job in jobs.items():
+        metrics = read_summary(job, "apm").metrics
+        rows.append(
+            (name, *(metrics.get(key) for key in ("skill", "skill_low", "skill_high", "peak_r")))
+        )
+        table = apm.load_apm(job, accents=True).query(
+            "anchor == 'peak' and structure == 'polysyllabic'"
+        )
+        shown = table[["accent", "n", *PARTS, "r", "skill", "skill_low", "skill_high", "status"]]
+        print_table([name, *shown.columns[1:]], shown.round(2).itertuples(index=False))
+    print_table(("Corpus", "Skill", "Low", "High", "peak_r"), rows)
+
+
+def derry(folder):
+    """Turning points and peak delays against Antoin Rodgers's marks, and the rise in hiatus."""
+    job = run(CORPORA / "derry", folder / "derry", until="export")
+    units = export.load_units(job).query("tier_accent == 'L*H'")
+    marks = units[["tier_l_s", "tier_h_s"]].astype(float)
+    rows = []
+    for column, mark in (
+        ("rise_start_s", "tier_l_s"),
+        ("rise_end_s", "tier_h_s"),
+        ("peak_s", "tier_h_s"),
+    ):
+        error = (units[column] - marks[mark]).abs()
+        rows.append(
+            (
+                column,
+                len(units),
+                f"{1 - (error <= 0.05).mean():.1%}",
+                f"{1000 * error.median():.0f}",
+            )
+        )
+    print_table(("Column", "Feet", "Over 50 ms off, or missing", "Median error (ms)"), rows)
+
+    rows = []
+    for title, (place, *sentences) in DERRY_SETS.items():
+        names = [f"{place}-{sentence}" for sentence in sentences]
+        found = measure(job, "tier_design", conditions=names)["peak_delay"]["differences"]
+        own = units[units["tier_design"].isin(names)]
+        delay = marks["tier_h_s"][own.index] - own["start"]
+        condition = pd.Index(names).get_indexer(own["tier_design"])
+        marked = compare_measure(
+            "", delay.to_numpy(), Feet.from_table(own), condition, names, allowance=0
+        ).pairs
+        means = 1000 * delay.groupby(condition).mean()
+        ours = [row["difference_ms"] for row in found if row["from_start_of"] == "foot"]
+        columns = (ours, [1000 * pair.value for pair in marked[: len(ours)]], means[1:] - means[0])
+        rows.append((title, *(", ".join(f"{ms:+.0f}" for ms in column) for column in columns)))
+    print_table(("Peak delay (ms)", "`compare`", "His marks", "His marks, speakers ignored"), rows)
+    print(
+        measure(run(CORPORA / "hiatus", folder / "hiatus", until="export"), "sequence")["sentence"],
+        end="\n\n",
+    )
+
+
 def peaks(folder):
     """Predict each true peak from apm.csv, as a user would."""
     rows = []
     for classes, model, audio in (
         (3, "bell-labs", True),
         (8, "bell-labs", True),
-        (3, "bell-labs", False),
-        (5, "bell-labs", False),
         (3, "fujisaki", False),
     ):
         place = folder / f"{classes}-{model}-{audio}"
@@ -75,54 +205,7 @@ def peaks(folder):
     print_table(("Corpus", "Feet", "Median error (ms)", "In the worst class"), rows)
 
 
-def coverage(folder):
-    """Fit disjoint groups of speakers from one large run, and count the intervals that hold."""
-    job, units = analyse(folder, 2400, speakers=96, speaker_shift=0.008, until="cluster")
-    contours, speaker = stylise.load_contours(job), pd.factorize(units["speaker"])[0]
-    rows = []
-    for size in (1, 4, 16):
-        found = []
-        for _, feet in units.groupby([speaker // size, "class"]):
-            true = ACCENTS[feet["accent"].mode()[0]]
-            table = fit_accent(take_contours(contours, feet.index.to_numpy()), feet).table
-            for row in table.query("anchor == 'peak' and fitted_on == 'structure'").itertuples():
-                for name, weight in zip(WEIGHTS, true.apm[row.structure][true.peak], strict=True):
-                    low, high = getattr(row, f"{name}_low"), getattr(row, f"{name}_high")
-                    if name in PARTS and low < high:
-                        found.append(
-                            (low <= weight <= high, abs(getattr(row, name) - weight), row.n)
-                        )
-        covered, error, tokens = np.transpose(found)
-        figures = (f"{np.median(tokens):.0f}", f"{covered.mean():.1%}", f"{np.median(error):.3f}")
-        rows.append((size, len(found), *figures))
-    print_table(("Speakers", "Intervals", "Feet an APM", "Covered", "Median error"), rows)
-
-
-def segmental_effects(folder):
-    planted = {
-        ("perturbation", "voiceless"): PLANTED.perturbation_st["voiceless"],
-        ("perturbation", "voiced"): PLANTED.perturbation_st["voiced"],
-        ("perturbation decay", "all"): PLANTED.decay,
-        ("nasal", "all"): PLANTED.nasal_st,
-        ("vowel height", "high / mid"): PLANTED.vowel_height["high"],
-        ("vowel height", "low / mid"): PLANTED.vowel_height["low"],
-        ("sigmoid slope", "all"): PLANTED.slope,
-        ("sigmoid location", "all"): PLANTED.location["voiced"],
-    }
-    columns = []
-    for audio in (False, True):
-        job, _ = analyse(folder / str(audio), 500, effects=PLANTED, audio=audio, until="segmental")
-        found = {
-            (row.effect, row.level): f"{row.estimate:.3g} [{row.low:.3g}, {row.high:.3g}]"
-            for row in segmental.load_segmental(job).itertuples()
-        }
-        columns.append([found.get(key, "not given") for key in planted])
-    names = [f"{effect}, {level}".removesuffix(", all") for effect, level in planted]
-    rows = zip(names, planted.values(), *columns, strict=True)
-    print_table(("Effect", "Planted", "From PitchTiers", "From audio"), rows)
-
-
-def compare(folder, draws=200):
+def compare(folder, draws=100):
     """From one large run, draw 100 feet a condition, by whole recordings, and compare them."""
     conditions = {"a": Condition(), "late": Condition(shift=0.02), "fast": Condition(rate=1.25)}
     conditions["mix"] = Condition()
@@ -130,7 +213,8 @@ def compare(folder, draws=200):
     rows = []
     for classes in (1, 3):
         options = {"classes": classes, "conditions": conditions, "until": "cluster"}
-        job, units = analyse(folder / str(classes), 1600, **options)
+        job, units = analyse(folder / str(classes), 800, **options)
+        turns = turning_points.measure_units(job)
         contours, rng = stylise.load_contours(job), np.random.default_rng(0)
         rare = (units["condition"] == "mix") & (units["accent"] == "early-peak")
         units = units[~rare | (rng.random(len(units)) < 0.3)]
@@ -143,9 +227,13 @@ def compare(folder, draws=200):
                     Feet.from_table(feet),
                     feet["class"].to_numpy(dtype=str),
                     feet["condition"].to_numpy(dtype=str),
+                    accents=feet["class_accent"].to_numpy(dtype=str),
                 )
                 shift = result.shared.query("anchor == 'peak'")["difference_ms"].mean()
-                found.append((result.p_value < 0.05, shift, result.peak_delay_p_value < 0.05))
+                own, second = Feet.from_table(feet), (feet["condition"] == other).to_numpy(int)
+                peak, _ = turn_delays(turns.loc[feet.index], feet["start"].to_numpy(), own.length)
+                delay = compare_measure("", peak, own, second, "ab", allowance=TIME_ALLOWANCE)
+                found.append((result.p_value < 0.05, shift, delay.p_value < 0.05))
             rejects, shift, delay = np.nanmean(found, axis=0)
             figures = (f"{rejects:.1%}", f"{shift:+.1f}", f"{delay:.1%}")
             rows.append((titles[other], classes, units["class"].nunique(), *figures))
@@ -158,20 +246,6 @@ def _draw(units, condition, rng):
     units = units[units["condition"] == condition]
     codes = pd.factorize(units["file"])[0]
     return units.iloc[np.argsort(rng.permutation(codes.max() + 1)[codes], kind="stable")[:100]]
-
-
-def arctic(folder):
-    job = run(CORPORA / "arctic-slt", folder / "out", until="segmental")
-    table = apm.load_apm(job).query("anchor == 'peak' and structure == 'polysyllabic'")
-    columns = ["class", "foot", "shape", "n", *WEIGHTS, "r", "error_ms", "status"]
-    largest = table.loc[table["n"][table["shape"] == "peak"].idxmax(), "class"]
-    for shown in (
-        table[columns].round(2),
-        apm.load_rules(job).query(f"`class` == {largest!r}").round(3),
-        segmental.load_segmental(job).round(3),
-        segmental.load_fit(job),
-    ):
-        print_table(list(shown.columns), shown.itertuples(index=False))
 
 
 def scale(folder, count=1_000_000):
@@ -190,14 +264,7 @@ def scale(folder, count=1_000_000):
     )
 
 
-SECTIONS = {
-    "peaks": peaks,
-    "coverage": coverage,
-    "segmental": segmental_effects,
-    "compare": compare,
-    "arctic": arctic,
-    "scale": scale,
-}
+SECTIONS = {section.__name__: section for section in (accents, skill, peaks, derry, compare, scale)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -21,6 +21,7 @@ from trochee.alignment.anchors import (
 from trochee.alignment.apm import apm_design
 from trochee.alignment.feet import Feet
 from trochee.alignment.regression import by_group, fit_linear, indicators
+from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 
 # Halves of a normal distribution are 2.65 standard deviations apart, and of a uniform one 3.46.
@@ -56,11 +57,16 @@ def _timing_gap(
     return float(np.median(np.abs(fit.coefficients[:, 0]) / np.maximum(fit.scale, 0.005)))
 
 
+def _as_measured(curves: NDArray, weight: NDArray, usual: NDArray) -> NDArray:
+    """Put the `usual` curve in the gaps, so that classes cannot differ by their filling alone."""
+    seen = np.minimum(weight / CLEAR, 1.0)
+    offset = (seen * (curves - usual)).sum(axis=1) / np.maximum(seen.sum(axis=1), 1e-9)
+    return seen * curves + (1 - seen) * (usual + offset[:, None])
+
+
 def _alike(first: NDArray, second: NDArray) -> bool:
-    shapes = {find_outline(first).shape, find_outline(second).shape}
-    if "level" in shapes:
-        return False
-    return len(shapes) == 1 or np.corrcoef(first, second)[0, 1] >= ALIKE
+    same = find_outline(first).shape == find_outline(second).shape
+    return same or np.corrcoef(first, second)[0, 1] >= ALIKE
 
 
 def find_families(
@@ -76,24 +82,26 @@ def find_families(
     curves, family = sounded_curves(contours, feet.span), classes.copy()
 
     def one_accent(first: int, second: int) -> bool:
-        if not _alike(means[first], means[second]):
-            return False
+        sizes = {name: (family == name).sum() for name in (first, second)}
         rows = np.flatnonzero((family == first) | (family == second))
-        joined = curves[rows].mean(axis=0)
-        outline = find_outline(joined)
-        if outline.shape == "level":
-            return False
-        smaller = min((family == first).sum(), (family == second).sum())
-        rows = rows[:: max(1, smaller // MOST_TOKENS)]
+        rows = rows[:: max(1, min(sizes.values()) // MOST_TOKENS)]
         later, conditions = family[rows] == second, indicators(condition[rows])
+        usual = means[max(sizes, key=lambda name: sizes[name])]
+        own = _as_measured(curves[rows], contours.weight[rows], usual)
+        pair = own[~later].mean(axis=0), own[later].mean(axis=0)
+        joined = np.average([means[name] for name in sizes], axis=0, weights=list(sizes.values()))
+        outline = find_outline(joined)
+        shapes = {find_outline(means[name]).shape for name in sizes} | {outline.shape}
+        if "level" in shapes or not _alike(*pair):
+            return False
         if np.minimum(later @ conditions, ~later @ conditions).sum() < SHARED_TOKENS:
             return conditions.shape[1] > 1
         if np.ptp(joined) < KEPT * min(np.ptp(means[first]), np.ptp(means[second])):
             return False
-        if _shape_gap(curves[rows], later, conditions) >= SEPARATE:
+        if _shape_gap(own, later, conditions) >= SEPARATE:
             return False
-        pair = take_contours(contours, rows), feet.take(rows)
-        return _timing_gap(*pair, outline, later, conditions) < SEPARATE
+        these = take_contours(contours, rows), feet.take(rows)
+        return _timing_gap(*these, outline, later, conditions) < SEPARATE
 
     apart: set[tuple[int, int]] = set()
     means = {name: curves[family == name].mean(axis=0) for name in np.unique(family)}
