@@ -1,6 +1,6 @@
 """Syllables, foot heads and alignments found without TextGrids, scored against TextGrids.
 
-python benchmarks/unaligned.py [--every N] [--only sound|transcripts]
+python benchmarks/unaligned.py [--every N] [--only sound|transcripts|stress]
 """
 
 import argparse
@@ -19,8 +19,9 @@ from trochee.errors import InputError
 from trochee.formats.audio import audio_info, read_audio
 from trochee.pitch.track import track_pitch
 from trochee.records import Speech
-from trochee.segmentation.align import align_transcript
+from trochee.segmentation.align import align_transcript, level_db
 from trochee.segmentation.prominence import mark_heads
+from trochee.segmentation.stress import vowel_prominence
 from trochee.segmentation.syllables import find_speech
 from trochee.structure.read import read_speech
 
@@ -129,21 +130,49 @@ def from_transcripts(folder: str, damage: str, every: int) -> list[object]:
     ]
 
 
+def stress_from_sound(folder: str, damage: str, every: int) -> list[object]:
+    """Which vowel is stressed, in words of two vowels that are not schwa, by the sound alone."""
+    right: dict[int, list[bool]] = {0: [], 1: []}
+    for path, given, _ in recordings(folder, damage, every):
+        samples, rate = read_audio(path)
+        level = level_db(soxr.resample(samples, rate, 16000) * 2**15)
+        for word in given.words:
+            vowels = [
+                p for p in given.phones if p.kind == "vowel" and word.start <= p.start < word.end
+            ]
+            labels = tuple(vowel.label.upper() for vowel in vowels)
+            mains = [label[-1] == "1" for label in labels]
+            if len(mains) == 2 and sum(mains) == 1 and not {"AH0", "AX0"} & set(labels):
+                scores = vowel_prominence(
+                    labels,
+                    [v.end - v.start for v in vowels],
+                    [level[int(v.start * 100) : int(v.end * 100) + 1].max() for v in vowels],
+                    before_pause=any(phrase.end == word.end for phrase in given.phrases),
+                )
+                right[mains.index(True)].append(mains[scores.argmax()])
+    shares = [f"{np.mean(each):.0%} of {len(each)}" if each else "" for each in right.values()]
+    return [sum(map(len, right.values())), *shares]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="use one recording in so many")
-    parser.add_argument("--only", choices=["sound", "transcripts"])
+    parser.add_argument("--only", choices=["sound", "transcripts", "stress"])
     options = parser.parse_args()
     sets = [(name, folder, damage, step * options.every) for name, folder, damage, step in SETS]
-    if options.only != "transcripts":
+    if options.only in (None, "sound"):
         header = ["Speech", "Vowels", "Nuclei, within 25 ms", "Nuclei, strictly inside"]
         header += ["Heads, audio alone", "Heads, given syllables", "Every syllable a head"]
         print_table(header, ([name, *from_sound(*rest)] for name, *rest in sets))
-    if options.only != "sound":
+    if options.only in (None, "transcripts"):
         header = ["Speech", "Aligned", "Vowel onset error (median)", "Within 25 ms"]
         header += ["Wrong transcripts refused", "Times real time, one core"]
         english = [each for each in sets if each[0] != "spanish-ipa"]
         print_table(header, ([name, *from_transcripts(*rest)] for name, *rest in english))
+    if options.only in (None, "stress"):
+        header = ["Speech", "Words", "Early stress right", "Late stress right"]
+        plain = [each for each in sets if not each[2] and each[0] != "spanish-ipa"]
+        print_table(header, ([name, *stress_from_sound(*rest)] for name, *rest in plain))
 
 
 if __name__ == "__main__":

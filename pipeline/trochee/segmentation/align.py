@@ -1,7 +1,7 @@
 """Align English speech with its transcript: PocketSphinx for the times, CMUdict for stress."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
@@ -25,6 +25,7 @@ from trochee.segmentation.decoder import (
     script_grammar,
     sequence_grammar,
 )
+from trochee.segmentation.stress import choose_stress, stress_rivals, vowel_prominence
 from trochee.segmentation.transcript import pronunciations, read_script
 
 HOP = RATE // FRAMES_A_SECOND
@@ -48,6 +49,7 @@ class Alignment:
     phones: tuple[Interval, ...]
     words: tuple[Interval, ...]
     unknown_words: tuple[str, ...]
+    guessed_stress: tuple[str, ...] = ()  # words that the dictionary stresses in several ways
 
 
 def available() -> bool:
@@ -73,12 +75,13 @@ def align_transcript(audio_path: Path, text: str, *, channel: int | None = None)
     samples = _prepare(*read_audio(audio_path, channel=channel))
     if len(samples) < 5 * HOP:
         raise InputError(f"{name}: the recording is silent or too short. Replace it or remove it")
-    if duration > PIECE:
-        return _intervals(_place_in_pieces(name, samples, grammar), duration)
-    spans = _place(samples, grammar)
+    spans = (
+        _place_in_pieces(name, samples, grammar) if duration > PIECE else _place(samples, grammar)
+    )
     if spans is None:
         raise _mismatch(name)
-    return _intervals(spans, duration)
+    spans, guessed = _settle_stress(spans, level_db(samples))
+    return replace(_intervals(spans, duration), guessed_stress=guessed)
 
 
 def _mismatch(name: str, where: str = "") -> InputError:
@@ -139,13 +142,18 @@ def _place(samples: NDArray, grammar: Grammar) -> list[Span] | None:
     return None
 
 
-def _loud_frames(samples: NDArray) -> NDArray:
-    """The frames that are surely speech. Silence fits any transcript, so only these are judged."""
+def level_db(samples: NDArray) -> NDArray:
+    """The level of each frame of 16-bit samples at `RATE`, over 30 ms."""
     frames = len(samples) // HOP
     energy = np.square(samples[: frames * HOP].reshape(frames, HOP), dtype=np.float32).mean(axis=1)
-    level_db = 10 * np.log10(np.convolve(energy, np.ones(3), mode="same") + 1.0)
-    top, floor = np.quantile(level_db, [0.995, 0.05])
-    return level_db >= max(top - 18.0, (top + floor) / 2)
+    return 10 * np.log10(np.convolve(energy, np.ones(3), mode="same") + 1.0)
+
+
+def _loud_frames(samples: NDArray) -> NDArray:
+    """The frames that are surely speech. Silence fits any transcript, so only these are judged."""
+    level = level_db(samples)
+    top, floor = np.quantile(level, [0.995, 0.05])
+    return level >= max(top - 18.0, (top + floor) / 2)
 
 
 def _covered(spans: list[Span], frames: int) -> NDArray:
@@ -206,6 +214,23 @@ def _pieces(spans: list[Span]) -> Iterator[list[Span]]:
             middle = sum(cut.edges) // 2
             pending.append([cut._replace(edges=(middle, cut.edges[-1])), *piece[at + 1 :]])
             pending.append([*piece[:at], cut._replace(edges=(cut.edges[0], middle))])
+
+
+def _settle_stress(spans: list[Span], level: NDArray) -> tuple[list[Span], tuple[str, ...]]:
+    """Stress each word that may be stressed in several ways as it was said, and list them."""
+    settled, guessed = list(spans), []
+    for at, (word, edges, _) in enumerate(spans):
+        if not word or len(rivals := stress_rivals(word.label, word.phones)) < 2:
+            continue
+        peaks = [level[first : stop + 1].max(initial=0.0) for first, stop in pairwise(edges)]
+        last = at + 1 == len(spans) or spans[at + 1].word is None
+        durations = (np.diff(edges) / FRAMES_A_SECOND).tolist()
+        prominence = vowel_prominence(word.phones, durations, peaks, before_pause=last)
+        previous = spans[at - 1].word if at else None
+        phones = choose_stress(rivals, prominence, previous.label if previous else "")
+        settled[at] = spans[at]._replace(word=word._replace(phones=phones))
+        guessed.append(word.label.lower())
+    return settled, tuple(guessed)
 
 
 def _intervals(spans: list[Span], duration: Seconds) -> Alignment:

@@ -30,7 +30,7 @@ USUAL_FIT = {True: 0.6, False: 0.5}
 MOST_SEGMENTS = 40
 # In standard errors: set so that under 2% of the recordings of each sound corpus are flagged.
 POOR_FIT, BETTER_FIT = 1.6, 1.0
-PLAIN_FIT = 4.5  # standard errors above 0, which wrong labels hardly reach: never called poor
+PLAIN_FIT = 3.7  # standard errors above 0, which wrong labels hardly reach: never called poor
 
 _REACH = round(MAX_LAG / FRAME_STEP)
 LAGS = FRAME_STEP * np.arange(-_REACH, _REACH + 1)

@@ -19,6 +19,7 @@ INSTALL = 'install the extra "align" (in the checkout: pip install ".[align]")'
 class Aligned:
     tiers: tuple[Tier, ...] = ()
     error: str = ""  # why there are none, without the file's name
+    guessed_stress: tuple[str, ...] = ()
 
 
 @cache
@@ -38,7 +39,9 @@ def align(job: Job, audio: Path, audio_hash: str, text: str, channel: int | None
         return store.read_records(path, Aligned)[0]
     try:
         found = align_transcript(audio, text, channel=channel)
-        outcome = Aligned((Tier("words", found.words), Tier("phones", found.phones)))
+        outcome = Aligned(
+            (Tier("words", found.words), Tier("phones", found.phones)), "", found.guessed_stress
+        )
     except InputError as error:
         outcome = Aligned(error=str(error).partition(f"{audio.name}: ")[2] or str(error))
     store.write_records(path, [outcome], Aligned)

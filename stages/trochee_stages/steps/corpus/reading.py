@@ -1,6 +1,7 @@
 """Reading a whole corpus, for the stage and for `trochee check` alike."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,7 +17,7 @@ from trochee.structure.tiers import BY_TURNS, NO_TIER
 from trochee.structure.units import make_units
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus import aligning
-from trochee_stages.steps.corpus.notes import describe_files
+from trochee_stages.steps.corpus.notes import describe_files, with_counts
 from trochee_stages.steps.corpus.partition import Save, partition
 from trochee_stages.steps.corpus.plan import Plan, make_plan, spread_evenly
 from trochee_stages.steps.corpus.remedies import finish_advice
@@ -78,6 +79,10 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     finish_advice(job, tally)
     tally.unread = sorted(set(tally.unread) - _named_files(job))
     notes = [*listing.notes, *notes, *describe_files(tally, ids)]
+    if fold(metadata.speaker_column) not in ("", "speaker"):
+        notes.append(
+            f'Speakers come from the column "{metadata.speaker_column}" of {listing.metadata}.'
+        )
     columns = [name for name in next(iter(metadata.rows.values()), {}) if name != "speaker"]
     filled = [number for number, each in enumerate(tallies) if each.usable]
     return Findings(plan, tally, filled, notes, columns)
@@ -106,7 +111,13 @@ def _settle_alignments(
         return [replace(s, alignment="expected") if s.alignment else s for s in sources], [note]
     failed = [source for source in tried if source.alignment == "failed"]
     if len(failed) <= len(tried) / 2:
-        return sources, [f"{len(tried) - len(failed)} of {len(tried)} transcripts were aligned."]
+        notes = [f"{len(tried) - len(failed)} of {len(tried)} transcripts were aligned."]
+        if guessed := Counter(word for source in tried for word in source.guessed_stress):
+            notes.append(
+                "Stress was guessed, from the sound and the word before, in words that have "
+                f"several: {with_counts(guessed, 8)}. If it matters, check them in textgrids/."
+            )
+        return sources, notes
     note = (
         f"No transcript was used, since {len(failed)} of {len(tried)} could not be aligned. "
         f"{failed[0].recording.id}: {failed[0].alignment_error}"
@@ -232,5 +243,7 @@ def _no_recordings(job: Job, listing: Listing) -> InputError:
 def _read_metadata(job: Job, name: str | None, ids: list[str], problems: list[Problem]) -> Metadata:
     if name is None:
         return Metadata()
-    encoding = job.settings.input.encoding
-    return read_metadata(job.root / name, ids, encoding=encoding, warn=warn_into(problems, name))
+    asked, warn = job.settings.input, warn_into(problems, name)
+    return read_metadata(
+        job.root / name, ids, speaker=asked.speaker_column, encoding=asked.encoding, warn=warn
+    )

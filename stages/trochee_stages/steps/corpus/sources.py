@@ -38,6 +38,7 @@ class Source:
     # "expected" where a check takes it that it will be, or else "aligned" or "failed".
     alignment: str = ""
     alignment_error: str = ""
+    guessed_stress: tuple[str, ...] = ()
     error: str = ""  # why it cannot be used
 
     @property
@@ -96,8 +97,13 @@ def look_at(job: Job, source: Source, *, checking: bool) -> Source:
         return source
     if checking or not aligning.available():
         return replace(source, alignment="waiting")
-    failure = aligning.align(job, path, digest, read.transcript, chosen_channel(job, source)).error
-    return replace(source, alignment="failed" if failure else "aligned", alignment_error=failure)
+    made = aligning.align(job, path, digest, read.transcript, chosen_channel(job, source))
+    return replace(
+        source,
+        alignment="failed" if made.error else "aligned",
+        alignment_error=made.error,
+        guessed_stress=made.guessed_stress,
+    )
 
 
 def chosen_channel(job: Job, source: Source) -> int | None:
