@@ -32,6 +32,7 @@ from trochee_stages.steps import cluster, generator, merge, stylise
 
 PHRASE_SOURCES = ("class", "usual", "recording")
 AUDIO_SENTENCES = 100
+OWN_SIZES = "APM model, told each accent's size"
 
 
 def link(folder, paths):
@@ -67,12 +68,13 @@ def stretched_templates(job):
 
 
 def variants(loaded, job):
-    """The methods that share one analysis, and so are told exactly the same."""
+    """The methods that share one analysis, and so are told the same, but for OWN_SIZES."""
     model = loaded.model
     accents, heights, intrinsic_st = stretched_templates(job)
     bare = replace(model, effects=SegmentalModel(), heights=HeightModel(), intrinsic_st={})
     return {
         "APM model": model,
+        OWN_SIZES: model,
         "Linearly stretched template": replace(
             model, accents=accents, heights=heights, intrinsic_st=intrinsic_st
         ),
@@ -93,9 +95,14 @@ def generate(model_folder, test, out, models, sources):
         parts = analyse(job, engine, loaded, Request())
     contours = {}
     for source in sources:
-        request = Request(phrase=source)
-        readings = [one for part in parts for one in read_part(job, part, loaded, request)]
+        sized = {
+            size: [
+                one for part in parts for one in read_part(job, part, loaded, Request(source, size))
+            ]
+            for size in ("class", "recording")
+        }
         for name, model in models(loaded).items():
+            readings = sized["recording" if name == OWN_SIZES else "class"]
             contours[name, source] = np.concatenate(list(map(Voice(model).contour_hz, readings)))
     classes = len(cluster.load_prototypes(job)), len(loaded.model.phrase.classes)
     units = sum(len(reading.score.events) for reading in readings)

@@ -34,8 +34,9 @@ def run(job: Job, engine: Engine) -> None:
     usable = table[modelled(table, models)]
     if usable.empty:
         note = "Segmental effects were not measured: they need feet or syllables with phones."
-        empty = (pd.DataFrame(columns=columns) for columns in (CURVE_COLUMNS, FIT_COLUMNS))
-        _write(job, [], *empty, {"effects": SegmentalModel().to_dict(), "mean_scale": 1.0}, [note])
+        curves, scores = pd.DataFrame(columns=CURVE_COLUMNS), pd.DataFrame(columns=FIT_COLUMNS)
+        model = {"effects": SegmentalModel().to_dict(), "mean_scale": 1.0}
+        _write(job, [], curves, scores, model, [note])
         return
     feet = sample_units(job, usable, most=MOST_FEET)
     contours = take_contours(stylise.load_contours(job), feet.index.to_numpy())

@@ -58,6 +58,12 @@ def test_the_dip_in_nasals_comes_back_from_under_the_accents(nasal_st):
     assert np.average(dips_st, weights=precision) == pytest.approx(nasal_st, abs=0.03)
 
 
+def test_speech_without_nasals_has_no_dips():
+    one = generate_utterances(1)[0]
+    phones = Segments.from_phones([phone._replace(nasal=False) for phone in one.speech.phones])
+    assert not len(nasal_dips(one.time, one.f0_st, one.frames.weight, phones).dip_st)
+
+
 @given(st.floats(0.2, 3), st.floats(-5, 5), st.floats(-0.01, 0.01), st.integers(0, 12))
 def test_a_foots_size_ignores_its_level_and_a_small_delay(gain, level_st, delay, hidden):
     time = np.linspace(0, 0.4, 41)[None]
