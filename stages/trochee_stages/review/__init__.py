@@ -1,0 +1,1 @@
+"""`trochee review`: the local server and its page."""

@@ -1,0 +1,76 @@
+// What the page knows, and who is told when it changes.
+
+import { getJson } from "./api.js";
+
+export const GREY = "#a7adb1";
+
+export const store = {
+  units: null, // from api/units: fixed until the results are updated
+  sketches: null,
+  state: null, // from api/state: the classes as they are now
+  suspects: null, // unit -> reason, once fetched
+  answered: new Map(), // unit -> the edit made here, until the server's state includes it
+  current: -1,
+  rows: [], // the units that are listed, in order
+};
+
+const listeners = {};
+
+/** The events are units, state, rows and current. */
+export function on(events, listener) {
+  for (const event of events.split(" ")) (listeners[event] ??= []).push(listener);
+}
+
+export function tell(event) {
+  for (const listener of listeners[event] ?? []) listener();
+}
+
+export function select(unit) {
+  if (unit === undefined || unit === store.current) return;
+  store.current = unit;
+  // Kept in the address, so that a reload comes back here.
+  history.replaceState(null, "", `#${unit}`);
+  tell("current");
+}
+
+export const read = (column, unit) =>
+  column.values ? column.values[unit] : column.levels[column.codes[unit]];
+
+export const cell = (name, unit) => read(store.units.columns[name], unit);
+
+export async function loadColumn(name) {
+  const { columns } = store.units;
+  if (!Object.hasOwn(columns, name)) {
+    columns[name] = await getJson(`column?name=${encodeURIComponent(name)}`);
+  }
+  return columns[name];
+}
+
+export function sketchOf(unit) {
+  const points = store.sketches.length / store.units.count;
+  return store.sketches.subarray(unit * points, (unit + 1) * points);
+}
+
+export const classNamed = (name) => store.state.classes.find((each) => each.name === name);
+
+/** A unit's class, where that came from, and whether it is excluded. */
+export function verdict(unit) {
+  const { state } = store;
+  const own = state.classes[state.class[unit]];
+  const found = {
+    name: own?.name ?? "",
+    colour: own?.colour ?? GREY,
+    source: read(state.source, unit),
+    status: read(state.status, unit),
+    confidence: state.confidence[unit],
+    excluded: state.excluded.has(unit),
+    edited: state.edited.has(unit),
+  };
+  const edit = store.answered.get(unit);
+  if (!edit) return found;
+  if (edit.action === "exclude") return { ...found, name: "", colour: GREY, excluded: true, edited: true };
+  const colour = classNamed(edit.name)?.colour ?? GREY;
+  return { ...found, name: edit.name, colour, source: "given", excluded: false, edited: true };
+}
+
+export const nameOf = ({ name, excluded, status }) => name || (excluded ? "excluded" : `(${status})`);

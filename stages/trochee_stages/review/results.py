@@ -1,0 +1,69 @@
+"""The results of one run, loaded for the page. A rerun makes a new edition of them."""
+
+import secrets
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trochee.errors import InputError
+from trochee_stages.review import overview
+from trochee_stages.review.sentence import Sentences
+from trochee_stages.review.suspects import find_suspects
+from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary, summary_path
+from trochee_stages.steps import export, stylise
+from trochee_stages.steps.cluster.teacher import load_teacher
+
+ALWAYS_SENT = ("label", "file", "speaker", "start", "end", "position")
+
+
+def results_stamp(job: Job) -> int | None:
+    """Changes when the results do; None while a run has them in pieces."""
+    try:
+        return summary_path(job, "export").stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+class Results:
+    """Holds all that labelling needs, so that it goes on while a run rewrites the folder."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.stamp, self.edition = job, results_stamp(job), secrets.token_hex(4)
+        self.teacher = teacher = load_teacher(job)
+        places = teacher.places
+        self.table = export.load_units(job).assign(start=places["start"], end=places["end"])
+        offsets = (places["start"] - teacher.units["start"]).to_numpy()
+        self.sentences = Sentences(job, teacher.units, offsets)
+        self.sketches = overview.sketches(stylise.load_shapes(job))
+        self._in_hz = read_summary(job, "corpus").metrics["in_hz"]
+        self.suspects = cache(self._suspects)
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        places = overview.map_places(self.teacher.features, self.teacher.usable)
+        places[self.sketches[:, 0] == overview.NO_SKETCH] = np.nan
+        return {
+            "edition": self.edition,
+            "title": self.job.corpus.name,
+            "count": len(self.table),
+            "inHz": self._in_hz,
+            "columns": {name: self.column(name) for name in ALWAYS_SENT},
+            "others": overview.column_names(self.table),
+            "map": np.round(places.T, 3).tolist(),
+        }
+
+    def column(self, name: str) -> dict[str, Any]:
+        if name not in self.table:
+            raise InputError(f"units.csv has no column {name}.")
+        return overview.encode(self.table[name])
+
+    def units_behind(self, verdicts: pd.DataFrame) -> int:
+        """How many units a rerun would give another class, status or source."""
+        names = [name for name in ("class", "status", "class_source") if name in self.table]
+        return int((self.table[names] != verdicts[names]).any(axis=1).sum())
+
+    def _suspects(self) -> list[tuple[int, str]]:
+        return find_suspects(self.job, self.teacher.units)

@@ -1,0 +1,134 @@
+"""The edits file as rows to change. Whatever is not changed is written back as it was."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from trochee.errors import InputError
+from trochee.formats.delimited import HEADER_LINES
+from trochee.formats.edits import column_roles
+from trochee.formats.results import guard_formulas, unguard
+from trochee.formats.text import decode
+from trochee.records import Seconds
+
+# With the mark that makes Excel read UTF-8.
+EMPTY = "file,start,end,label,class,exclude,speaker\r\n".encode("utf-8-sig")
+_SEPARATORS = ",;\t| "
+_LINE = re.compile(r".*\n|.+")
+_DECIMAL_COMMA = re.compile(r"\d*,\d+")
+
+
+@dataclass(eq=False)
+class Row:
+    """`text` is None once the cells have changed. `line` is 0 in a new row."""
+
+    cells: list[str]
+    text: str | None = None
+    line: int = 0
+
+
+class Sheet:
+    """Columns are named by their roles, whatever the file calls them."""
+
+    def __init__(self, data: bytes, path: Path, *, encoding: str = "") -> None:
+        text = decode(data, path, encoding=encoding)
+        lines = _LINE.findall(text.removesuffix("\n") + "\n")
+        above, self._separator = _find_header(lines, path)
+        self._above = "".join(lines[:above])
+        self._header, *self.rows = self._records(lines, above)
+        self._encoding = _encoding_to_keep(data)
+        self._newline = "\r\n" if b"\r" in data else "\n"
+        self._roles = column_roles([cell.strip() for cell in self._header.cells])
+        if "label" in self._header.cells:
+            self._roles["label"] = self._header.cells.index("label")
+        times = (self.get(row, role) for row in self.rows for role in ("start", "end"))
+        self._decimal_comma = any(map(_DECIMAL_COMMA.fullmatch, times))
+
+    def get(self, row: Row, role: str) -> str:
+        place = self._roles.get(role, len(row.cells))
+        return unguard(row.cells[place].strip()) if place < len(row.cells) else ""
+
+    def set(self, row: Row, role: str, value: str) -> None:
+        """Set a cell, and add its column if the file has none."""
+        if value == self.get(row, role):
+            return
+        if role not in self._roles:
+            self._add_column(role)
+        row.cells += [""] * (len(self._header.cells) - len(row.cells))
+        row.cells[self._roles[role]] = guard_formulas(pd.DataFrame({"cell": [value]}))["cell"][0]
+        row.text = None
+
+    def append(self, **cells: str) -> Row:
+        self.rows.append(row := Row([]))
+        for role, value in cells.items():
+            self.set(row, role, value)
+        return row
+
+    def has(self, role: str) -> bool:
+        return role in self._roles
+
+    def time(self, seconds: Seconds) -> str:
+        """A time as this file writes them."""
+        text = f"{seconds:.6f}".rstrip("0").rstrip(".")
+        return text.replace(".", ",") if self._decimal_comma else text
+
+    def drop_if_empty(self, row: Row) -> None:
+        """Remove a row that no longer says anything, unless the user has written in it."""
+        ours = self._roles.values()
+        theirs = (cell for place, cell in enumerate(row.cells) if place not in ours)
+        if not (self.get(row, "class") or self.get(row, "exclude") or any(map(str.strip, theirs))):
+            self.rows.remove(row)
+
+    def to_bytes(self) -> bytes:
+        text = self._above + "".join(map(self._text, (self._header, *self.rows)))
+        return text.replace("\n", self._newline).encode(self._encoding)
+
+    def _records(self, lines: list[str], above: int) -> list[Row]:
+        reader = csv.reader(lines[above:], delimiter=self._separator, skipinitialspace=True)
+        rows, first = [], above
+        for cells in reader:
+            stop = above + reader.line_num
+            rows.append(Row(cells, "".join(lines[first:stop]), first + 1))
+            first = stop
+        return rows
+
+    def _add_column(self, name: str) -> None:
+        header = self._header.cells
+        self._roles[name] = place = max(len(row.cells) for row in (self._header, *self.rows))
+        for row in (self._header, *self.rows):
+            if row.cells:
+                row.text = None
+                row.cells += [""] * (place + 1 - len(row.cells))
+        header[place] = name
+
+    def _text(self, row: Row) -> str:
+        if row.text is not None:
+            return row.text
+        # Between spaces, an empty cell shows only if it is quoted.
+        quoting = csv.QUOTE_ALL if self._separator == " " else csv.QUOTE_MINIMAL
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=self._separator, quoting=quoting, lineterminator="\n")
+        writer.writerow(row.cells)
+        return text.getvalue()
+
+
+def _find_header(lines: list[str], path: Path) -> tuple[int, str]:
+    for number, line in enumerate(lines[:HEADER_LINES]):
+        for separator in _SEPARATORS:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            if {"file", "start", "end"} <= set(column_roles([cell.strip() for cell in cells])):
+                return number, separator
+    raise InputError(f"{path}: no line names the columns file, start and end. Add one at the top.")
+
+
+def _encoding_to_keep(data: bytes) -> str:
+    """Unicode stays. A code page may lack the letters of a label, so it gives way to UTF-8."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    plain = data.decode("utf-8", errors="ignore").encode() == data
+    return "utf-8" if plain and not data.startswith(codecs.BOM_UTF8) else "utf-8-sig"
