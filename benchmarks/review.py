@@ -78,7 +78,9 @@ def measure(out: Path, edits: Path) -> None:
                 began = time.perf_counter()
                 type_label(tab, "ABC"[number % 3])
                 tab.evaluate(PAINTED, {})
-                times.setdefault("Label, and predict the rest", []).append(time.perf_counter() - began)
+                times.setdefault("Label, and predict the rest", []).append(
+                    time.perf_counter() - began
+                )
             assert "predicted" in served.api("state")["source"]["levels"]
     print_table(
         (f"{count:,} units", "Median (s)", "Slowest (s)"),

@@ -222,10 +222,20 @@ def test_another_origin_or_host_is_refused_even_with_the_token(served, teacher):
 
 
 def test_no_path_leads_outside_the_corpus_or_the_page(served, teacher):
-    for path in ("../server.py", "..%2fserver.py", "..", "api/sound/../../private.wav", "units.csv"):
+    for path in (
+        "../server.py",
+        "..%2fserver.py",
+        "..",
+        "api/sound/../../private.wav",
+        "units.csv",
+    ):
         assert served.request(served.prefix + path)[0] == 404
     files = teacher.units["file"].tolist()
-    for file, status in (("speaker1/u00001", 200), ("speaker1/u00003", 404), ("speaker1/u00005", 404)):
+    for file, status in (
+        ("speaker1/u00001", 200),
+        ("speaker1/u00003", 404),
+        ("speaker1/u00005", 404),
+    ):
         assert served.request(f"{served.prefix}api/sound/{files.index(file)}")[0] == status
     assert served.request(f"{served.prefix}api/sound/{len(files)}")[0] == 404
 
@@ -325,7 +335,9 @@ def test_in_a_project_the_first_edit_is_entered_in_params_yaml(job, tmp_path):
     study = open_study(shutil.copytree(job.out, tmp_path / "outputs" / "mine"))
     assert (study.edits, params.read_text()) == (tmp_path / "edits" / "mine.csv", text)
     study.adopt()
-    assert params.read_text() == text.replace("mine:\n", "mine:\n    edits:\n      file: edits/mine.csv\n")
+    assert params.read_text() == text.replace(
+        "mine:\n", "mine:\n    edits:\n      file: edits/mine.csv\n"
+    )
     register_edits(params, "mine", "gone.csv")
     assert read_params(params).corpora["mine"].overrides == {"edits": {"file": "gone.csv"}}
     with pytest.raises(InputError, match="--edits FILE"):

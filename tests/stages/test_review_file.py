@@ -9,7 +9,9 @@ from trochee.formats.edits import read_edits, tidy_name
 from trochee_stages.review.edits_file import Done, EditsFile
 from trochee_stages.review.sheet import Sheet
 
-EXCEL = 'My labels\r\nFilename;xmin;xmax;Class;Notiz\r\n"a";0,10;0,5;L*;"zwei\r\nZeilen, süß"\r\n\r\n'
+EXCEL = (
+    'My labels\r\nFilename;xmin;xmax;Class;Notiz\r\n"a";0,10;0,5;L*;"zwei\r\nZeilen, süß"\r\n\r\n'
+)
 
 
 def opened(path):
@@ -18,7 +20,9 @@ def opened(path):
 
 def add(file, name, **cells):
     def alter(sheet, _):
-        sheet.append(file="b", start=sheet.time(1.25), end=sheet.time(2), **{"class": name}, **cells)
+        sheet.append(
+            file="b", start=sheet.time(1.25), end=sheet.time(2), **{"class": name}, **cells
+        )
         return Done(name)
 
     return file.change(alter)
@@ -90,7 +94,10 @@ def test_a_workbook_or_another_table_is_left_alone(tmp_path):
 
     openpyxl.Workbook().save(tmp_path / "book.xlsx")
     (tmp_path / "metadata.csv").write_text("file,sex\na,f\n")
-    for name, message in (("book.xlsx", "Save the sheet as CSV"), ("metadata.csv", "needs the col")):
+    for name, message in (
+        ("book.xlsx", "Save the sheet as CSV"),
+        ("metadata.csv", "needs the col"),
+    ):
         before = (tmp_path / name).read_bytes()
         with pytest.raises(InputError, match=message):
             add(opened(tmp_path / name), "H*")

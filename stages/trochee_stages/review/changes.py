@@ -57,7 +57,9 @@ class Editor:
             return Done(f"{words} taken back in.", unit)
         self._set(unit, {"class": "", "exclude": ""})
         if self._teacher.tier.given[unit]:
-            return Done(f"{words} keeps the label on its tier, which you can change in Praat.", unit)
+            return Done(
+                f"{words} keeps the label on its tier, which you can change in Praat.", unit
+            )
         return Done(f"Edit of {words} removed.", unit)
 
     def _unit_meant(self, request: Request) -> int:

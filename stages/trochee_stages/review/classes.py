@@ -49,7 +49,9 @@ class Lineup:
 
 
 def names_present(taught: Taught) -> list[str]:
-    return [name for name in dict.fromkeys((*taught.given, *taught.verdicts["class"].unique())) if name]
+    return [
+        name for name in dict.fromkeys((*taught.given, *taught.verdicts["class"].unique())) if name
+    ]
 
 
 def describe(results: Results, taught: Taught, colours: dict[str, str]) -> dict[str, Any]:
@@ -86,7 +88,14 @@ def _teaching(results: Results, taught: Taught) -> str:
         return "These classes come from a saved model, so a label changes only its own unit."
     if taught.lesson.classifier:
         others = ", ".join(taught.lesson.kept)
-        return f"Predicted from your labels{f', but for {others}' if others else ''}."
+        said = f"Predicted from your labels{f', but for {others}' if others else ''}."
+        if figures := results.teacher.agreement(taught):
+            said += (
+                " Each held out in turn, {agreement:.0%} of them are predicted right "
+                "({agreement_low:.0%} to {agreement_high:.0%}); always guessing the commonest "
+                "gives {baseline:.0%}."
+            ).format(**figures)
+        return said
     if results.job.settings.edits.teach == "never":
         return "edits.teach is never, so a label changes only its own unit."
     return (

@@ -151,5 +151,7 @@ class Session:
         queue = self._queue.follow(results.teacher, taught)
         for old, new in renamed:
             self._lineup.rename(old, new)
-        state = classes.describe(results, taught, self._lineup.arrange(classes.names_present(taught)))
+        state = classes.describe(
+            results, taught, self._lineup.arrange(classes.names_present(taught))
+        )
         return state | {"edition": results.edition, "revision": revision, "queue": queue}

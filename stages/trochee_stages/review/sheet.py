@@ -41,6 +41,10 @@ class Sheet:
         above, self._separator = _find_header(lines, path)
         self._above = "".join(lines[:above])
         self._header, *self.rows = self._records(lines, above)
+        cells = [row.cells for row in self.rows if row.cells]
+        width = len(self._header.cells)
+        if {len(each) for each in cells} == {width + 1} and any(each[-1] for each in cells):
+            self._header = Row(["", *self._header.cells])  # R gives its row names no heading
         self._encoding = _encoding_to_keep(data)
         self._newline = "\r\n" if b"\r" in data else "\n"
         self._roles = column_roles([cell.strip() for cell in self._header.cells])
