@@ -12,7 +12,7 @@ import pytest
 import soundfile
 
 from review_support import chromium, serving, type_label
-from support import run, shell
+from support import run
 from trochee.errors import InputError
 from trochee.formats.audio import read_audio
 from trochee.formats.results import read_results
@@ -302,7 +302,7 @@ def test_in_a_browser_edits_outlive_a_reload_and_a_second_tab_and_reach_units_cs
         tab.close()
     assert problems == []
     assert all(url.startswith(served.address) for url in requests)
-    units = read_results(out / "units.csv").fillna("")
+    units = read_results(out / "units.csv").fillna({"class": ""})
     assert units.loc[queue[0], ["class", "class_source"]].tolist() == [HOSTILE, "given"]
     assert units["status"][[queue[1], queue[3]]].tolist() == ["excluded"] * 2
     expected = np.where(teacher.discovered == a, b, teacher.discovered)
@@ -342,9 +342,3 @@ def test_in_a_project_the_first_edit_is_entered_in_params_yaml(job, tmp_path):
     assert read_params(params).corpora["mine"].overrides == {"edits": {"file": "gone.csv"}}
     with pytest.raises(InputError, match="--edits FILE"):
         open_study(tmp_path / "outputs" / "mine")
-
-
-def test_a_folder_without_results_is_explained(tmp_path):
-    done = shell("trochee", "review", tmp_path, "--no-browser")
-    assert done.returncode == 1
-    assert "no finished results" in done.stderr

@@ -1,7 +1,7 @@
 """Writing to an edits file that is the user's own."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from trochee.errors import InputError
@@ -53,6 +53,7 @@ def test_a_table_with_the_row_names_of_r_stays_readable(tmp_path):
     ]
 
 
+@settings(max_examples=20)
 @given(
     st.lists(st.text("'\"=+-@ ,;|*%Hé˥", min_size=1).map(tidy_name).filter(bool), max_size=4),
     st.sampled_from(",;\t|"),

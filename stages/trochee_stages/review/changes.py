@@ -13,6 +13,7 @@ from trochee.teaching.lesson import DISCOVERED, cut
 from trochee_stages.review.edits_file import Done
 from trochee_stages.review.sheet import Row, Sheet
 from trochee_stages.steps.cluster.teacher import Teacher
+from trochee_stages.steps.selection import NOT_SELECTED
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 SAME_TIME = 1e-3  # seconds; the page has times to a tenth of this
@@ -46,6 +47,9 @@ class Editor:
             return self._change_class(request.action, name, into)
         unit = self._unit_meant(request)
         words = f"“{self._teacher.units['label'].iloc[unit] or request.file}”"
+        left_out = self._teacher.units["status"].iloc[unit] == NOT_SELECTED
+        if left_out and request.action in ("label", "exclude"):
+            raise InputError(f"units.where leaves {words} out of the analysis.")
         if request.action == "label":
             self._set(unit, {"class": name, "exclude": ""})
             return Done(f"{words} labelled {name}.", unit)

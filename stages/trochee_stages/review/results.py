@@ -60,6 +60,12 @@ class Results:
             raise InputError(f"units.csv has no column {name}.")
         return overview.encode(self.table[name])
 
+    def corpus_at_hand(self) -> bool:
+        """A clone of a project may hold the labels without the audio, or neither."""
+        tried = np.linspace(0, len(self.table) - 1, 3).astype(int)
+        missing = (self.sentences.describe(unit)["audioMissing"] for unit in tried)
+        return self.job.corpus.exists() and not all(missing)
+
     def units_behind(self, verdicts: pd.DataFrame) -> int:
         """How many units a rerun would give another class, status or source."""
         names = [name for name in ("class", "status", "class_source") if name in self.table]

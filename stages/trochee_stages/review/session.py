@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from trochee.errors import TrocheeError
+from trochee.errors import InputError, TrocheeError
 from trochee.formats.edits import Edits, tidy_name
 from trochee_stages.review import classes
 from trochee_stages.review.changes import Editor, Request
@@ -48,7 +48,7 @@ class Session:
     def __init__(self, study: Study) -> None:
         self._study = study
         self.results = Results(job := study.open_job())
-        lock, encoding = job.private / "review.lock", job.settings.input.encoding
+        lock, encoding = job.cache / "review.lock", job.settings.input.encoding
         self.file = EditsFile(study.edits, lock, encoding=encoding, adopt=study.adopt)
         self._lineup = classes.Lineup(cluster.load_classes(job)["class"].tolist())
         self._updater = Updater(study.update, study.folder, self._announce)
@@ -101,6 +101,11 @@ class Session:
             return done._asdict() | {"revision": self._revision}
 
     async def start_update(self) -> None:
+        if not self.results.corpus_at_hand():
+            raise InputError(
+                f"{self.results.job.corpus}: the recordings are not here, and a run needs them. "
+                f"Your edits are saved: pass {shown(self.file.path)} to someone who has them."
+            )
         async with self._saving:
             await asyncio.to_thread(self.file.make_sure)
         self._updater.start()

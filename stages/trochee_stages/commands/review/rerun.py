@@ -7,7 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from trochee.errors import InputError, TrocheeError
+from trochee.errors import TrocheeError
 from trochee_stages.commands.review.study import open_results
 from trochee_stages.runner.engine import Engine
 from trochee_stages.steps.analysis import run_pipeline
@@ -16,8 +16,6 @@ from trochee_stages.steps.order import APPLY_STAGES, STAGE_NAMES
 
 def rerun(out: Path, edits_file: str) -> None:
     job = open_results(out)
-    if not job.corpus.exists():
-        raise InputError(f"{job.corpus}: the corpus is no longer here, and a run needs it.")
     edits = job.settings.edits.model_copy(update={"file": edits_file})
     job = replace(job, settings=job.settings.model_copy(update={"edits": edits}))
     with Engine(0, "") as engine:

@@ -28,5 +28,5 @@ def review(out: Path, edits: Path | None, *, port: int, browser: bool) -> None:
     if behind := session.units_behind:
         print(
             f"\nYour edits are saved, but {out} differs from them in {behind:,} of its units. "
-            f"To bring it up to date, use Update results in trochee review, or: {study.by_hand}"
+            f"To bring it up to date, use Update results in trochee review, or {study.by_hand}"
         )

@@ -56,15 +56,20 @@ def _in_project(job: Job, params: Params, asked: Path | None) -> Study:
     named = params.resolve(params.corpora[name].overrides).edits.file
     path, setting = _choose(job, named, asked, job.home / "edits" / f"{name}.csv")
     note = (
-        f"Your first edit enters {setting} in params.yaml, so that dvc repro reads it. "
+        f"Your first edit enters {setting} in params.yaml, so that later runs read it. "
         "Keep both in git."
     )
+    if path.is_relative_to(job.out.parent):
+        raise InputError(f"{path}: DVC manages outputs/. Name a file elsewhere with --edits.")
+    # The dvc.yaml of trochee 0.1 does not watch the edits, so there DVC would see nothing to do.
+    watched = b"trochee stage inputs" in (job.home / "dvc.yaml").read_bytes()
+    own = ("trochee_stages", "stage", "report", name)
     return Study(
         open_job=lambda: open_results(job.out),
         edits=path,
         folder=job.home,
-        update=(*PYTHON, "dvc", "repro", f"report@{name}"),
-        by_hand="dvc repro",
+        update=(*PYTHON, *(("dvc", "repro", f"report@{name}") if watched else own)),
+        by_hand=f"run {'' if watched else 'trochee upgrade, then '}dvc repro",
         adopt=lambda: register_edits(job.home / "params.yaml", name, setting),
         notes=() if setting == named else (note,),
     )

@@ -107,4 +107,4 @@ export async function split() {
 }
 
 export const update = () =>
-  post("update").catch((error) => notice("update", error.message, { error: true }));
+  post("update").catch((error) => notice("no update", error.message, { error: true }));
