@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -185,3 +186,33 @@ def test_contours_are_read_back_as_a_table_of_the_same_units(plain, tmp_path):
     np.testing.assert_allclose(both[["start_x", "end_x"]], both[["start_y", "end_y"]], atol=1e-5)
     assert (both["speaker_x"] == both["speaker_y"]).all()
     assert not (tmp_path / "contours.csv").exists()
+
+
+def test_results_and_edits_are_on_the_clock_of_the_labels(plain, tmp_path):
+    shutil.copytree(plain.corpus, tmp_path / "corpus")
+    before = read_results(plain.out / "units.csv")
+    file = before["file"][0]
+    path = tmp_path / "corpus" / f"{file}.TextGrid"
+    tiers = [
+        replace(
+            tier, intervals=tuple(Interval(a + 60, b + 60, text) for a, b, text in tier.intervals)
+        )
+        for tier in read_textgrid(path)
+    ]
+    write_textgrid(path, tiers, tiers[0].intervals[-1].end, start=60)
+    edits = tmp_path / "edits.csv"
+    edits.write_text(
+        f"file,start,end,class\n{file},{before.start[1] + 60},{before.end[1] + 60},X\n"
+    )
+    shutil.copytree(plain.cache, tmp_path / "out" / ".trochee" / "cache")
+    out = run(tmp_path / "corpus", tmp_path / "out", f"edits.file={edits}", model=plain.out).out
+    after = read_results(out / "units.csv")
+    np.testing.assert_allclose(
+        after["start"], before["start"] + 60 * (before["file"] == file), atol=1e-5
+    )
+    assert after.index[after["class"] == "X"].tolist() == [1]
+    for table in (read_results(out / "contours.csv"), pd.read_parquet(out / "frames.parquet")):
+        assert ((table["time"] >= 60) == (table["file"] == file)).all()
+    written = {tier.name: tier for tier in read_textgrid(out / "textgrids" / f"{file}.TextGrid")}
+    starts = [item.start for item in written["trochee-class"].intervals if item.label == "X"]
+    assert starts == [pytest.approx(after["start"][1])]

@@ -17,6 +17,7 @@ from trochee.teaching.classifier import Agreement, Classifier, fit_classifier
 
 GIVEN, PREDICTED, DISCOVERED = "given", "predicted", "discovered"
 EXCLUDED = "excluded"  # a status
+IDLE_LABEL = "label without a contour"  # a column that only passes between steps
 
 LEAST_EXAMPLES = 2  # of each of two classes: with fewer, no label can be held out and checked
 # This many labels drawn at random miss a class that holds a tenth of the units one time in eight.

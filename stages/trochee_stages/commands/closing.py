@@ -6,6 +6,7 @@ from typing import Any
 from trochee.classes.status import UNSTABLE
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import apm, cluster, export, merge
+from trochee_stages.steps.selection import NOT_SELECTED
 
 VERDICTS = {
     "separated": "The classes are well separated.",
@@ -22,7 +23,8 @@ FILES_SHOWN = 5
 def closing_text(job: Job, out: Path) -> str:
     metrics = export.load_metrics(job)
     classes = cluster.load_classes(job)
-    total = metrics["units"]["n"]
+    unselected = metrics["stylise"]["left_out"].get(NOT_SELECTED, 0)
+    total = metrics["units"]["n"] - unselected
     rows = [
         (str(name), f"{n:,}", f"{n / total:.0%}", str(description))
         for name, n, description in classes[["class", "n", "description"]].itertuples(index=False)
@@ -32,6 +34,8 @@ def closing_text(job: Job, out: Path) -> str:
             ("(none)", f"{left_out:,}", f"{left_out / total:.0%}", "see status in units.csv")
         )
     lines = ["", *_table([("class", "units", "share", "shape"), *rows]), ""]
+    if unselected:
+        lines.append(f"units.where leaves out another {unselected:,}.")
     if metrics["corpus"].get("synthetic"):
         lines.append("This corpus is synthetic.")
     lines += _edits(metrics)

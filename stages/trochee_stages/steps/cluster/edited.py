@@ -10,7 +10,7 @@ from trochee.classes.kmeans import unexplained
 from trochee.classes.naming import describe_classes
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS
-from trochee.teaching.lesson import DISCOVERED, GIVEN, PREDICTED
+from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
 from trochee_stages.runner import store
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import stylise
@@ -54,7 +54,7 @@ def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Label
     verdicts["class_confidence"] = sure.where(as_discovered, verdicts["class_confidence"])
     # The export shows a label whose unit has no contour to analyse.
     idle = (verdicts["class_source"] == GIVEN) & (names == "")
-    verdicts["class_given"] = pd.Series(np.where(idle, taught.given, ""), dtype=str)
+    verdicts[IDLE_LABEL] = pd.Series(np.where(idle, taught.given, ""), dtype=str)
 
     classes = _table(found, described, verdicts)
     prototypes = {name: np.array(described[name]["prototype"]) for name in classes["class"]}

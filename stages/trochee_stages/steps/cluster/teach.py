@@ -9,9 +9,12 @@ import pandas as pd
 
 from trochee.errors import TooLittleDataError
 from trochee.formats.edits import Edit, Edits
+from trochee.formats.text import fold
+from trochee.structure.tiers import TIER_NAMES
 from trochee.teaching.lesson import DISCOVERED, EXCLUDED, GIVEN, PREDICTED
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps.cluster.edited import TAUGHT, describe_edited
 from trochee_stages.steps.cluster.labelling import Labelling
 from trochee_stages.steps.cluster.teacher import Taught, Teacher, edits_path, load_edits
@@ -102,6 +105,13 @@ def _teaching_notes(
         yield (
             f"Your labels ({figures[GIVEN]:,}) change only their own units. Teaching starts with "
             "two examples each of two classes, not counting corrections; see edits.teach."
+        )
+    tier, accents = job.settings.edits.tier, job.settings.tiers.accents
+    heads = read_summary(job, "units").metrics["heads_from"]
+    if "accent tier" in heads and not accents and fold(tier) in TIER_NAMES["accents"]:
+        yield (
+            f"The tier {tier} also gives the foot heads, so an accent that you left unlabelled "
+            "starts no foot. If you labelled only some, set tiers.accents=none."
         )
     if figures["excluded"]:
         yield f"You excluded {figures['excluded']:,} of the units."

@@ -203,6 +203,8 @@ class Teacher:
     def _tier_rows(self) -> Sequence[Edit]:
         wanted, seen = self.job.settings.edits.tier, set()
         offsets = corpus.load_offsets(self.job)
+        # As the tier trochee-class marks units without a class, since users correct that tier.
+        statuses = {f"({s})" for s in (*self.units["status"].unique(), FITS_NO_CLASS, EXCLUDED)}
         rows: list[Edit] = []
         for part in range(corpus.part_count(self.job)):
             for track in corpus.load_tracks(self.job, part):
@@ -214,7 +216,7 @@ class Teacher:
                         rows += (
                             Edit(track.file, a + shift, b + shift, name, speaker=track.speaker)
                             for a, b, label in tier.intervals
-                            if (name := tidy_name(label))
+                            if (name := tidy_name(label)) and name not in statuses
                         )
         if fold(wanted) not in map(fold, seen):
             raise SettingsError(

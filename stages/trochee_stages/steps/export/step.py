@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from trochee.teaching.lesson import IDLE_LABEL
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -36,11 +37,16 @@ def run(job: Job, engine: Engine) -> None:
     compounds = merge.load_compounds(job)
     table = _units_table(job, engine, compounds)
     store.write_table(job.work("export") / "units.parquet", table)
-    if "class_given" in table:  # the user's label stands, even on a unit that cannot be analysed
-        given = table.pop("class_given")
+    if IDLE_LABEL in table:  # the user's label stands, even on a unit that cannot be analysed
+        given = table.pop(IDLE_LABEL)
         table["class"] = table["class"].mask(given != "", given)
+    notes = []
     if job.settings.export.contours:
         write_contours(job, engine, table, job.outbox("export") / "contours.csv")
+        if (size := (job.outbox("export") / "contours.csv").stat().st_size) > 1e9:
+            notes.append(
+                f"contours.csv is {size / 1e9:.1f} GB; export.contours=false turns it off."
+            )
     table, compounds = on_users_clock(job, table), on_users_clock(job, compounds)
     labelled = table.reindex(columns=GRID_COLUMNS).assign(compound_end=np.nan)
     labelled.loc[compounds["first"], "compound_end"] = compounds["end"].to_numpy()
@@ -48,7 +54,7 @@ def run(job: Job, engine: Engine) -> None:
     engine.map(write_textgrids, job, parts)
     _write_tables(job, table, compounds)
     write_frames(job, job.outbox("export") / "frames.parquet")
-    write_summary(job, "export")
+    write_summary(job, "export", notes=notes)
 
 
 def _write_tables(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> None:
