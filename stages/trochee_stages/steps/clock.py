@@ -16,6 +16,6 @@ def on_users_clock(job: Job, table: pd.DataFrame) -> pd.DataFrame:
     """Move the times in a table that has the column `file` to the clock of the user's labels."""
     if not (offsets := corpus.load_offsets(job)):
         return table
-    shift = table["file"].map(offsets).fillna(0.0)
+    shift = table["file"].map(offsets).astype(float).fillna(0.0)
     times = [name for name in _TIMES if name in table and table[name].dtype.kind == "f"]
     return table.assign(**{name: table[name] + shift for name in times})
