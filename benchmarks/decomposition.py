@@ -1,6 +1,6 @@
-"""Phrase curves against the truth, and prosody copy against linear interpolation.
+"""Phrase curves on generated and real speech, and prosody copy against linear interpolation.
 
-python benchmarks/decomposition.py [phrase] [fill] [--work DIR]
+python benchmarks/decomposition.py [phrase] [real] [fill] [gaps] [--work DIR]
 """
 
 import argparse
@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from common import CORPORA, print_table, run
 
-from trochee.decomposition import warp
-from trochee.decomposition.fill import fill_by_copy, fill_linearly, learn_filler
-from trochee.decomposition.matching import learn_coda_share, match_ratios, with_coda
+from trochee.decomposition.fill import blur_long_gaps, fill_by_copy, fill_linearly, learn_filler
+from trochee.decomposition.floor import Floor
+from trochee.decomposition.matching import learn_foot_warp, with_coda
 from trochee.decomposition.phrase import Registers, refined_curves, span_pauses
 from trochee.decomposition.superposition import Superposition
-from trochee.decomposition.timeline import frame_from, join_tracks, span_frames
+from trochee.decomposition.timeline import frame_from, hold_ends, join_tracks, span_frames
 from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import corpus, phrase, pitch, units
+from trochee_stages.steps import corpus, fill, phrase, pitch, units
 from trochee_stages.steps.phrase.parts import restore_arrays
 
 CORPORA_MADE = {
@@ -29,7 +29,15 @@ CORPORA_MADE = {
     "5 classes, with hats": {"classes": 5, "pattern": 0.3},
     "8 classes": {"classes": 8},
 }
-DRAWS, FOLDS = 10, 4
+REAL = {
+    "arctic-slt": (),
+    "bestiary": (),
+    "derry": (),
+    "todi": (),
+    "thai": ("units.kind=syllable",),
+    "jsut": ("units.tier=accent_phrase",),
+}
+DRAWS, FOLDS = 5, 4
 
 
 def rms(errors):
@@ -77,6 +85,63 @@ def whole_corpus(job):
     return join_tracks(frames, phrases, pd.concat(tables, ignore_index=True))
 
 
+def joined(job, load):
+    parts = range(corpus.part_count(job))
+    return np.concatenate([one for number in parts for one in load(job, number)])
+
+
+def real_table(work):
+    rows = []
+    for name, settings in REAL.items():
+        job = run(CORPORA / name, work / name, *settings, until="fill")
+        timeline = whole_corpus(job)
+        parts = range(corpus.part_count(job))
+        voiced = sum(
+            np.isfinite(one.f0_hz).sum() for n in parts for one in pitch.load_frames(job, n)
+        )
+        clear = timeline.weight > 0
+        weighted = (clear | (timeline.weak_weight > 0)).sum() / voiced
+        accent_st = joined(job, fill.load_filled_st) - joined(job, phrase.load_phrase_st)
+        drop_st = -phrase.load_phrases(job)["slope_st"].median()
+        rows.append(
+            (name, f"{weighted:.0%}", f"{drop_st:.1f}", f"{(accent_st[clear] < 0).mean():.0%}")
+        )
+    print_table(
+        ("Corpus", "Voiced frames with weight", "Median drop (st)", "Under the curve"), rows
+    )
+
+
+def copied(timeline, curves, filler):
+    """Prosody copy as the fill step finishes it, but for the weak frames."""
+    filled = blur_long_gaps(timeline, fill_by_copy(timeline, curves, filler))
+    return hold_ends(filled, timeline.weight > 0, timeline.phrases)
+
+
+def gaps_table(work):
+    """Hide frames in 40% of phrases, under the gaps of speech from elsewhere in the corpus."""
+    rows = []
+    for name, settings in REAL.items():
+        if name == "jsut":  # its units are not filled by copy
+            continue
+        job = run(CORPORA / name, work / name, *settings, until="fill")
+        model, curves = read_summary(job, "fill").model, joined(job, phrase.load_phrase_st)
+        whole = with_coda(whole_corpus(job), model["coda_share"])
+        owner, frame = span_frames(whole.phrases)
+        rng, clear, errors = np.random.default_rng(1), whole.weight > 0, []
+        for _ in range(3):
+            kept = clear.copy()
+            spared = rng.random(len(whole.phrases)) > 0.4
+            kept[frame] &= np.roll(clear[frame], rng.integers(500, 3000)) | spared[owner]
+            hidden = frame[(clear & ~kept)[frame] & (np.bincount(owner, kept[frame]) > 0)[owner]]
+            f0_st = np.where(kept, whole.f0_st, np.nan)
+            gapped = replace(whole, weight=whole.weight * kept, f0_st=f0_st)
+            filler = learn_filler([(gapped, curves)], np.array(model["peak_ratios"]))
+            fills = np.array([fill_linearly(gapped), copied(gapped, curves, filler)])
+            errors.append((fills - whole.f0_st)[:, hidden])
+        rows.append((name, *(f"{rms(own):.2f}" for own in np.hstack(errors))))
+    print_table(("Corpus", "Linear", "Prosody copy"), rows)
+
+
 def only_feet(timeline, rows):
     names = [
         "units",
@@ -107,34 +172,36 @@ def fill_table(work):
     The phrase curves are fitted again without the hidden frames. Both methods see the same
     frames: whatever is left of the foot and of the rest of its phrase.
     """
-    job = run(CORPORA / "arctic-slt", work / "arctic", until="phrase")
+    job = run(CORPORA / "arctic-slt", work / "arctic-slt", until="phrase")
     whole = whole_corpus(job)
-    learned = restore_arrays(Superposition, read_summary(job, "phrase").model["superposition"])
+    model = read_summary(job, "phrase").model
+    learned, floor = restore_arrays(Superposition, model["superposition"]), Floor(**model["floor"])
     (register,) = pitch.load_registers(job).values()
     registers = Registers(np.full_like(whole.weight, register.level_st), np.ones_like(whole.weight))
     rng = np.random.default_rng(1)
     sonorant, everyone = np.flatnonzero(whole.all_sonorant), np.arange(len(whole.units))
     errors = {"Linear interpolation": [], "The fallback, without donors": [], "Prosody copy": []}
-    feet = []
+    feet, inner = [], []
     for _ in range(DRAWS):
         for fold in np.array_split(rng.permutation(sonorant), FOLDS):
             targets = np.sort(fold)
             gapped = lay_gaps(whole, targets, rng)
-            curves = refined_curves(gapped, registers, learned, feet=True)
+            curves = refined_curves(gapped, registers, learned, feet=True, floor=floor)
             curves = span_pauses(gapped, curves, registers.level_st)
             others = only_feet(gapped, np.setdiff1d(everyone, targets))
-            share = learn_coda_share([(others, curves)])
+            share, ratios, *_ = learn_foot_warp([(others, curves)])
             others, gapped = with_coda(others, share), with_coda(gapped, share)
-            ratios = warp.peak_ratios(warp.peak_totals(others, others.f0_st - curves))
-            filler = learn_filler([(others, curves)], match_ratios([(others, curves)], ratios))
+            filler = learn_filler([(others, curves)], ratios)
             near = only_feet(gapped, np.isin(whole.unit_phrase, whole.unit_phrase[targets]))
             row, frame = span_frames(whole.units[targets])
             hidden = (gapped.weight[frame] == 0) & (whole.weight[frame] > 0)
             feet.append(targets[row[hidden]])
+            within = hold_ends(whole.time, gapped.weight > 0, whole.phrases) == whole.time
+            inner.append(within[frame[hidden]])
             fills = (
                 fill_linearly(gapped),
-                fill_by_copy(near, curves, replace(filler, donors=None)),
-                fill_by_copy(near, curves, filler),
+                copied(near, curves, replace(filler, donors=None)),
+                copied(near, curves, filler),
             )
             for own, filled in zip(errors.values(), fills, strict=True):
                 own.append((filled - whole.f0_st)[frame[hidden]])
@@ -142,26 +209,25 @@ def fill_table(work):
     foot = np.unique(np.concatenate(feet), return_inverse=True)[1]
     resampled = rng.integers(foot.max() + 1, size=(1000, foot.max() + 1))
     linear = np.concatenate(errors["Linear interpolation"])
-    rows = []
+    inner, rows = np.concatenate(inner), []
     for name, own in errors.items():
         error = np.concatenate(own)
         squares = [np.bincount(foot, one**2)[resampled].sum(axis=1) for one in (error, linear)]
         low, high = np.percentile(1 - np.sqrt(squares[0] / squares[1]), [2.5, 97.5])
         gain = f"{1 - rms(error) / rms(linear):.1%} ({low:.1%} to {high:.1%})"
-        absolute = np.abs(error).mean()
-        less = f"{1 - absolute / np.abs(linear).mean():.1%}"
+        less = f"{1 - rms(error[inner]) / rms(linear[inner]):.1%}"
         if name == "Linear interpolation":
             gain = less = ""
-        rows.append((name, f"{rms(error):.3f}", gain, f"{absolute:.3f}", less))
+        rows.append((name, f"{rms(error):.3f}", gain, less))
     print(f"{len(sonorant)} all-sonorant feet, each under {DRAWS} gap patterns.\n")
-    header = ("Method", "RMS error", "Less than linear (95% interval)", "Mean absolute error")
-    print_table((*header, "Less than linear"), rows)
+    header = ("Method", "RMS error", "Less than linear (95% interval)")
+    print_table((*header, "The same, inside a phrase's voicing"), rows)
 
 
 def main():
-    tables = {"phrase": phrase_table, "fill": fill_table}
+    tables = {"phrase": phrase_table, "real": real_table, "fill": fill_table, "gaps": gaps_table}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", help="phrase, fill, or by default both")
+    parser.add_argument("tables", nargs="*", help="phrase, real, fill, gaps, or by default all")
     parser.add_argument("--work", type=Path, help="keep the runs in this folder")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(tables):
