@@ -95,7 +95,11 @@ def main() -> None:
         loaded = {name: load(name, out) for name in (*NAMES, *OTHERS)}
     header = ["Corpus", "Fit", "Lag (ms)", "Sound, flagged", "Swapped", "Off by a phone"]
     header += ["60 ms off", "150 ms off", "All 60 ms late: found (ms)", "CPU s an hour"]
-    print_table(header, [score(name, loaded[name][0]) for name in NAMES])
+    rows = [score(name, loaded[name][0]) for name in NAMES]
+    for name in ("arctic-slt", "bestiary", "formats/ljspeech"):
+        worded = [(replace(t, speech=Speech(words=t.speech.words)), f) for t, f in loaded[name][0]]
+        rows.append(score(f"{name}, words only", worded))
+    print_table(header, rows)
     for name in OTHERS:
         fits = [measure_fit(track.speech, frames) for track, frames in loaded[name][0]]
         verdict = judge_fits(fits)

@@ -24,7 +24,7 @@ USUAL_LAG: Seconds = 0.01
 NOTABLE_LAG: Seconds = 0.025  # of a whole corpus, beyond the usual
 OWN_LAG: Seconds = 0.04  # of one recording, beyond the corpus's: half a phone
 # The lowest median fit among the sound corpora of benchmarks/label_fit.py, by what is labelled.
-USUAL_FIT = {True: 0.6, False: 0.5}
+USUAL_FIT = {"phones": 0.6, "syllables": 0.5, "words": 0.4}
 # Fisher's z of a fit has a standard error of about 1 / sqrt(segments). Past this many segments,
 # recordings differ by more than chance does.
 MOST_SEGMENTS = 40
@@ -49,7 +49,7 @@ class Stretch(NamedTuple):
 
     start: Seconds
     segments: int
-    has_phones: bool
+    level: str  # phones, syllables or words
     fit: NDArray  # (lags,): with the labels moved later by each of LAGS
 
 
@@ -86,6 +86,7 @@ def measure_fit(speech: Speech, frames: Frames, others: Sequence[Speech] = ()) -
     first, stop = _frames_at(frames, [starts[0] - MARGIN, segments[-1][1] + MARGIN])
     count = max(int(np.ceil((stop - first) * FRAME_STEP / STRETCH)), 1)
     edges = np.linspace(first, stop, count + 1).astype(int)
+    level = next(name for name in USUAL_FIT if getattr(speech, name))
     stretches = []
     for low, high in pairwise(edges):
         times = frames.start + FRAME_STEP * np.array([low, high])
@@ -97,7 +98,7 @@ def measure_fit(speech: Speech, frames: Frames, others: Sequence[Speech] = ()) -
         ]
         if fits:
             mean = np.mean(fits, axis=0, dtype=np.float32)
-            stretches.append(Stretch(float(times[0]), held, bool(speech.phones), mean))
+            stretches.append(Stretch(float(times[0]), held, level, mean))
     return stretches
 
 
@@ -167,14 +168,16 @@ def judge_fits(recordings: Sequence[Sequence[Stretch]]) -> Verdict | None:
         return None
     fits = np.array([stretch.fit for stretch in stretches])
     segments = np.array([stretch.segments for stretch in stretches])
-    usual = np.array([USUAL_FIT[stretch.has_phones] for stretch in stretches])
+    levels = np.array([stretch.level for stretch in stretches])
+    usual = np.array([USUAL_FIT[stretch.level] for stretch in stretches])
     lag = _common_lag(fits, segments, usual)
     centre = _REACH + round(lag / FRAME_STEP) * (abs(lag) >= NOTABLE_LAG)
 
     z = np.arctanh(np.clip(fits, -0.99, 0.99))
     error = 1 / np.sqrt(np.minimum(segments, MOST_SEGMENTS))
     here = z[:, max(centre - 1, 0) : centre + 3].max(axis=1)
-    floor = np.maximum(np.median(here), np.arctanh(usual)) - POOR_FIT * error
+    medians = {level: np.median(here[levels == level]) for level in set(levels)}
+    floor = np.maximum([medians[level] for level in levels], np.arctanh(usual)) - POOR_FIT * error
     floor = np.minimum(floor, PLAIN_FIT / np.sqrt(segments))
     own_lag = LAGS[z.argmax(axis=1)] - USUAL_LAG
     shifted = np.abs(own_lag - LAGS[centre]) >= OWN_LAG - 1e-6

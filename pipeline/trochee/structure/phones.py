@@ -138,7 +138,7 @@ def _pinyin(label: str) -> Sound:
         sound = _table("pinyin").get(stem[:-1], UNKNOWN)
         return sound if sound.kind == "vowel" else UNKNOWN
     if tone and sound.kind != "vowel":  # a syllabic nasal, or a vowel spelt like a zero initial
-        return sound._replace(kind="vowel") if sound.kind == "sonorant" else UNKNOWN
+        return sound._replace(kind="vowel") if sound.manner in ("nasal", "glide") else UNKNOWN
     return sound
 
 
@@ -237,9 +237,8 @@ def detect_phone_set(
     names = (
         ["table", "ipa", "sampa", "japanese"] if table else ["arpabet", "ipa", "sampa", "japanese"]
     )
-    # IPA with tone numbers spells much pinyin too, but would make b, d and g voiced.
-    numbered = any(split_tone(label)[1] in ("3", "4") for label in counts)
-    names.insert(0 if numbered else len(names), "pinyin")
+    if unknown["pinyin"] <= 0.2 and any(map(_is_plainly_pinyin, counts)):
+        names.insert(0, "pinyin")  # IPA spells much of it too, but would make b, d and g voiced
     best = min(names, key=unknown.__getitem__)
     if unknown["disc"] > 0.2 or all(label.isalpha() for label in counts if _is_disc(label)):
         return sets[best]
@@ -249,6 +248,13 @@ def detect_phone_set(
         return unknown[name] + sum(bool(word_fault(word, sets[name])) for word in words) / total
 
     return sets[min((best, "disc"), key=misfit)]
+
+
+def _is_plainly_pinyin(label: str) -> bool:
+    """Any Latin spelling shares letters with pinyin, but not finals in -ng, or tones 3 and 4."""
+    stem, tone = split_pinyin(label)
+    marked = tone == "3" or (tone == "4" and label.strip().endswith("4"))
+    return _pinyin(label).kind == "vowel" and (marked or (stem.endswith("ng") and stem != "ng"))
 
 
 def _is_disc(label: str) -> bool:

@@ -88,3 +88,25 @@ def test_silence_means_no_sound_anywhere(tmp_path):
     assert is_silent(path)
     soundfile.write(path, np.r_[np.zeros(40000), tone(0.05) / 100], 8000)
     assert not is_silent(path)
+
+
+@pytest.mark.parametrize("size", [0, 4096, 2_000_000_000, 2**30, 2**31 - 1])
+def test_a_wav_whose_header_was_never_finished(tmp_path, size):
+    path = write_audio(tmp_path / "a.wav")
+    whole, data = read_audio(path)[0], path.read_bytes()
+    sizes = (size + 36).to_bytes(4, "little"), size.to_bytes(4, "little")
+    path.write_bytes(data[:4] + sizes[0] + data[8:40] + sizes[1] + data[44:])
+    assert check_audio(path).duration == 1.5
+    assert np.array_equal(read_audio(path, start=0.5)[0], whole[4000:])
+
+
+def test_a_chunk_after_the_data_is_not_sound(tmp_path):
+    path = write_audio(tmp_path / "a.wav")
+    path.write_bytes(path.read_bytes() + b"iXML" + (4000).to_bytes(4, "little") + b"x" * 4000)
+    assert check_audio(path).duration == 1.5
+
+
+def test_aac_is_called_unsupported_whatever_its_name(tmp_path):
+    (tmp_path / "a.wav").write_bytes(b"\0\0\0\x1cftypM4A " + bytes(400))
+    with pytest.raises(InputError, match=r"M4A or MOV is not supported\. Convert it .*ffmpeg"):
+        check_audio(tmp_path / "a.wav")

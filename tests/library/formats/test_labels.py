@@ -99,3 +99,20 @@ def test_any_text_gives_tiers_a_transcript_or_our_error(tmp_path_factory, text):
         assert "a.lab: " in str(error)
     else:
         assert found == text or all(i.start < i.end for tier in found for i in tier.intervals)
+
+
+def test_contexts_are_taken_off_phones_but_hyphens_stay_in_words(tmp_path):
+    def labels(text, name="a.lab"):
+        rows = (f"{n}000000 {n + 1}000000 {label}" for n, label in enumerate(text.split(), 1))
+        return " ".join(item.label for item in read(tmp_path, "\n".join(rows), name)[0].intervals)
+
+    assert labels("sil th+ih th-ih+s ih-s sp s+i: s-i: sil") == "sil th ih s sp s i: sil"
+    assert labels("well-known man", "a.wrd") == labels("well-known man") == "well-known man"
+    assert labels("t ax-h s") == "t ax-h s"
+
+
+def test_audacity_labels(tmp_path):
+    text = "1.000000\t2.000000\tgood day\n\\\t100.0\t900.0\n3.000000\t4.000000\t\n"
+    assert read(tmp_path, text, "a.txt")[0].intervals == ((1, 2, "good day"), (3, 4, ""))
+    (tier,) = read(tmp_path, "0,500000\t0,500000\tH*\n", "a.txt")
+    assert (tier.is_points, tier.intervals) == (True, ((0.5, 0.5, "H*"),))

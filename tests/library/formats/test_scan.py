@@ -1,6 +1,8 @@
 import os
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_FOLDER_DEPTH
@@ -81,3 +83,54 @@ def test_the_limit_on_nesting(tmp_path):
 def test_speakers_from_folders():
     found = folder_speakers(["1", "wav/anna/1", "bo/day1/1", "cy/day1/1"], "corpus")
     assert list(found.values()) == ["corpus", "anna", "bo/day1", "cy/day1"]
+
+
+@pytest.mark.parametrize(
+    ("audio", "other"),
+    [
+        ("{}.wav", "pitch/PF_{}.Pitch"),
+        ("{}.wav", "{}_aligned.TextGrid"),
+        ("{}.wav", "{}.wav.TextGrid"),
+        ("wav/{}_16k_mono.wav", "grids/{}.TextGrid"),
+        ("{}-audio.wav", "{}-labels.lab"),
+        ("{}.wav", "{}Text.txt"),
+    ],
+)
+def test_names_that_differ_by_a_constant(tmp_path, audio, other):
+    names = ["s1", "s11", "s1_2", "anna"]
+    found, problems = scan(tmp_path, *(form.format(n) for n in names for form in (audio, other)))
+    assert sorted(found.values()) == sorted(
+        sorted([audio.format(n), other.format(n)]) for n in names
+    )
+    assert not problems
+    assert len(scan_folder(tmp_path).notes) == (".wav." not in other)
+
+
+@pytest.mark.parametrize(
+    "paths",
+    [
+        ["s1.wav", "s2.wav", "s11.TextGrid", "s21.TextGrid"],
+        ["take1.wav", "take2.wav", "take2.TextGrid", "take1_2.TextGrid"],
+        ["anna_1.wav", "bo_1.TextGrid"],
+        [
+            f"{name}_{n}.{end}"
+            for n in "12"
+            for name, ends in (("anna", "wav lab"), ("bo", "Pitch lab"))
+            for end in ends.split()
+        ],
+    ],
+)
+def test_other_takes_and_speakers_are_not_paired(tmp_path, paths):
+    found, _ = scan(tmp_path, *paths)
+    assert list(found) == sorted({path.partition(".")[0] for path in paths})
+
+
+@given(st.sets(st.text("ab12_", min_size=1, max_size=4), min_size=1, max_size=6), st.randoms())
+def test_every_file_is_used_or_mentioned(tmp_path_factory, names, random):
+    ends = [".wav", ".mp4", ".TextGrid", ".lab", ".txt", ".Pitch", ".eaf", ".ctm", ".f0", ".csv"]
+    paths = {random.choice(["", "x/"]) + n + end for n in names for end in random.sample(ends, 3)}
+    root = tmp_path_factory.mktemp("scan")
+    found, problems = scan(root, *paths)
+    used = [path for files in found.values() for path in files]
+    assert len(used) == len(set(used))
+    assert {*used, *(problem.path for problem in problems), *scan_folder(root).unread} == paths

@@ -11,7 +11,7 @@ from trochee.records import Seconds
 from trochee.structure.phones import SET_NAMES
 from trochee.structure.words import LANGUAGES
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus.remedies import phone_table_advice
+from trochee_stages.steps.corpus.remedies import unknown_phone_advice
 from trochee_stages.steps.corpus.tally import Findings, Tally
 
 MOST_PROBLEMS = 6
@@ -95,7 +95,7 @@ def describe_choices(job: Job, found: Findings) -> list[str]:
     if tally.unknown_phones:
         notes.append(
             f"Unknown phones: {with_counts(tally.unknown_phones)}. A foot that holds one has no "
-            f"onset, rhyme or rest. {phone_table_advice(job)}"
+            f"onset, rhyme or rest. {unknown_phone_advice(job, plan, tally.unknown_phones)}"
         )
     if tally.unspelt_words:
         named = Counter({word: count for word, count in tally.unspelt_words.items() if word})

@@ -44,7 +44,15 @@ def as_flag(key: str, value: str) -> str:
     return f'--set "{key}={value}"'
 
 
-def phone_table_advice(job: Job) -> str:
+def unknown_phone_advice(job: Job, plan: Plan, unknown: Counter[str]) -> str:
+    asked = job.settings.input.phone_set
+    fitting = detect_phone_set(unknown, plan.phone_set.table)
+    if (
+        asked not in ("auto", fitting.name)
+        and len(unknown) > 2
+        and not fitting.share(unknown, "unknown")
+    ):
+        return f"They look like {SET_NAMES[fitting.name]}, not {asked}: --set input.phone_set=auto"
     if table := job.settings.input.phone_table:
         return f"Add them to {table}."
     return "Give their classes in a table, with --set input.phone_table=FILE"
@@ -99,7 +107,8 @@ class Adviser:
         ]
         if len(unknown) > len(speech.phones) / 2:
             examples = ", ".join(list(dict.fromkeys(unknown))[:4])
-            return f"most phones are unknown, such as {examples}. {self._wrong_set(speaker)}"
+            advice = unknown_phone_advice(self.job, plan, Counter(unknown))
+            return f"most phones are unknown, such as {examples}. {advice}"
         if speech.syllables or source.aligned:
             return ""
         if is_segmented(speaker):
@@ -189,16 +198,6 @@ class Adviser:
             f"no phone tier{called} among {_names(tiers)}, and none looks like phones of a known "
             f"set. Add one, or {whole}"
         )
-
-    def _wrong_set(self, speaker: SpeakerTiers) -> str:
-        counts = Counter(item.label for item in speaker.intervals("phones"))
-        fitting = detect_phone_set(counts, self.plan.phone_set.table)
-        asked = self.job.settings.input.phone_set
-        if asked != "auto" and fitting.share(counts, "unknown") <= 0.2:
-            return (
-                f"They look like {SET_NAMES[fitting.name]}, not {asked}: --set input.phone_set=auto"
-            )
-        return phone_table_advice(self.job)
 
     def _phones(self, speaker: SpeakerTiers) -> Tier | None:
         return unnamed_phones(self.job, speaker, self.plan.phone_set.table)
