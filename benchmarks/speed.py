@@ -1,4 +1,4 @@
-"""trochee and CoPaSul side by side, on the same feet of arctic-slt.
+"""trochee and CoPaSul side by side, on the same feet of arctic-slt; then `dvc repro`.
 
     python benchmarks/speed.py [--peer-env FOLDER] [--alone]
 
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import soundfile
 from common import CORPORA, print_table
+from dvc_overhead import print_overhead
 from meter import Measured, measure, measure_run
 
 from trochee.formats.textgrid import write_textgrid
@@ -100,6 +101,7 @@ def main() -> None:
         ["Stage", "Cold (s)", "After the change (s)"],
         [(title, seconds, again.stages.get(title, "")) for title, seconds in cold.stages.items()],
     )
+    print_overhead(RUNS)
 
 
 if __name__ == "__main__":

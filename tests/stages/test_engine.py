@@ -2,7 +2,10 @@
 
 import json
 import os
+import signal
 import subprocess
+import sys
+import threading
 import time
 
 import pytest
@@ -10,6 +13,7 @@ import pytest
 from support import environment, results, run
 from trochee.errors import InputError, TrocheeError
 from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner import remote
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.settings.schema import Settings
@@ -42,6 +46,13 @@ def test_a_worker_that_dies_is_explained(job):
         engine.map(lambda job, item: os._exit(1), job, range(2))
 
 
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    assert Engine(128).jobs == (61 if sys.platform == "win32" else 128)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        assert (Engine(128).jobs, Engine(8).jobs) == (61, 8)
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not condition():
@@ -51,7 +62,7 @@ def wait_for(condition):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The address of a scheduler on loopback, and its two worker processes."""
+    """The address of a scheduler on loopback, and the processes: itself, then its two workers."""
     started = []
 
     def start(*words):
@@ -72,7 +83,7 @@ def cluster(tmp_path):
 
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=PATIENCE)
-        yield address, started[1:]
+        yield address, started
     finally:
         for process in started:
             process.kill()
@@ -80,7 +91,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(cluster, tmp_path):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     corpus = tmp_path / "corpus"
     write_corpus(corpus, generate_utterances(60, classes=3, seed=2))
     run(corpus, tmp_path / "local", until="export")
@@ -100,3 +111,26 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(cluster, 
     assert not (out / "units.csv").exists()
     assert process.wait(PATIENCE) == 0
     assert results(out) == expected
+
+
+def test_losing_the_last_worker_and_then_the_scheduler_is_explained(
+    cluster, job, monkeypatch, capfd
+):
+    address, (scheduler, *workers) = cluster
+    monkeypatch.setattr(remote, "NEW_WORKER_SECONDS", 1)
+    pids = [worker.pid for worker in workers]
+
+    def end_the_workers(job, item):
+        for pid in sorted(pids, key=lambda pid: pid == os.getpid()):
+            os.kill(pid, signal.SIGKILL)
+
+    with Engine(scheduler=address) as engine:
+        assert engine.map(lambda job, item: -item, job, range(3)) == [0, -1, -2]
+        with pytest.raises(TrocheeError, match=r"no worker is left.*dask worker"):
+            engine.map(end_the_workers, job, [0])
+        monkeypatch.setattr(remote, "NEW_WORKER_SECONDS", PATIENCE)
+        threading.Timer(0.5, scheduler.kill).start()
+        with pytest.raises(TrocheeError, match="scheduler no longer answers"):
+            engine.map(lambda job, item: item, job, [0])
+    said = capfd.readouterr().err
+    assert "Waiting up to 1 s" in said and "Traceback" not in said

@@ -1,18 +1,22 @@
-"""`trochee init`, `trochee add` and `dvc repro`."""
+"""A project's files, and what reruns its stages. test_dvc.py runs DVC itself."""
 
-import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from support import REPO, results, run, shell
+from support import REPO, shell
 from trochee.errors import InputError, SettingsError
-from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.commands.dvc_stage import run_for_dvc
 from trochee_stages.project.create import add_corpus, init_project
 from trochee_stages.project.dvc_file import render_dvc
+from trochee_stages.project.headline import headline
+from trochee_stages.project.layout import DVCIGNORE, GROUPS, INPUTS
+from trochee_stages.runner import freshness
 from trochee_stages.settings.load import read_params
+from trochee_stages.settings.schema import Settings
 from trochee_stages.settings.template import render_params
-from trochee_stages.steps.order import STAGE_NAMES
+from trochee_stages.steps.order import STAGE_NAMES, STAGES
 
 
 @pytest.fixture
@@ -23,8 +27,9 @@ def params(tmp_path):
     return tmp_path / "project" / "params.yaml"
 
 
-def test_the_repositorys_dvc_file_lists_the_code_as_it_is():
-    assert (REPO / "dvc.yaml").read_text() == render_dvc(with_code=True), "run `make project-files`"
+def test_the_repositorys_dvc_files_are_a_projects():
+    assert (REPO / "dvc.yaml").read_text() == render_dvc(), "run `make project-files`"
+    assert "\n".join(DVCIGNORE) in (REPO / ".dvcignore").read_text()
 
 
 def test_adding_a_corpus_adds_two_lines_and_changes_no_other(params, monkeypatch):
@@ -56,36 +61,102 @@ def test_init_keeps_an_existing_project(params):
         init_project(params.parent)
 
 
-def test_dvc_redoes_only_what_changed_and_writes_what_run_writes(tmp_path):
-    project, corpus = tmp_path / "my project", tmp_path / 'it\'s $(touch x) "$HOME"'
-    write_corpus(corpus, generate_utterances(30, classes=2, seed=3))
-    assert shell("trochee", "init", project).returncode == 0
-    assert "analytics = false" in (project / ".dvc" / "config").read_text()
-    assert shell("trochee", "add", "mine", corpus, cwd=project).returncode == 0
+@pytest.fixture
+def changed(params, monkeypatch):
+    """Gives the first of DVC's stages whose inputs differ from the last time, or None."""
+    monkeypatch.chdir(params.parent)
+    outside = params.parents[1]
+    for name in ("linked/a.wav", "phones.csv", "words.txt", "labels.csv", "fixed/a.Pitch"):
+        (outside / name).parent.mkdir(exist_ok=True)
+        (outside / name).write_text("1")
+    (outside / "speech" / "anna").symlink_to(outside / "linked")
+    (outside / "speech" / "loop").symlink_to(outside)
+    params.write_text(
+        "corpora: {mine: {path: ../speech}}\n"
+        "input: {phone_table: ../phones.csv, function_words: ../words.txt}\n"
+        "edits: {file: ../labels.csv}\n"
+        "pitch: {corrected: ../fixed}\n"
+    )
+    monkeypatch.setattr(freshness, "SETTLED_NS", 0)  # so that checksums are remembered
 
-    def repro(target="report@mine"):
-        done = shell("dvc", "repro", target, cwd=project)
-        assert done.returncode == 0, done.stderr
-        return re.findall(r"Running stage '(\w+)@mine'", done.stdout)
+    def look():
+        run_for_dvc("inputs", "mine")
+        return {g.name: Path(f"outputs/mine/{INPUTS}/{g.name}.json").read_text() for g in GROUPS}
 
-    def edit(old, new):
-        text = (project / "params.yaml").read_text()
-        assert old in text
-        (project / "params.yaml").write_text(text.replace(old, new, 1))
+    before = look()
+    return lambda: next((name for name, text in look().items() if text != before[name]), None)
 
-    assert repro() == ["settings", *STAGE_NAMES]
-    run(corpus, tmp_path / "direct")
-    assert results(project / "outputs" / "mine") == results(tmp_path / "direct")
-    assert not (project / "x").exists()
 
-    assert shell("trochee", "add", "other", corpus, cwd=project).returncode == 0
-    assert repro() == []
-    (project / "outputs" / "mine" / "plots" / "mine.txt").write_text("mine")
-    edit("schemes: {}", "schemes: {edge: [position]}")
-    assert repro() == ["tagging", "report"]
-    assert (project / "outputs" / "mine" / "plots" / "mine.txt").exists()
-    edit("\n  mine:\n", "\n  mine:\n    cluster: {k: 3}\n")
-    assert repro("cluster@mine") == ["settings", "cluster"]
+@pytest.mark.parametrize(
+    ("file", "text", "stage"),
+    [
+        ("linked/a.wav", "22", "pitch"),
+        ("linked/new.wav", "1", "pitch"),
+        ("phones.csv", "22", "pitch"),
+        ("words.txt", "22", "pitch"),
+        ("fixed/b.Pitch", "1", "pitch"),
+        ("labels.csv", "22", "cluster"),
+        ("linked/a.wav", "1", None),
+        ("speech/.DS_Store", "1", None),
+    ],
+)
+def test_a_file_reruns_what_reads_it(changed, tmp_path, file, text, stage):
+    (tmp_path / file).write_text(text)
+    assert changed() == stage
+
+
+@pytest.mark.parametrize(
+    ("line", "stage"),
+    [
+        ("units: {pause: 0.3}", "pitch"),
+        ("units: {where: position != medial}", "stylise"),
+        ("cluster: {k: 3}", "cluster"),
+        ("export: {contours: false}", "alignment"),
+        ("report: {audio: false}", "report"),
+        ("dask: {jobs: 3}", None),
+    ],
+)
+def test_a_setting_reruns_what_reads_it(changed, params, line, stage):
+    params.write_text(f"{params.read_text()}{line}\n")
+    assert changed() == stage
+
+
+def test_another_version_reruns_everything(changed, monkeypatch):
+    monkeypatch.setattr(freshness, "__version__", "99")
+    assert changed() == "pitch"
+
+
+def test_labels_among_the_outputs_are_refused(changed, params):
+    Path("outputs/mine/labels.csv").write_text("1")
+    params.write_text(params.read_text().replace("../labels.csv", "outputs/mine/labels.csv"))
+    with pytest.raises(SettingsError, match=r"edits/mine\.csv"):
+        changed()
+
+
+def test_the_groups_hold_every_step_in_order():
+    assert tuple(step.name for group in GROUPS for step in group.steps) == STAGE_NAMES
+
+
+def test_every_setting_that_decides_a_result_is_in_a_stamp():
+    read = {key.partition(".")[0] for stage in STAGES for key in stage.settings}
+    assert read == set(Settings.model_fields) - {"demo"}
+
+
+def test_the_headline_has_the_users_best_scheme_and_never_a_fitted_one():
+    schemes = pd.DataFrame(
+        [
+            ("foot", 0.3, "built-in", False),
+            ("classes", 0.8, "discovered", True),
+            ("refined", 0.9, "user", True),
+            ("mine", 0.12345, "user", False),
+        ],
+        columns=["scheme", "explained", "source", "fitted"],
+    )
+    figures = headline({"k": 4, "apm": {}}, schemes)
+    assert (figures["k"], figures["apm_skill"]) == (4, None)
+    assert (figures["scheme"], figures["scheme_score"]) == ("mine", 0.123)
+    assert headline({}, schemes[:3])["scheme"] == "foot"
+    assert headline({}, schemes[1:3])["scheme"] is None
 
 
 @pytest.mark.skipif(not (REPO / ".git").exists(), reason="needs a git checkout")

@@ -80,3 +80,23 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         raise OSError("disk full")
     assert store.read_json(tmp_path / "x.json") == [None]
     assert [path.name for path in tmp_path.iterdir()] == ["x.json"]
+
+
+def test_a_result_restored_as_a_link_is_replaced_and_its_target_kept(job, tmp_path):
+    put(job, a="1")
+    cached = (job.out / "grids" / "a").rename(tmp_path / "cached")
+    (job.out / "grids" / "a").symlink_to(cached)
+    assert publish.is_intact(job, "stage")
+    put(job, a="2")
+    assert visible(job) == {"a": "2"} and cached.read_text() == "1"
+
+
+def test_a_result_that_is_named_as_the_edits_file_is_the_users(job):
+    put(job, a="blank", b="1")
+    path = job.out / "grids" / "a"
+    path.write_text("filled in")
+    job = Job(job.corpus, job.out, Settings(edits={"file": str(path)}))
+    publish.check_free(job, ["grids/a"])
+    assert publish.is_intact(job, "stage")
+    put(job, b="2")
+    assert visible(job) == {"a": "filled in", "b": "2"}
