@@ -141,7 +141,7 @@ def test_a_clone_that_pulls_has_the_results_and_nothing_to_do(project, history, 
     call(clone, "dvc", "pull", *remote)
     assert results(clone / "outputs" / "mine") == history[1]["three"]
     assert open_job(clone / "outputs" / "mine").corpus == clone / "corpora" / "link"
-    call(clone, "trochee", "compare", "outputs/mine", "--by", "condition")
+    call(clone, "trochee", "compare", "outputs/mine", "--by", "speaker")
     assert "not here" in shell("trochee", "stage", "inputs", "mine", cwd=clone).stderr
 
     (clone / "corpora" / "link").symlink_to(shutil.copytree(corpus, tmp_path / CORPUS))

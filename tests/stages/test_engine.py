@@ -113,9 +113,7 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(cluster, 
     assert results(out) == expected
 
 
-def test_losing_the_last_worker_and_then_the_scheduler_is_explained(
-    cluster, job, monkeypatch, capfd
-):
+def test_a_lost_last_worker_and_a_lost_scheduler_are_explained(cluster, job, monkeypatch, capfd):
     address, (scheduler, *workers) = cluster
     monkeypatch.setattr(remote, "NEW_WORKER_SECONDS", 1)
     pids = [worker.pid for worker in workers]

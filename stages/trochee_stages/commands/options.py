@@ -128,5 +128,7 @@ def _model_settings(model: dict, source: str, assignments: Sequence[str]) -> "Al
             f"--set: the model fixes the settings under {', '.join(fixed)}. With a model, only "
             f"those under {', '.join(sorted(FREE_WITH_MODEL))} can change."
         )
-    saved = overlay(model["settings"], {"units": {"kind": model["unit_kind"]}})
+    # Corrections belong to the corpus that the model was fitted to.
+    reset = {"input": {"label_shift": 0.0}, "pitch": {"corrected": ""}}
+    saved = overlay(model["settings"], {"units": {"kind": model["unit_kind"]}, **reset})
     return validate(overlay(saved, asked), source)

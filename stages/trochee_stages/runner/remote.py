@@ -63,7 +63,8 @@ class Cluster:
 
         if self._client is None:
             # It would log a traceback for each broken connection, which our message explains.
-            logging.getLogger("distributed").setLevel(logging.CRITICAL)
+            for name in ("distributed", "distributed.client"):
+                logging.getLogger(name).setLevel(logging.CRITICAL)
             try:
                 self._client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
             except (OSError, ValueError) as error:
@@ -106,6 +107,11 @@ def _collect(client: Any, tasks: Sequence[Callable[[], Any]], arrivals: SimpleQu
     try:
         futures = {client.submit(_call, task, pure=False): n for n, task in enumerate(tasks)}
         for future, result in as_completed(futures, loop=client.loop, with_results=True):
+            if isinstance(result, BaseException):  # as is given for a task that was cancelled
+                raise TrocheeError(
+                    "The Dask scheduler cancelled the work, as it does when it is restarted. Run "
+                    "again; finished work is kept."
+                )
             arrivals.put((futures[future], result))
     except BaseException as error:
         arrivals.put(error)
