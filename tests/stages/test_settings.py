@@ -120,3 +120,10 @@ def test_spaces_pasted_from_a_web_page(tmp_path):
     text = "corpora:\n  a:\n    path: my corpus\nunits: # note\n  tier: a b \n  pause : 0.2\n"
     settings = load(tmp_path, "\u200b" + text.replace(" ", "\u00a0"))
     assert (settings.units.tier, settings.units.pause) == ("a\u00a0b", 0.2)
+
+
+def test_a_guessed_encoding_is_mentioned_where_it_could_change_a_value(tmp_path, capsys):
+    load(tmp_path, "seed: 1 # réglé\n", encoding="cp1252")
+    assert not capsys.readouterr().err
+    assert load(tmp_path, "units:\n  tier: Töne\n", encoding="cp1252").units.tier == "Töne"
+    assert '"tier: Töne" is a guess' in capsys.readouterr().err

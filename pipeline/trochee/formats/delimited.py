@@ -37,6 +37,7 @@ _MISSING = {
     "?",
     ".",
 }
+_PLAIN_SIGNS = str.maketrans("−－．，", "--.,")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,'’\s])\d{3})+(?!\1)[.,]\d+")
 
 IsHeader = Callable[[list[str]], bool]
@@ -244,7 +245,7 @@ class NumberReader:
         except ValueError:
             if is_missing(cell):
                 return math.nan
-            text = cell.replace("−", "-")
+            text = cell.translate(_PLAIN_SIGNS)
             if grouped := _GROUPED.fullmatch(text):
                 text = text.replace(grouped[1], "")
             try:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -160,7 +161,8 @@ def read_long(
     varying = set()
     for at in sorted(set(range(len(header))) - points):
         mixed = np.unique(group[rows.codes[:, at] != rows.codes[first, at][group]])
-        if len(mixed) > len(tokens) / 10 or header[at] == ROW_NAMES:
+        # In a tenth of the tokens, or in one of several, it is a slip of the finger.
+        if len(mixed) > max(len(tokens) / 10, min(len(tokens) - 1, 1)) or header[at] == ROW_NAMES:
             varying.add(at)
             continue
         for each in sorted((tokens[index] for index in mixed), key=lambda each: each.line):
@@ -208,9 +210,9 @@ def _load(
             )
         time.append(0.0 if time_at is None else read_time(cells[time_at], line))
         f0.append(read_f0(cells[f0_at], line))
-        codes.extend(map(hash, cells))
         lines.append(line)
         texts.append(_JOIN.join(cells))
+        codes.extend(map(hash, normalize("NFC", texts[-1]).split(_JOIN)))
     shaped = np.frombuffer(codes, dtype=np.int64).reshape(len(lines), -1)
     return Rows(np.array(time), np.array(f0), shaped), lines, texts
 

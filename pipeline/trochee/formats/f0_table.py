@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -23,10 +24,12 @@ from trochee.formats.delimited import (
 from trochee.formats.f0_layouts import Layout, Token, read_long, read_wide, with_whole_header
 from trochee.formats.f0_units import Clock, F0Unit, Scale, Span, TimeUnit, judge_f0, judge_time
 from trochee.formats.speaker_column import check_speakers
-from trochee.formats.text import Warn, ignore
+from trochee.formats.text import Warn, fold, ignore
 from trochee.records import F0Points, Interval, Seconds, Track
 
 LONGEST_TOKEN: Seconds = 3600.0
+
+_SUMMARIES = ("total", "grand total", "sum", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,9 @@ def read_f0_table(
     tracks, skipped = [], {}
     names = _ids(tokens, layout.keys, path.stem, wide=wide)
     for name, each, span in sorted(zip(names, tokens, spans, strict=True), key=lambda p: p[0]):
+        if wide and each is tokens[-1] and fold(each.cells[0]) in _SUMMARIES:
+            skipped[name] = "it looks like a summary of the rows above. If it is not, rename it."
+            continue
         try:
             points, start, end = _points(each, span, clock, scale)
         except ValueError as error:
@@ -103,7 +109,7 @@ def read_f0_table(
         tracks.append(
             Track(
                 file=name,
-                speaker=(source is not None and each.cells[source]) or path.stem,
+                speaker=normalize("NFC", (source is not None and each.cells[source]) or path.stem),
                 duration=end,
                 points=points,
                 token=Interval(start, end, "" if label is None else each.cells[label]),

@@ -229,15 +229,19 @@ def judge_time(
     if found == "steps":
         if not length:
             warn(
-                f"{name} counts steps, not seconds, so a usual token was taken to last "
+                "the table counts steps, not seconds, so a usual token was taken to last "
                 f"{NOMINAL_LENGTH} s. Add columns start and end, or duration, for real durations."
             )
+        elif unknown := len(spans) - len(lengths):
+            warn(f"{unknown:,} tokens have no duration, and were given the usual one. Fill it in.")
         shares = full and (first, step) != (1, 1)
         whole = (0.0, float(full)) if shares else (first, last) if alike else None
         if whole and not whole[0] <= edges.min() <= edges.max() <= whole[1]:
             whole = None
         words = "steps through each token" + " of its real length" * bool(length)
-        return Clock(words, NOMINAL_LENGTH / (usual or 1), span_scale, True, whole)
+        return Clock(
+            words, (length * span_scale or NOMINAL_LENGTH) / (usual or 1), span_scale, True, whole
+        )
 
     scale, words = (1e-3, "milliseconds") if found == "ms" else (1.0, "seconds")
     if length and usual:  # the edges need not be in the unit of the times

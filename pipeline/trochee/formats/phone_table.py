@@ -56,7 +56,7 @@ def read_phone_table(
         name = " ".join(fold(name).replace("_", " ").split())
         name, height = _SYNONYMS.get(name, name), "" if is_missing(height) else fold(height)
         # pandas writes whole numbers as 1.0 in a column that has gaps.
-        stress = "" if is_missing(stress) else re.sub(r"(?<=\d)[.,]0+$", "", stress)
+        stress = "" if is_missing(stress) else re.sub(r"(?<=\d)([.,]0+)?([eE]\+0+)?$", "", stress)
         for what, value, allowed in (
             ("class", name, CLASSES + _MANNERS),
             ("height", height if name == "vowel" else "", ("high", "mid", "low", "")),

@@ -1,6 +1,7 @@
 """The column that names the speakers, which is found and checked alike in every table."""
 
 from collections.abc import Mapping
+from unicodedata import normalize
 
 from trochee.formats.text import Warn, fold
 
@@ -26,7 +27,7 @@ def check_speakers(column: str, lines: Mapping[int, str], instead: str, warn: Wa
             "Fill it in, since pitch is measured against each speaker's own range."
         )
     spellings: dict[str, str] = {}
-    for name in sorted(set(lines.values())):
+    for name in sorted({normalize("NFC", name) for name in lines.values()}):
         other = spellings.setdefault(" ".join(fold(name).split()), name)
         if other != name:
             warn(

@@ -29,8 +29,8 @@ def ignore(message: str) -> None:
 
 
 def fold(text: str) -> str:
-    """The form in which names are compared: composed, trimmed and without case."""
-    return unicodedata.normalize("NFC", text).strip().casefold()
+    """The form in which names are compared: composed, trimmed, with plain spaces and no case."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip().casefold()
 
 
 def read_bytes(path: Path | str, *, limit: int = MAX_TEXT_BYTES) -> bytes:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -87,8 +88,15 @@ def parse_yaml(path: Path, yaml: YAML) -> Any:
         raise SettingsError(
             f"{path}: {over_limit(size, MAX_PARAMS_BYTES)} for a settings file. Check the path."
         )
+    doubts: list[str] = []
+    text = plain_yaml(read_text(path, warn=doubts.append))
+    if doubts and (odd := re.search(r"^[^#\n]*[^\0-\x7f].*", text, re.MULTILINE)):
+        print(
+            f'{path} is not UTF-8, and "{odd[0].strip()}" is a guess. Save the file as UTF-8.',
+            file=sys.stderr,
+        )
     try:
-        return yaml.load(plain_yaml(read_text(path)))
+        return yaml.load(text)
     except RecursionError:
         raise SettingsError(f"{path}: nested too deeply. Settings go four levels deep.") from None
     except YAMLError as error:

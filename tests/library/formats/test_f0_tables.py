@@ -290,3 +290,26 @@ def test_any_repetitions_in_any_order_stay_apart(tmp_path_factory, seed, repetit
     text = "\n".join(["item,Runde,time,f0", *rng.permutation(rows)])
     table, _ = read(tmp_path_factory.getbasetemp(), text)
     assert [len(track.points.time) for track in table.tracks] == sizes
+
+
+def test_a_row_of_totals_and_a_missing_duration(tmp_path):
+    text = "id,dur,f0_1,f0_2,f0_3\na,250,200,210,220\nb,,150,140,130\nTotal,250,350,350,350\n"
+    table, warnings = read(tmp_path, text)
+    assert [track.token.end - track.token.start for track in table.tracks] == [0.25, 0.25]
+    assert list(table.skipped) == ["Total"] and "no duration" in warnings
+
+
+cells = st.sampled_from(["", "NA", "0", "1", "2", "0.1", "0.2", "-1", "180", "210.5", "a"])
+headers = st.sampled_from(
+    ["token,time,f0,rep", "file,label,t,f0", "id,f0_1,f0_2,f0_3", "start,end,point,f0", "x,y,t,hz"]
+)
+
+
+@given(headers, st.lists(st.tuples(cells, cells, cells, cells), max_size=8))
+def test_any_table_is_read_or_refused_by_name(tmp_path_factory, header, rows):
+    try:
+        table, _ = read(tmp_path_factory.getbasetemp(), "\n".join([header, *map(",".join, rows)]))
+    except InputError as error:
+        assert "table.csv" in str(error)
+    else:
+        assert all(np.isfinite([t.points.time, t.points.f0_hz]).all() for t in table.tracks)
