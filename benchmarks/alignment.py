@@ -86,14 +86,12 @@ def accents(folder, corpora=12):
 
 
 def deal(job, folder):
-    """Copy a corpus, with each class's accent curves dealt at random and stretched evenly.
+    """Copy a corpus, with its accent curves dealt to feet at random and stretched evenly.
 
     The phrase curves and the voicing stay, so the copy has gaps where the original does.
     """
     units, frames = export.load_units(job), pd.read_parquet(job.out / "frames.parquet")
-    rng, donor = np.random.default_rng(0), np.arange(len(units))
-    for rows in units.groupby("class").indices.values():
-        donor[rows] = rng.permutation(rows)
+    donor = np.random.default_rng(0).permutation(len(units))
     phrase_st = to_semitones(frames["phrase_hz"])
     accent_st, at = to_semitones(frames["filled_hz"]) - phrase_st, frames["time"].to_numpy()
     files = frames.groupby("file").indices
