@@ -57,11 +57,14 @@ def _timing_gap(
     return float(np.median(np.abs(fit.coefficients[:, 0]) / np.maximum(fit.scale, 0.005)))
 
 
-def _as_measured(curves: NDArray, weight: NDArray, usual: NDArray) -> NDArray:
-    """Put the `usual` curve in the gaps, so that classes cannot differ by their filling alone."""
-    seen = np.minimum(weight / CLEAR, 1.0)
-    offset = (seen * (curves - usual)).sum(axis=1) / np.maximum(seen.sum(axis=1), 1e-9)
-    return seen * curves + (1 - seen) * (usual + offset[:, None])
+def _with_usual_start(curves: NDArray, weight: NDArray, usual: NDArray) -> NDArray:
+    """Start each curve like the `usual` one, up to its first clear point.
+
+    An obstruent onset hides the rise of an early peak, whose filled curve then looks like a fall.
+    """
+    begun = np.logical_or.accumulate(weight >= CLEAR, axis=1)
+    offset = (begun * (curves - usual)).sum(axis=1) / np.maximum(begun.sum(axis=1), 1)
+    return np.where(begun, curves, usual + offset[:, None])
 
 
 def _alike(first: NDArray, second: NDArray) -> bool:
@@ -87,7 +90,7 @@ def find_families(
         rows = rows[:: max(1, min(sizes.values()) // MOST_TOKENS)]
         later, conditions = family[rows] == second, indicators(condition[rows])
         usual = means[max(sizes, key=lambda name: sizes[name])]
-        own = _as_measured(curves[rows], contours.weight[rows], usual)
+        own = _with_usual_start(curves[rows], contours.weight[rows], usual)
         pair = own[~later].mean(axis=0), own[later].mean(axis=0)
         joined = np.average([means[name] for name in sizes], axis=0, weights=list(sizes.values()))
         outline = find_outline(joined)
