@@ -18,7 +18,7 @@ from trochee.alignment.anchors import (
     sounded_curves,
     take_contours,
 )
-from trochee.alignment.apm import apm_design
+from trochee.alignment.apm import SEEN, apm_design
 from trochee.alignment.feet import Feet
 from trochee.alignment.regression import by_group, fit_linear, indicators
 from trochee.pitch.trust import CLEAR
@@ -47,9 +47,11 @@ def _shape_gap(curves: NDArray, second: NDArray, conditions: NDArray) -> float:
 def _timing_gap(
     contours: Contours, feet: Feet, outline: Outline, second: NDArray, conditions: NDArray
 ) -> float:
-    """The same for the middle anchors, once durations are allowed for."""
+    """The same for the middle anchors that both show, once durations are allowed for."""
     anchors = measure_anchors(contours, feet.span, outline)
     middle = np.isin(anchors.names, ("pre50", "peak", "post50"))
+    seen = np.minimum(*(anchors.trust[:, side].mean(axis=1) for side in (second, ~second))) >= SEEN
+    middle &= seen if (middle & seen).any() else True
     apms = by_group(apm_design(feet.durations), feet.structure)
     longer = second * (feet.span - feet.span.mean())
     design = np.column_stack([second, longer, conditions[:, 1:], apms])
