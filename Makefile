@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 RUN := PATH="$(CURDIR)/$(VENV)/bin:$$PATH"
 
-.PHONY: repro test lint install project-files
+.PHONY: repro test test-lowest lint install project-files
 
 repro: $(VENV)/installed
 	@$(RUN) trochee stage settings
@@ -12,6 +12,14 @@ repro: $(VENV)/installed
 test: $(VENV)/installed-dev
 	$(RUN) pytest -n auto --dist loadfile
 
+# The tests, with the lowest version of each package that pyproject.toml allows.
+test-lowest: $(VENV)/installed
+	$(RUN) python -m pip install --quiet uv
+	$(RUN) uv venv --quiet --clear --python $(VENV) build/lowest
+	$(RUN) uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[align,swiftf0]'
+	$(RUN) uv pip install --quiet --python build/lowest hatchling hypothesis panphon playwright psutil pytest
+	build/lowest/bin/pytest
+
 lint: $(VENV)/installed-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
@@ -19,7 +27,7 @@ lint: $(VENV)/installed-dev
 
 install: $(VENV)/installed
 
-# Rewrites dvc.yaml and params.yaml from the code, after a change to a stage or a setting.
+# Rewrites dvc.yaml and params.yaml from the code, after a change to outputs or settings.
 project-files: $(VENV)/installed
 	$(RUN) python -m trochee_stages.project.dvc_file > dvc.yaml
 	$(RUN) python -m trochee_stages.settings.template > params.yaml
