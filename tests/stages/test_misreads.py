@@ -109,6 +109,33 @@ def test_each_speakers_tiers(tmp_path, form):
     assert found.is_clean
 
 
+def test_elans_participants_are_speakers_whatever_their_tiers_are_called(tmp_path):
+    turns = {"A": Interval(0.2, 1.3, "will we forget"), "B": Interval(1.6, 2.8, "I do not")}
+    tiers = [Tier(f"ref@{who}", (said._replace(label="001"),)) for who, said in turns.items()]
+    tiers += [Tier(f"tx@{who}", (said,)) for who, said in turns.items()]
+    write_recording(tmp_path, "a", tiers, 3.0)
+    spans = {track.speaker: track.speech.phrases[0][:2] for track in Checked(tmp_path).tracks}
+    assert spans == {who: said[:2] for who, said in turns.items()}
+
+
+@pytest.mark.parametrize(
+    ("text", "is_transcript"),
+    [
+        ("1 2 three\n4 5 six\n7 8 nine", True),
+        ("It rose 1.5 percent.", True),
+        ("Time_s F0_Hz\n0.01 120.5\n0.02 --undefined--\n0.03 121.5", False),
+        ("".join(f"tx\tAnn\t00:00:0{n}.100\t00:00:0{n}.900\tyes\n" for n in range(3)), False),
+    ],
+)
+def test_a_listing_is_not_a_transcript(tmp_path, text, is_transcript):
+    write_spoken(tmp_path, "a", grid=[])
+    (tmp_path / "a.txt").write_text(text)
+    found = Checked(tmp_path)
+    assert (bool(found.tracks[0].transcript), "Not read: a.txt" not in found.text) == (
+        is_transcript,
+    ) * 2
+
+
 def test_two_versions_of_a_tier_are_not_two_speakers(tmp_path):
     words, phones = sentence()
     write_spoken(

@@ -106,7 +106,7 @@ def _name(name: str, participant: str) -> tuple[str, str, str]:
 
 def _joined(items: list[tuple[_Span, str]]) -> Iterator[Interval]:
     """Join annotations that share their times, or meet at a slot that has none."""
-    start, labels = None, []
+    start, labels = None, list[str]()
     for (first, end), run in groupby(items, key=lambda item: item[0]):
         if first is not None:
             start, labels = first, []

@@ -121,6 +121,8 @@ def _role(root: Path, path: str) -> str:
     content = content_of(root / path)
     if content == "labels" and usual in ("word_labels", "pitch"):
         return usual
+    if content == "listing":
+        return "" if usual == "transcript" else usual
     if content == "praat" and usual in ("textgrid", "pitch"):
         return usual  # for its reader to refuse
     return {"elan": "textgrid"}.get(content, content) or usual
@@ -233,6 +235,8 @@ class _Gathering:
             self._found_recording(role, path)  # perhaps another speaker's
         else:
             advice = f'was not used, since "{kept}" has the same name. Rename or remove one.'
+            if _folder(path) != _folder(kept):
+                advice = advice.removesuffix(".") + ", or put it beside its own audio."
             self.problems.append(Problem(path, advice))
 
 

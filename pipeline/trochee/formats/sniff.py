@@ -46,7 +46,7 @@ def foreign_format(head: bytes) -> str:
 
 
 def content_of(path: Path | str) -> str:
-    """One of audio, foreign, textgrid, elan, pitch, praat (another object) and labels, or ""."""
+    """One of audio, foreign, textgrid, elan, pitch, praat (any other), labels, listing, or ""."""
     head = read_head(path)
     if _AUDIO.match(head):
         return "audio"
@@ -62,7 +62,9 @@ def content_of(path: Path | str) -> str:
         return _PRAAT_ROLES.get(found[1], "praat")
     if text.lstrip().startswith("<") and "<ANNOTATION_DOCUMENT" in text:
         return "elan"
-    return "labels" if _are_labels(text, whole=len(head) < HEAD_BYTES) else ""
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("\\\t")]
+    lines = lines if len(head) < HEAD_BYTES else lines[:-1]
+    return "labels" if _are_labels(lines) else "listing" if _is_listing(lines) else ""
 
 
 def praat_span(path: Path | str) -> tuple[Seconds, Seconds] | None:
@@ -92,7 +94,7 @@ def elan_media(path: Path | str) -> list[str]:
 
 def _head_text(head: bytes) -> str:
     """The text of some bytes that may stop inside a character."""
-    for data in (head, head[:-2]):
+    for data in (head, head[:-1], head[:-2], head[:-3]):
         try:
             return decode(data, "", encoding="latin-1")
         except InputError:
@@ -100,16 +102,23 @@ def _head_text(head: bytes) -> str:
     return ""
 
 
-def _are_labels(text: str, *, whole: bool) -> bool:
+def _is_listing(lines: list[str]) -> bool:
+    """Rows with times or measurements in them, as programs export, and so no transcript."""
+    fields = (re.split(r"[\s;,]+", line) for line in lines)
+    timed = sum(any(re.fullmatch(r"[\d:]+\.\d+", each) for each in row) for row in fields)
+    return len(lines) > 2 and timed >= len(lines) - 1
+
+
+def _are_labels(lines: list[str]) -> bool:
     """Lines of a start, an end and a label, as Audacity and HTK write them, but not of numbers."""
-    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("\\\t")]
-    rows = [_TIMED.fullmatch(line) for line in (lines if whole else lines[:-1])]
+    rows = [_TIMED.fullmatch(line) for line in lines]
     timed = [(number(row[1]), number(row[2]), row[3] or "") for row in rows if row]
     if not timed or len(timed) < 0.8 * len(rows) or any(end < start for start, end, _ in timed):
         return False
     if all(re.fullmatch(r"\d+\.\d{6}\t\d+\.\d{6}\t[^\t]*", line) for line in lines[:3]):
         return True  # Audacity's own layout, whatever the labels
-    if len(timed) == 1 and lines[0].count("\t") < 2:
+    counting = all(end < 1000 and not (start % 1 or end % 1) for start, end, _ in timed)
+    if (len(timed) == 1 or counting) and lines[0].count("\t") < 2:
         return False  # "1 2 3 go" is a sentence
     # A listing of times and F0 has no words, or has rows that all overlap.
     in_turn = sum(row[1] <= after[0] + 0.05 for row, after in pairwise(timed))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from trochee.formats.sounds import Sound
+from trochee.formats.sounds import Sound, is_silence
 from trochee.records import Seconds, Tier
 from trochee.structure.phones import detect_phone_set
 from trochee.structure.syllables import TOUCHING, middles, within
@@ -27,7 +27,8 @@ def looks_like_phones(tier: Tier, table: Mapping[str, Sound | None] | None = Non
 
 
 def holds_pinyin_syllables(tier: Tier, *, with_initial: bool = False) -> bool:
-    labels = [item.label for item in spoken(tier)]
+    """Whether most labels are whole syllables such as `hao3`, going by the first fifty."""
+    labels = [item.label for item in tier.intervals[:50] if not is_silence(item.label)]
     whole = sum(is_pinyin_syllable(label, with_initial=with_initial) for label in labels)
     return whole > (0.5 if with_initial else 0.9) * len(labels)
 

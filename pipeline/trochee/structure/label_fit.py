@@ -97,7 +97,7 @@ def measure_fit(speech: Speech, frames: Frames, others: Sequence[Speech] = ()) -
             if held > 1 and (fit := _correlate(expected[low:high], heard)) is not None
         ]
         if fits:
-            mean = np.mean(fits, axis=0, dtype=np.float32)
+            mean = np.asarray(np.mean(fits, axis=0), dtype=np.float32)
             stretches.append(Stretch(float(times[0]), held, level, mean))
     return stretches
 

@@ -62,7 +62,7 @@ def find_overlaps(speeches: Sequence[Speech], channels: Sequence[int | None]) ->
 
 
 def _spans(speech: Speech) -> list[_Span]:
-    parts = speech.phones or speech.words or speech.syllables
+    parts = speech.phones or speech.words or speech.syllables or speech.phrases
     return _union([(part[0], part[1]) for part in parts])
 
 

@@ -142,8 +142,8 @@ def _warn_of_odd_words(
     times = middles(kept)
     odd: dict[str, list[Interval]] = {}
     for word in words if kept else ():
-        labels = [kept[at].label for at in within(times, word.start, word.end)]
-        fault = word_fault(labels, phone_set)
+        held = within(times, word.start, word.end)
+        fault = word_fault([phone.label for phone in kept[held.start : held.stop]], phone_set)
         if fault and not (
             _MAY_LACK_A_VOWEL.fullmatch(word.label) if fault == "no vowel" else " " in word.label
         ):

@@ -10,7 +10,7 @@ from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Interval, Tier
 from trochee.structure.guess import holds_pinyin_syllables, holds_words, looks_like_phones
 from trochee.structure.heads import has_pitch_accents
-from trochee.structure.turns import take_turns, turn_tiers
+from trochee.structure.turns import spoken, take_turns, turn_tiers
 
 # The names that the Montreal Forced Aligner, WebMAUS, FAVE and EMU use, the best first.
 # In EMU "Text" holds the words and "Word" their class, and "Phonetic" splits phonemes.
@@ -80,7 +80,7 @@ def assign_tiers(
     named = {role: tier_names(name) for role, name in (names or {}).items() if name.strip()}
     units = tier_names(unit_tier)
     wanted = {fold(name) for each in (*named.values(), units) for name in each}
-    alone = _speaker_tiers(tiers, speaker_tiers)
+    alone = _speaker_tiers(tiers, speaker_tiers) if speaker_tiers else _participants(tiers, wanted)
     tiers = [tier for tier in tiers if not any(tier is each for each in alone)]
     split = _unglue(tiers, [_split(tier.name, wanted) for tier in tiers])
     anchors = {*_SEGMENTS, *wanted}
@@ -124,6 +124,22 @@ def _speaker_tiers(tiers: Sequence[Tier], setting: str) -> list[Tier]:
         return unnamed_speakers(tiers)
     names = set(map(fold, tier_names(setting))) - {NO_TIER}
     return [tier for tier in tiers if fold(tier.name) in names and not tier.is_points]
+
+
+def _participants(tiers: Sequence[Tier], wanted: set[str]) -> list[Tier]:
+    """Where no name says what a tier holds, as with `tx@A` and `tx@B`, each person's wordiest."""
+    own: dict[str, list[Tier]] = {}
+    for tier in tiers:
+        who, what = _split(tier.name, wanted)
+        if fold(what) in {*_SEGMENTS, *wanted} or fold(tier.name) in wanted:
+            return []
+        if who and tier.name.strip().endswith(f"@{who}") and spoken(tier):
+            own.setdefault(who, []).append(tier)
+    chosen = [
+        max(each, key=lambda t: sum(len(i.label.split()) for i in spoken(t)))
+        for each in own.values()
+    ]
+    return chosen if len(chosen) > 1 else []
 
 
 def unnamed_speakers(tiers: Sequence[Tier]) -> list[Tier]:

@@ -42,11 +42,17 @@ def split_pinyin(label: str) -> tuple[str, str]:
 
 def is_pinyin_syllable(label: str, *, with_initial: bool = False) -> bool:
     """Whether a label is one whole syllable of pinyin, with its tone number."""
+    initial = _pinyin_initial(label)
+    return initial is not None and bool(initial or not with_initial)
+
+
+@lru_cache(maxsize=2**14)
+def _pinyin_initial(label: str) -> str | None:
     stem, tone = split_pinyin(label)
     # Not by tone marks, as "sí" and "là" are words in many languages.
     numbered = label.strip()[-1:].isdigit() and tone in ("0", "1", "2", "3", "4", "5")
     found = _SYLLABLE.fullmatch(stem) if numbered else None
-    return found is not None and bool(found[1] or not with_initial)
+    return found[1] or "" if found else None
 
 
 def is_tone(label: str) -> bool:
