@@ -1,4 +1,9 @@
-"""Align English speech with its transcript: PocketSphinx for the times, CMUdict for stress."""
+"""Align English speech with its transcript: PocketSphinx for the times, CMUdict for stress.
+
+A forced aligner lays any text over any speech, so the result is checked on the loud frames against
+the best free string of phones. That yardstick keeps noise and telephone speech from being taken
+for a mismatch. Past `PIECE` seconds the words are placed first, and then the phones between pauses.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
