@@ -216,7 +216,8 @@ def test_a_project_of_the_first_release_runs_as_it_is_and_after_its_upgrade(rele
 def test_an_upgrade_keeps_the_users_settings_comments_and_stages(released):
     params, dvc_file = released / "params.yaml", released / "dvc.yaml"
     params.write_text(params.read_text().replace("k: auto", "k: 4  # as in the pilot"))
-    dvc_file.write_text(dvc_file.read_text() + "  stats:\n    cmd: Rscript stats.R\n")
+    own = "  stats:\n    cmd: Rscript stats.R\n"
+    dvc_file.write_text(dvc_file.read_text() + own)
     old, settings = params.read_text(), read_params(params).resolve()
     assert upgrade_project(released) and not upgrade_project(released)
     assert read_params(params).resolve() == settings
@@ -224,7 +225,7 @@ def test_an_upgrade_keeps_the_users_settings_comments_and_stages(released):
     assert all(line in lines for line in old.splitlines())
     assert {"edits", "export"} <= read_params(params).values.keys()
     assert "where" in read_params(params).values["units"]
-    assert dvc_file.read_text() == render_dvc() + "  stats:\n    cmd: Rscript stats.R\n"
+    assert dvc_file.read_text() == render_dvc().replace("\nstages:\n", f"\nstages:\n{own}")
 
 
 def test_an_upgrade_refuses_what_is_not_a_project(tmp_path):

@@ -7,6 +7,7 @@ one by one, and whatever else lies in an output folder is no concern of DVC's.
 import re
 import stat
 import sys
+from contextlib import suppress
 
 from trochee_stages.project.layout import RESULT_FILES, RESULT_FOLDERS
 from trochee_stages.runner import publish, store
@@ -36,8 +37,9 @@ def guard(job: Job) -> None:
     """
     ours = set(kept(job))
     for path in (job.out / name for name in ours):
-        if path.is_file() and (mode := path.stat().st_mode) & WRITABLE:
-            path.chmod(mode & ~WRITABLE)
+        with suppress(OSError):  # it is gone, or the disk keeps no permissions
+            if (mode := path.stat().st_mode) & WRITABLE:
+                path.chmod(mode & ~WRITABLE)
     hide_users_files(job, ours)
 
 

@@ -66,7 +66,8 @@ def _new_dvc_file(path: Path) -> str:
         raise InputError(
             f"{path}: your stage {taken[0]} has the name of one of trochee's. Rename yours."
         )
-    return HEADER + dump_yaml({**content, "stages": ours | theirs})
+    # The user's come first, in case one of them makes a corpus.
+    return HEADER + dump_yaml({**content, "stages": theirs | ours})
 
 
 def _is_ours(stage: Any) -> bool:
