@@ -91,6 +91,15 @@ def test_feet_that_share_no_structure_are_still_compared_by_peak_delay(out):
     assert result["peak_delay"]["differences"][0]["difference_ms"] > 0
 
 
+def test_unmatched_onsets_are_warned_of(out):
+    def warned(column):
+        return any(
+            "start of an early rise" in note for note in measure(open_job(out), column)["notes"]
+        )
+
+    assert (warned("onset_class"), warned("condition")) == (True, False)
+
+
 def test_speakers_are_compared_with_a_caution(out):
     result = measure(open_job(out), "speaker")
     assert result["design"]["kind"] == "confounded with speaker"

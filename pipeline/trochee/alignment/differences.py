@@ -4,6 +4,7 @@ Each speaker is their own control where the design allows, but durations and cla
 """
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def leading(fit: Fit, contrasts: NDArray) -> NDArray:
 
 def list_pairs(found: Estimate, keys: Sequence[str], names: Sequence[str]) -> list[Difference]:
     """Those of the (keys, pair contrasts) estimates that the data could give."""
-    pairs = list(zip(*np.triu_indices(len(names), 1), strict=True))
+    pairs = list(combinations(range(len(names)), 2))
     return [
         Difference(key, names[second], names[first], *(float(x[row, column]) for x in found))
         for column, (first, second) in enumerate(pairs)

@@ -284,9 +284,9 @@ def _skill(corpus: _Corpus, accents: Fits) -> dict[str, Any]:
     errors = np.zeros((2, len(corpus.units)))
     for rows, fit in accents.values():
         errors[:, rows] = fit.peak_errors
-    used = errors.any(axis=0)
+    used = np.flatnonzero(errors[1])
     skill = np.full(len(SKILL), np.nan)
-    if used.any():
+    if len(used):
         skill = np.ravel(skill_of(errors[:, None, used], corpus.feet.take(used).blocks()))
     known = np.isfinite(skill).all()
     return {

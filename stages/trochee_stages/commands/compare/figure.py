@@ -62,7 +62,7 @@ def draw(result: dict[str, Any]) -> Figure:
     clearest = sorted(others, key=lambda name: p_values.get(name, 1.0))[:MOST_SHOWN]
     shown = [name for name in others if name in clearest]
     figure = Figure(figsize=(11, 8), layout="constrained")
-    above, below = figure.subfigures(2, 1)
+    above, below = map(figure.add_subfigure, figure.add_gridspec(2, 1))
     mean, size = above.subplots(1, 2, width_ratios=(3, 1))
     _contours(mean, result["contours"], [reference, *shown])
     sizes = [*result["height"]["differences"], *result["excursion"]["differences"]]

@@ -88,7 +88,8 @@ def measure(
     design = find_design(feet, condition) if timing is None else timing.design
     share, bands = mean_contours(contours, level_st, feet, condition)
     reference = chosen.order[0]
-    notes = [*wording.cautions(design, timing, plain), *timing_notes, *chosen.notes]
+    sonorant = (units["onset_class"] == "sonorant").groupby(chosen.conditions).mean()
+    notes = [*wording.cautions(design, timing, plain, sonorant), *timing_notes, *chosen.notes]
     return {
         "column": column,
         "p_value": timing.p_value if timing else None,

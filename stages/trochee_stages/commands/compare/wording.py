@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from trochee.alignment.comparison import ANCHORS, CURVE, DETAIL, WEIGHTS, Comparison
 from trochee.alignment.design import Design
 from trochee.alignment.differences import Difference, Differences
@@ -122,8 +124,10 @@ def size_sentence(plain: dict[str, Differences]) -> str:
     return " ".join(parts)
 
 
-def cautions(design: Design, found: Comparison | None, plain: dict[str, Differences]) -> list[str]:
-    """What limits the reading of the result."""
+def cautions(
+    design: Design, found: Comparison | None, plain: dict[str, Differences], sonorant: pd.Series
+) -> list[str]:
+    """What limits the reading of the result. `sonorant` is each condition's share of such onsets."""
     notes = []
     if design.kind == "confounded with speaker":
         notes.append(
@@ -133,6 +137,12 @@ def cautions(design: Design, found: Comparison | None, plain: dict[str, Differen
     elif design.over != "speakers":
         who = "this speaker" if design.speakers == 1 else f"these {design.speakers} speakers"
         notes.append(f"The result is about {who}; five or more are needed to generalise.")
+    if sonorant.max() - sonorant.min() > 1 - UNEVEN:
+        notes.append(
+            f'More feet start with an obstruent in "{sonorant.idxmin()}" than in '
+            f'"{sonorant.idxmax()}". That hides the start of an early rise, which then seems '
+            "smaller and later; match the onsets, as with --where onset_class=sonorant."
+        )
     for what in (DELAYS["foot"], RISE_START, HEIGHT, *EXCURSIONS.values()):
         if lacking := plain[what].left_out:
             notes.append(
