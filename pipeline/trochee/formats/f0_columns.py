@@ -162,7 +162,7 @@ def describing_roles(
     path: Path, header: Sequence[str], sample: Sequence[Sequence[str]], speaker: str
 ) -> dict[str, int]:
     """The columns that say whose token it is, what it is called, and where it lies."""
-    roles = {}
+    roles: dict[str, int] = {}
     for role in ("token", "file", "label", "speaker", "start", "end", "duration"):
         names = [speaker] if role == "speaker" and speaker else _NAMES[role]
         for at in _columns(header, names):

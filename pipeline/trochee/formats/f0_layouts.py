@@ -19,6 +19,7 @@ from trochee.formats.f0_units import TimeUnit, seconds_per_unit
 from trochee.formats.text import Warn
 
 _SAMPLE_ROWS = 500
+_COMPLETE_TIMES = ("t", "ActualTime", "SampleTime")  # PraatSauce and ProsodyPro skip no points
 _JOIN = "\0"  # which no text holds
 # ProsodyPro's normf0.txt numbers the points of its first recording, and others may have more.
 _ENSEMBLE = re.compile(r"normtime\t1\t2\t[\d\t]*$", re.IGNORECASE | re.MULTILINE)
@@ -139,9 +140,14 @@ def read_long(
         by_label = not token and bool(keys) and keys[-1] == roles.get("label")
         recording = [at for at in _with_speaker([*keys, *added], roles) if at != roles.get("label")]
         parting = _Parting(group, rows, lines, warn)
-        added += parting.by_columns(free, None if token else f0_tokens.PAUSE * second)
+        pause, long_pause = f0_tokens.PAUSE * second, f0_tokens.LONG_PAUSE * second
+        if by_label:
+            # If no rows were left out as unvoiced, any gap lies between two intervals.
+            complete = (np.nan_to_num(rows.f0) == 0).any() or time_name in _COMPLETE_TIMES
+            pause, long_pause = 0.0, 0.0 if complete else pause
+        added += parting.by_columns(free, None if token else pause)
         parting.by_order(recording if by_label else None)
-        parting.by_pauses((f0_tokens.PAUSE if by_label else f0_tokens.LONG_PAUSE) * second, token)
+        parting.by_pauses(long_pause, token)
         group = parting.group
         if by_label and header[keys[-1]] == "rowLabel":
             # ProsodyPro gives each interval as many points, and no sign of where `ma ma` divides.
@@ -229,7 +235,9 @@ class _Parting:
     def by_columns(self, free: Sequence[int], pause: float | None) -> list[int]:
         added = f0_tokens.untangling_columns(self.group, self.rows, free)
         self.group = refine(self.group, *self.rows.codes[:, added].T)
-        while pause and (more := f0_tokens.columns_at_pauses(self.group, self.rows, free, pause)):
+        while pause is not None and (
+            more := f0_tokens.columns_at_pauses(self.group, self.rows, free, pause)
+        ):
             self.group = refine(self.group, self.rows.codes[:, more[0]])
             added += more
         return added
@@ -253,12 +261,12 @@ class _Parting:
             return
         if named:
             self.warn(
-                f"there is a long gap in time within {where}. If it lies between two contours, "
+                f"there is a gap in time within {where}. If it lies between two contours, "
                 "give them different names."
             )
             return
         self.warn(
-            f"there is a long gap in time within {where}, so each stretch was taken as a token. "
+            f"there is a gap in time within {where}, so each stretch was taken as a token. "
             "To keep them whole, name their columns with --set input.token_column=NAME,NAME"
         )
         self.group = parts

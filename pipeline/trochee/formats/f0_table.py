@@ -77,7 +77,7 @@ def read_f0_table(
         f0_unit = "semitones"
 
     scale = judge_f0(path, layout.f0_name, [t.f0 for t in tokens], f0_unit, f0_reference_hz, warn)
-    edges = {
+    edges: dict[str, int] = {
         role: roles[role]
         for role in ("start", "end", "duration")
         if role in roles and roles[role] not in layout.varying

@@ -5,6 +5,7 @@ Two contours under one name either lie over each other in time, or have a pause 
 are parted by the column that explains this, or else by the order of the rows and the pause itself.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -109,17 +110,20 @@ def untangling_columns(group: NDArray, rows: Rows, columns: Iterable[int]) -> li
         if changes > 2 * (parts.max() - group.max()) and _are_contours(parts, fewest):
             sizes[at] = parts.max()
     likely = sorted(sizes, key=lambda at: -sizes[at])[:_MOST_COLUMNS]
-    costs = {}
+    costs: dict[tuple[int, ...], float] = {}
     for some in (some for count in (1, 2, 3) for some in combinations(likely, count)):
         parts = refine(group, *rows.codes[:, some].T)
         left = tangled(parts, rows)[parts].mean()
         if left < 0.5 and _are_contours(parts, fewest):
             before, after = neighbours(parts, rows.time)
             moves = abs(rows.f0[after] - rows.f0[before])
-            roughness = np.nansum(moves) / max(np.isfinite(moves).sum(), 1)
+            moves = moves[np.isfinite(moves)]
+            # An exact sum, since the order of the groups follows hashes, which differ by process.
+            roughness = math.fsum(moves) / max(len(moves), 1)
             # A further column has to make the contours clearly smoother.
             costs[some] = roughness * (1 + 4 * left) * 1.2 ** len(some)
-    return sorted(min(costs, key=lambda some: costs[some], default=()))
+    ranked = sorted(costs, key=lambda some: costs[some])
+    return sorted(ranked[0]) if ranked else []
 
 
 def _are_contours(parts: NDArray, fewest: int) -> bool:
@@ -144,7 +148,12 @@ def restarts(group: NDArray, rows: Rows) -> NDArray:
 def _pauses(group: NDArray, time: NDArray, least: float) -> tuple[NDArray, NDArray, NDArray]:
     before, after = neighbours(group, time)
     gap = time[after] - time[before]
-    return before, after, gap > max(least, 3 * usual_step(group, time))
+    # Tokens with equally many points have unequal steps, so a gap is held against its neighbours.
+    chained = after[:-1] == before[1:]
+    beside = np.zeros(len(gap))
+    beside[1:] = gap[:-1] * chained
+    beside[:-1] = np.maximum(beside[:-1], gap[1:] * chained)
+    return before, after, (gap > least) & (gap > 3 * beside) & (beside > 0)
 
 
 def columns_at_pauses(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -24,7 +24,7 @@ NOMINAL_LENGTH: Seconds = 0.4  # given to tokens whose times are only step numbe
 VOICE_HZ = (20.0, 2000.0)  # beyond these, a value is a tracker's mark for no F0
 
 # The auditory scales are Praat's.
-_TO_HZ = {
+_TO_HZ: dict[str, tuple[str, Callable[[NDArray], NDArray]]] = {
     "hz": ("Hz", lambda f0: f0),
     "mel": ("mels, by Praat's formula", lambda f0: 550 * np.expm1(f0 / 550)),
     "erb": ("ERB", lambda f0: (14680 * (e := np.exp((f0 - 43) / 11.17)) - 312) / (1 - e)),

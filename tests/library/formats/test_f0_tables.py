@@ -77,7 +77,7 @@ def test_repetitions_of_an_item_stay_apart(tmp_path, clock, names, shuffled):
     [
         (CLOCKS["from nought"], "starts again"),
         (CLOCKS["interleaved"], "starts again"),
-        (lambda n, share: 2 * n + share * SECONDS[n], "long gap"),
+        (lambda n, share: 2 * n + share * SECONDS[n], "gap in time"),
     ],
 )
 def test_repetitions_that_no_column_tells_apart(tmp_path, times, warning):
@@ -313,3 +313,18 @@ def test_any_table_is_read_or_refused_by_name(tmp_path_factory, header, rows):
         assert "table.csv" in str(error)
     else:
         assert all(np.isfinite([t.points.time, t.points.f0_hz]).all() for t in table.tracks)
+
+
+@pytest.mark.parametrize("header", ["file label t f0 x", "file label time f0 vowel_no"])
+def test_one_vowel_after_another_with_a_consonant_between(tmp_path, header):
+    def row(n, i, share, f0):
+        return "w.wav", "a", at(n, share) + 0.09 * n, f0, n if "vowel_no" in header else ""
+
+    assert_right(read(tmp_path, long(header, row))[0])
+
+
+def test_a_long_token_with_few_points_is_not_cut_at_each(tmp_path):
+    def row(n, i, share, f0):
+        return "w.wav", f"word{n}", 10 * n + share * (0.2 if n else 5), f0
+
+    assert_right(read(tmp_path, long("file label t f0", row))[0], seconds=False)
