@@ -14,17 +14,24 @@ FOOT_PAUSE: Seconds = 0.25  # a foot does not run across a longer pause inside a
 ACCENT_PHRASE_TIER = "accent_phrase"
 
 
-def make_units(speech: Speech, kind: UnitKind, *, duration: Seconds, tier: str = "") -> list[Unit]:
+def make_units(
+    speech: Speech,
+    kind: UnitKind,
+    *,
+    duration: Seconds,
+    tier: str = "",
+    accent_phrases: bool = True,
+) -> list[Unit]:
     """Cut speech into units, in time order.
 
     A foot runs from its head to the next head, or to the end of the phrase or of the (Japanese)
     accent phrase; syllables before a phrase's first head are in no foot. A `file` unit runs from
     the first phrase to the last, or over all `duration` seconds if there are none. `tier` names
-    the tier for that kind.
+    the tier for that kind. Without `accent_phrases`, feet run on across their ends.
     """
     index = _Index(speech)
     if kind == "foot":
-        return [index.measured(*foot) for foot in index.feet()]
+        return [index.measured(*foot) for foot in index.feet(accent_phrases)]
     if kind == "syllable":
         return [
             index.measured(range(at, at + 1), syllable.start, syllable.end)
@@ -73,7 +80,7 @@ class _Index:
         at = bisect_right(self.phrase_starts, time) - 1
         return at if at >= 0 and time <= self.speech.phrases[at].end else -1
 
-    def feet(self) -> Iterator[tuple[range, Seconds, Seconds]]:
+    def feet(self, accent_phrases: bool) -> Iterator[tuple[range, Seconds, Seconds]]:
         """The syllables, start and end of each foot."""
         syllables = self.speech.syllables
         if self.speech.heads_from == FROM_FOOT_TIER:
@@ -83,7 +90,7 @@ class _Index:
                     yield held, syllables[held[0]].start, syllables[held[-1]].end
             return
         ends = [one.end for one in unit_intervals(self.speech, ACCENT_PHRASE_TIER)]
-        accent_phrase = [bisect_left(ends, time) for time in self.syllable_times]
+        accent_phrase = [accent_phrases and bisect_left(ends, time) for time in self.syllable_times]
         for head, syllable in enumerate(syllables):
             if syllable.head:
                 stop = head + 1

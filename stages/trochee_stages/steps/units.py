@@ -66,7 +66,7 @@ def run(job: Job, engine: Engine) -> None:
     if heads["sound"]:
         notes.append(f"Foot heads were found from the sound in {heads['sound']} recordings.")
     metrics = {"kind": kind, "n": count, "heads_from": dict(sorted(heads.items()))}
-    write_summary(job, "units", metrics=metrics, notes=notes)
+    write_summary(job, "units", metrics=metrics, model=_rules(job), notes=notes)
 
 
 def load_part(job: Job, part: int) -> Part:
@@ -110,6 +110,12 @@ def load_empty_files(job: Job) -> dict[str, str]:
     return store.read_json(job.work("units") / "empty.json")
 
 
+def _rules(job: Job) -> dict[str, bool]:
+    """How feet are cut. The classes of a format 1 model are of feet that cross accent phrases."""
+    saved = (job.model or {}).get("units")
+    return {"accent_phrases": saved is None or bool(saved.get("accent_phrases"))}
+
+
 def _path(job: Job, part: int, name: str) -> Path:
     return job.work("units") / f"{part:05d}-{name}"
 
@@ -126,7 +132,7 @@ def _cut_part(job: Job, part: int) -> dict:
             track = _complete(job, track, frames, kind, shared=voices[track.file] > 1)
         tracks.append(track)
         weights.append(_trust(track.speech, frames))
-        units.append(_cut(track, frames, kind, tier) if usable else [])
+        units.append(_cut(job, track, frames, kind, tier) if usable else [])
     if any(new is not old for new, old in zip(tracks, read, strict=True)):
         store.write_records(_path(job, part, "tracks.json"), tracks, Track)
     store.write_ragged(_path(job, part, "weights.npz"), weights)
@@ -175,10 +181,10 @@ def _trust(speech: Speech, frames: Frames) -> NDArray:
     return weight
 
 
-def _cut(track: Track, frames: Frames, kind: UnitKind, tier: str) -> list[Unit]:
+def _cut(job: Job, track: Track, frames: Frames, kind: UnitKind, tier: str) -> list[Unit]:
     if track.token is not None:
         return [Unit(*track.token)]
-    units = make_units(track.speech, kind, duration=track.duration, tier=tier)
+    units = make_units(track.speech, kind, duration=track.duration, tier=tier, **_rules(job))
     if kind == "file" and not (track.speech.syllables or track.speech.words):
         start, end = voiced_span(frames) or (0.0, track.duration)
         whole = units[0] if units else Unit(start, end)

@@ -80,3 +80,5 @@ def test_every_mora_of_real_labels_is_in_one_group(corpora):
 def test_a_foot_ends_with_its_accent_phrase():
     feet = make_units(morae("uAu", "uuu", "uuAu"), "foot", duration=1.0)
     assert [(foot.start, foot.end) for foot in feet] == [(0.1, 0.3), (0.8, 1.0)]
+    crossing = make_units(morae("uAu", "uuu", "uuAu"), "foot", duration=1.0, accent_phrases=False)
+    assert crossing[0].end == 0.8
