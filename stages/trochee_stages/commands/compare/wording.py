@@ -127,7 +127,7 @@ def size_sentence(plain: dict[str, Differences]) -> str:
 def cautions(
     design: Design, found: Comparison | None, plain: dict[str, Differences], sonorant: pd.Series
 ) -> list[str]:
-    """What limits the reading of the result. `sonorant` is each condition's share of such onsets."""
+    """What limits the result. `sonorant` is each condition's share of sonorant onsets."""
     notes = []
     if design.kind == "confounded with speaker":
         notes.append(
