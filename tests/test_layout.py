@@ -47,3 +47,8 @@ def test_no_work_hides_in_an_init_file():
 def test_every_step_runs_on_a_job_and_an_engine(stage):
     code = importlib.import_module(stage.module).run.__code__
     assert code.co_varnames[: code.co_argcount] == ("job", "engine")
+
+
+def test_file_formats_know_nothing_of_prosodic_structure():
+    for path in (REPO / "pipeline" / "trochee" / "formats").rglob("*.py"):
+        assert "structure" not in folders_used(path, "trochee"), path

@@ -99,7 +99,7 @@ def test_too_few_units_is_an_error_with_a_remedy(tmp_path):
 def test_the_papers_recipe_ignores_level(trained, tmp_path):
     job = run(trained.corpus, tmp_path, "preset=reichel", "cluster.k=3", until="cluster")
     units = cluster.load_units(job)
-    assert list(cluster.load_classes(job).columns[-3:]) == ["power1_st", "power2_st", "power3_st"]
+    assert list(cluster.load_classes(job).columns[4:7]) == ["power1_st", "power2_st", "power3_st"]
     assert "level_st" not in units
     assert (units["class"] != "").all()
 

@@ -8,6 +8,7 @@ from scipy.special import chdtrc, xlogy
 
 # A speaker with fewer joins than this says too little of their own habits, and is pooled.
 _LEAST_JOINS = 20
+_PITCH_BANDS = 5  # five strata take out nine tenths of the bias from a covariate
 
 
 class Collocations(NamedTuple):
@@ -52,18 +53,24 @@ def find_collocations(
     classes: int,
     *,
     speaker: NDArray | None = None,
+    pitch_st: NDArray | None = None,
     possible: NDArray | None = None,
 ) -> Collocations:
     """Test every pair of classes, given the class numbers on each side of every join.
 
     With `speaker`, chance is reckoned within each speaker, so that classes do not seem to
-    attract merely because the same people favour them. `possible` is false for pairs that
-    cannot occur because they were merged already; the others would otherwise seem to attract.
+    attract merely because the same people favour them. With `pitch_st`, the pitch at each
+    join, it is reckoned among joins of about that pitch, so that a rise does not seem to attract a
+    fall merely because it leaves the voice high. `possible` is false for pairs that cannot occur
+    because they were merged already; the others would otherwise seem to attract.
     """
     stratum = np.zeros(len(left), dtype=int)
     if speaker is not None:
         pooled = np.where(np.bincount(speaker)[speaker] >= _LEAST_JOINS, speaker, -1)
         stratum = np.unique(pooled, return_inverse=True)[1]
+    if pitch_st is not None:
+        edges = np.quantile(pitch_st, np.linspace(0, 1, _PITCH_BANDS + 1)[1:-1])
+        stratum = stratum * _PITCH_BANDS + np.digitize(pitch_st, edges)
     shape = (int(stratum.max()) + 1, classes, classes)
     cell = np.ravel_multi_index((stratum, left, right), shape)
     counts = np.bincount(cell, minlength=int(np.prod(shape))).reshape(shape)

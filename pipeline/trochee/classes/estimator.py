@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from trochee.classes.partition import Partition, fits_no_class, measure_spread, typicality
 from trochee.classes.selection import Rule, find_classes
+from trochee.classes.space import Space
 
 
 class ContourClusterer(ClusterMixin, BaseEstimator):
@@ -21,10 +22,14 @@ class ContourClusterer(ClusterMixin, BaseEstimator):
     k : "auto" or int
         The number of classes.
     select : {"tested", "dunn", "gap", "silhouette"}
-        How "auto" chooses: by the robust Dunn index and its tests, by the classic index as in
-        Reichel, section 3.3, by the gap statistic, or by the mean silhouette.
+        How "auto" chooses: the most classes that differ in shape or have valleys between them;
+        by the classic Dunn index as in Reichel, section 3.3; by the gap statistic; or by the mean
+        silhouette.
     max_k : int
         The most classes that "auto" tries.
+    shapes : bool
+        Whether the features are those of `contour_features`, and their size is to be taken out, so
+        that one contour spoken large and small is one class. The centres are then on that scale.
     random_state : int, RandomState or None
         The seed of every random choice.
 
@@ -43,11 +48,13 @@ class ContourClusterer(ClusterMixin, BaseEstimator):
         *,
         select: Rule = "tested",
         max_k: int = 10,
+        shapes: bool = False,
         random_state: Any = 0,
     ) -> None:
         self.k = k
         self.select = select
         self.max_k = max_k
+        self.shapes = shapes
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
@@ -58,12 +65,13 @@ class ContourClusterer(ClusterMixin, BaseEstimator):
             raise ValueError(f"select is {self.select!r}; give one of {get_args(Rule)}")
         if not (isinstance(self.max_k, Integral) and self.max_k >= 2):
             raise ValueError(f"max_k is {self.max_k!r}; give a whole number from 2")
-        points = validate_data(self, X, dtype=np.float64)
+        space = self._space(validate_data(self, X, dtype=np.float64))
+        points = space.points
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31)
         k = None if self.k == "auto" else int(self.k)
-        choice = find_classes(points, k=k, select=self.select, max_k=self.max_k, seed=int(seed))
+        choice = find_classes(space, k=k, select=self.select, max_k=self.max_k, seed=int(seed))
         self.partition_: Partition = choice.partition
         self.cluster_centers_: NDArray = choice.partition.centres
         self.k_ = len(self.cluster_centers_)
@@ -90,4 +98,7 @@ class ContourClusterer(ClusterMixin, BaseEstimator):
 
     def _checked(self, X: ArrayLike) -> NDArray:
         check_is_fitted(self)
-        return validate_data(self, X, dtype=np.float64, reset=False)
+        return self._space(validate_data(self, X, dtype=np.float64, reset=False)).points
+
+    def _space(self, values: NDArray) -> Space:
+        return Space(values, values.shape[1] if self.shapes else 0)

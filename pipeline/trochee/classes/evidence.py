@@ -5,14 +5,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from trochee.classes.dunn import classic_dunn
-from trochee.classes.groups import weakest_valley
+from trochee.classes.cuts import Cut
+from trochee.classes.dunn import classic_dunn, valleys
 from trochee.classes.kmeans import kmeans, log_ratio, null_reference, unexplained
 from trochee.sampling import sample_rows
 
 COLUMNS = (
     *("k", "robust_dunn", "null_dunn", "valley_score", "groups"),
-    *("dunn", "gap", "silhouette", "explained", "largest_share"),
+    *("dunn", "gap", "silhouette", "explained", "largest_share", "shape_distance"),
 )
 PAPER_RUNS = 10
 
@@ -20,46 +20,52 @@ _QUADRATIC_POINTS = 500
 
 
 def weigh_evidence(
-    points: NDArray,
-    cuts: dict[int, NDArray],
-    groups: dict[int, int],
-    rng: np.random.Generator,
-    *,
-    paper_dunn: bool = False,
-    brief: bool = False,
+    points: NDArray, cuts: dict[int, Cut], rng: np.random.Generator, *, paper_dunn: bool = False
 ) -> pd.DataFrame:
-    """Give a row for each k-means partition in `cuts`, whose pieces join into `groups` groups.
+    """Give a row for each of the `cuts` of `points`, by k.
 
     With `paper_dunn`, the classic index is the mean of ten runs on all the points, as in Reichel,
-    section 3.3. Otherwise it is only for show, and is taken from `cuts` on a sample. With `brief`,
-    the costly columns are NaN.
+    section 3.3. Otherwise it is only for show, and is taken from `cuts` on a sample.
     """
-    few = sample_rows(len(points), 1 if brief else _QUADRATIC_POINTS, rng)
+    few = sample_rows(len(points), _QUADRATIC_POINTS, rng)
     between = cdist(points[few], points[few])
     null = null_reference(points, rng)
     rows = []
-    for k, labels in cuts.items():
-        row: dict[str, float] = {
-            "k": k,
-            "groups": groups[k],
-            "explained": 1 - unexplained(points, labels),
-            "largest_share": np.bincount(labels).max() / len(labels),
-        }
-        rows.append(row)
-        if brief:
-            continue
-        row["robust_dunn"], row["valley_score"] = weakest_valley(points, labels)
+    for k, cut in cuts.items():
+        labels, pairs = cut.labels, cut.contrasts.values()
+        weakest = min(pairs, key=lambda pair: pair.score)
         null_labels = kmeans(null, k, rng, runs=2)
-        if null_labels.any():
-            row["null_dunn"] = weakest_valley(null, null_labels).dunn
-        row["gap"] = log_ratio(unexplained(null, null_labels), unexplained(points, labels))
         if paper_dunn:
             runs = (kmeans(points, k, rng) for _ in range(PAPER_RUNS))
-            row["dunn"] = float(np.mean([classic_dunn(points, run) for run in runs]))
+            dunn = float(np.mean([classic_dunn(points, run) for run in runs]))
         else:
-            row["dunn"] = classic_dunn(points[few], labels[few])
-        row["silhouette"] = silhouette(between, labels[few])
+            dunn = classic_dunn(points[few], labels[few])
+        null_pairs = valleys(null, null_labels).values()
+        rows.append(
+            {
+                "k": k,
+                "robust_dunn": weakest.dunn,
+                "null_dunn": min((each.dunn for each in null_pairs), default=np.nan),
+                "valley_score": weakest.score,
+                "groups": _groups(cut),
+                "dunn": dunn,
+                "gap": log_ratio(unexplained(null, null_labels), 1 - cut.explained),
+                "silhouette": silhouette(between, labels[few]),
+                "explained": cut.explained,
+                "largest_share": np.bincount(labels).max() / len(labels),
+                "shape_distance": min(pair.distance for pair in pairs),
+            }
+        )
     return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def _groups(cut: Cut) -> int:
+    """How many groups are left when all the classes with no valley between them are joined."""
+    group = np.arange(cut.k)
+    for (a, b), pair in cut.contrasts.items():
+        if not pair.has_valley:
+            group[group == group[b]] = group[a]
+    return len(np.unique(group))
 
 
 def silhouette(between: NDArray, labels: NDArray) -> float:

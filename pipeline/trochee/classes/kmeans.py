@@ -24,6 +24,11 @@ def kmeans(points: NDArray, k: int, rng: np.random.Generator, *, runs: int = 1) 
     return np.unique(min(tries, key=lambda found: found[1])[0], return_inverse=True)[1]
 
 
+def kmeans_from(points: NDArray, labels: NDArray) -> NDArray:
+    """Run Lloyd's algorithm from the means of the classes `labels`."""
+    return np.unique(_lloyd(points, centroids(points, labels))[0], return_inverse=True)[1]
+
+
 def _seeds(points: NDArray, k: int, rng: np.random.Generator) -> NDArray:
     """Draw a few points far from the seeds so far, keep the one that helps most, and repeat."""
     rows = [rng.integers(len(points))]

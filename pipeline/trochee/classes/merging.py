@@ -74,6 +74,7 @@ class Merger:
     speaker: NDArray
     contours_st: NDArray
     rule: Rule = "attraction"
+    carried_st: NDArray | None = None  # the pitch before each unit, if chance is to allow for it
 
     def learn(
         self,
@@ -96,7 +97,8 @@ class Merger:
                     segments.label[joins + 1],
                     len(segments.names),
                     speaker=self.speaker[segments.first[joins]],
-                    possible=_still_possible(segments.names, rounds),
+                    pitch_st=self._pitch_at(segments.first[joins + 1]),
+                    possible=_still_possible(segments.names, rounds, self.classes),
                 )
                 pairs = _strongest_pair(
                     segments, tests, alpha, min_attraction, min_count, max_units
@@ -115,6 +117,9 @@ class Merger:
         for done in rounds:
             segments, _ = self._merge(segments, done.pairs, done.classes)
         return segments
+
+    def _pitch_at(self, units: NDArray) -> NDArray | None:
+        return None if self.carried_st is None else np.nan_to_num(self.carried_st[units])
 
     def _unmerged(self) -> Segments:
         names = sorted(set(self.classes) - {""})
@@ -146,7 +151,7 @@ class Merger:
         if paper:
             kept, names = [], [f"c{number + 1}" for number in range(count)]
         else:
-            stem = f"{pairs[0].left}+{pairs[0].right}"
+            stem = compound_name(pairs[0], self.classes)
             kept = merged.names
             names = [f"{stem}.{number + 1}" for number in range(count)] if count > 1 else [stem]
         # One compound can be reached by two roads: a+b then c, or a then b+c.
@@ -174,12 +179,18 @@ class Merger:
         if len(features) < _LEAST_TO_CLUSTER:
             return None
         if self.rule == "significance":
-            return find_classes(features, k=None, select="dunn", seed=seed, brief=True).partition
-        choice = find_classes(features, k=None, max_k=_MOST_VARIANTS, seed=seed, brief=True)
+            return find_classes(features, k=None, select="dunn", seed=seed).partition
+        choice = find_classes(features, k=None, max_k=_MOST_VARIANTS, seed=seed)
         smallest = np.bincount(choice.partition.predict(features)).min()
         return (
             choice.partition if choice.separation == "separated" and smallest >= min_count else None
         )
+
+
+def compound_name(pair: Pair, classes: NDArray) -> str:
+    """`left+right`, in brackets if one of the units' `classes` has that name, like `L*+H`."""
+    name = f"{pair.left}+{pair.right}"
+    return f"({name})" if (classes == name).any() else name
 
 
 def _dependent_pairs(segments: Segments, joins: NDArray, alpha: float) -> list[Pair]:
@@ -221,13 +232,13 @@ def _pair(names: list[str], tests: Collocations, left: int, right: int) -> Pair:
     return Pair(names[left], names[right], *(values[left, right].item() for values in tests))
 
 
-def _still_possible(names: list[str], rounds: Sequence[Round]) -> NDArray:
+def _still_possible(names: list[str], rounds: Sequence[Round], classes: NDArray) -> NDArray:
     possible = np.ones((len(names), len(names)), dtype=bool)
     for pair in (pair for done in rounds for pair in done.pairs):
         left = names.index(pair.left)
         possible[left, names.index(pair.right)] = False
         if pair.left == pair.right:  # runs are paired from the left, so the odd one comes last
-            stem = f"{pair.left}+{pair.right}"
+            stem = compound_name(pair, classes)
             possible[left, [name == stem or name.startswith(f"{stem}.") for name in names]] = False
     return possible
 

@@ -5,9 +5,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.classes.inventory import NO_CLASS, Inventory
+
+FLAT = "flat"
+
 _AUDIBLE_ST = 0.75
 _FLAT_ST = 0.25
 _MINOR_SHARE = 0.38
+_MAIN_SHARE = 2 / 3
 _MOVES = {(1, -1): "peak", (-1, 1): "valley", (): "level"}
 
 
@@ -29,11 +34,14 @@ def turning_points(contour: NDArray, least: float) -> list[int]:
     return [*points, high if direction > 0 else low] if points else []
 
 
-def name_classes(prototypes: NDArray, *, has_level: bool = True) -> list[str]:
+def name_classes(
+    prototypes: NDArray, counts: NDArray | None = None, *, has_level: bool = True
+) -> list[str]:
     """Give different names, such as `rise` or `early-peak`, to (classes, points) contours.
 
     A name is the shape. Classes that share one are told apart by level, timing or size,
-    whichever differs the most, and failing that by a number.
+    whichever differs the most, and failing that by a number. One with most of that shape's `counts`
+    keeps the plain name, so that it holds when a small class comes or goes.
     """
     turns = _turns(prototypes)
     shapes = [_shape(contour, points) for contour, points in zip(prototypes, turns, strict=True)]
@@ -50,7 +58,39 @@ def name_classes(prototypes: NDArray, *, has_level: bool = True) -> list[str]:
             ("small", "medium", "large"): size * 0.5 * moves,
         }
         _tell_apart(names, alike, traits)
+        if counts is not None and moves and counts[alike].max() > _MAIN_SHARE * counts[alike].sum():
+            names[alike[counts[alike].argmax()]] = shape
     return names
+
+
+def name_inventory(
+    inventory: Inventory,
+    contours: NDArray,
+    labels: NDArray,
+    flatness: NDArray,
+    *,
+    has_level: bool = True,
+) -> list[str]:
+    """Name classes by their mean `contours`; one that only last feet have starts with `final-`.
+
+    Among classes that valleys part, the flattest is `flat` if most of its feet are.
+    """
+    flat = inventory.flat
+    if flat == NO_CLASS and inventory.view == "contour" and len(contours) > 1:
+        usual = [np.median(flatness[labels == label]) for label in range(len(contours))]
+        flat = int(np.argmin(usual)) if min(usual) < 1 <= max(usual) else NO_CLASS
+    names = np.full(len(contours), FLAT, dtype=object)
+    final = np.array(inventory.positions()) == "final"
+    for prefix, rows in (("", ~final), ("final-", final)):
+        rows = rows & (np.arange(len(rows)) != flat)
+        if rows.any():
+            names[rows] = [
+                prefix + each
+                for each in name_classes(
+                    contours[rows], np.bincount(labels)[rows], has_level=has_level
+                )
+            ]
+    return names.tolist()
 
 
 def _tell_apart(names: list[str], alike: NDArray, traits: dict[tuple[str, ...], NDArray]) -> None:

@@ -1,17 +1,24 @@
-"""Choose the number of classes, fit them, and say whether they are really there."""
+"""Choose the number of classes, fit them, and say whether they are really there.
 
-from dataclasses import dataclass
+The rule: take the most classes of which every two are distinct. Two classes are distinct if a
+valley lies between them, by the robust Dunn index, or if their mean contours differ in shape.
+Where valleys alone give clear classes, only valleys count.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.classes.cuts import VALLEY_SCORE, Cut, cut_each_way, least_class_size, without_strays
 from trochee.classes.evidence import weigh_evidence
-from trochee.classes.groups import CERTAIN_SCORE, find_groups, least_class_size, weakest_valley
-from trochee.classes.kmeans import centroids, gap, kmeans, unexplained
+from trochee.classes.kmeans import centroids, kmeans
+from trochee.classes.mixture import fit_classes, settle
 from trochee.classes.partition import Groups, Partition
-from trochee.classes.variants import Context, join_variants
+from trochee.classes.space import Space
 from trochee.errors import TooLittleDataError
 from trochee.sampling import sample_rows
 
@@ -19,212 +26,192 @@ Rule = Literal["tested", "dunn", "gap", "silhouette"]
 Separation = Literal["separated", "overlapping", "continuum"]
 
 SELECTION_POINTS = 3000
-FITTING_POINTS = 20_000
-SEPARATED_DUNN = 4.5
-
+# Separated classes must explain this share of the variance. Otherwise they are a few odd contours
+# beside a cloud that holds the variety.
+CLEAR_SHARE = 0.7
 _POINTS_A_PIECE = 5
-_MOST_STRAYS = 0.03
-_DOMINANT_SHARE = 0.6
-# A group is lumpy if its gap statistic is over _CLEAR_GAP + _GAP_CHANCE / sqrt(its units).
-_CLEAR_GAP = 0.1
-_GAP_CHANCE = 1.5
+_SPARE_PIECES = 2  # beyond `max_k`, for strays to fall into
+
+
+class Search:
+    """The ways to cut one space into classes, on a sample that does not depend on row order."""
+
+    def __init__(
+        self, space: Space, *, max_k: int = 10, seed: int = 0, level_st: NDArray | None = None
+    ) -> None:
+        self.max_k, self.seed = max_k, seed
+        order = np.lexsort(space.values.T[::-1])
+        self.rows = order[sample_rows(len(order), SELECTION_POINTS, np.random.default_rng(seed))]
+        self.space = space.take(self.rows)
+        self.level_st = None if level_st is None else level_st[self.rows]
+        self.different = len(np.unique(self.space.values, axis=0))
+
+    @cached_property
+    def pieces(self) -> dict[int, NDArray]:
+        most = min(self.max_k + _SPARE_PIECES, len(self.space) // _POINTS_A_PIECE, self.different)
+        return cut_each_way(self.space, most)
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        """Those with two classes or more: the most classes first, then the fewest strays."""
+        cuts = (without_strays(self.space, each, self.level_st) for each in self.pieces.values())
+        usable = (cut for cut in cuts if cut is not None and 2 <= cut.k <= self.max_k)
+        return sorted(usable, key=lambda cut: -cut.k)
+
+    @cached_property
+    def by_valleys(self) -> Cut | None:
+        """The finest cut that has a valley between every two classes.
+
+        A small class has too few units for its valley to be sure, so a wide gap will do there.
+        """
+        for cut in self.cuts:
+            pairs = cut.contrasts.values()
+            if all(pair.has_valley or pair.is_separated for pair in pairs) and (
+                2 * sum(pair.has_valley for pair in pairs) > len(pairs)
+            ):
+                return cut
+        return None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the valleys are all that there is to find."""
+        found = self.by_valleys
+        return (
+            found is not None
+            and (found.explained >= CLEAR_SHARE or not self.space.contour_columns)
+            and any(cut.k <= found.k and _is_separated(cut) for cut in self.cuts)
+        )
+
+    @cached_property
+    def has_categories(self) -> bool:
+        """Whether there are valleys that taking size out of the contours cannot have made."""
+        if self.by_valleys is None or self.is_clear:
+            return self.is_clear
+        sized = Cut(replace(self.space, contour_columns=0), self.by_valleys.labels)
+        return all(pair.score >= VALLEY_SCORE for pair in sized.contrasts.values())
+
+    def choose(self) -> Cut:
+        if self.by_valleys is not None and self.is_clear:
+            return self.by_valleys
+        chosen = self.by_valleys or self.exactly(1)
+        for k in range(chosen.k + 1, self.max_k + 1):
+            finer = next((cut for cut in self.cuts if cut.k == k), None)
+            if finer is None or not _is_useful(finer):
+                break
+            chosen = finer
+        return chosen
+
+    def exactly(self, k: int) -> Cut:
+        """A cut into `k` classes, or into fewer if the points allow no more."""
+        if k == 1:
+            return Cut(self.space, np.zeros(len(self.space), dtype=int))
+        if found := next((cut for cut in self.cuts if cut.k == k), None):
+            return found
+        points, rng = self.space.points, np.random.default_rng([self.seed, 2])
+        labels = settle(points, fit_classes(points, k, rng, starts=5).labels)
+        return Cut(self.space, labels if labels.max() + 1 == k else kmeans(points, k, rng, runs=10))
+
+    def verdict(self, cut: Cut) -> Separation:
+        if not self.has_categories:
+            return "continuum"
+        return "separated" if cut.k > 1 and _is_separated(cut) else "overlapping"
+
+    def evidence(self, k: int, *, paper_dunn: bool = False, plain: bool = False) -> pd.DataFrame:
+        """A row for each k up to `max_k`; with `plain`, for k-means alone."""
+        rng = np.random.default_rng([self.seed, 3])
+        pieces = {size: each for size, each in self.pieces.items() if size <= self.max_k}
+        if plain:
+            pieces = {size: kmeans(self.space.points, size, rng, runs=2) for size in pieces}
+        cuts = {size: Cut(self.space, each) for size, each in pieces.items() if each.any()}
+        table = weigh_evidence(self.space.points, cuts, rng, paper_dunn=paper_dunn)
+        return table.assign(chosen=table["k"] == k)
+
+
+def _is_separated(cut: Cut) -> bool:
+    return all(pair.is_separated for pair in cut.contrasts.values())
+
+
+def _is_useful(cut: Cut) -> bool:
+    """Whether the classes are distinct. With no valley to vouch for it, one must be larger."""
+    least = 3 * least_class_size(len(cut.labels))
+    counts = np.bincount(cut.labels[cut.labels >= 0])
+    return all(
+        pair.has_valley or (pair.is_distinct and min(counts[a], counts[b]) >= least)
+        for (a, b), pair in cut.contrasts.items()
+    )
+
+
+def to_partition(cut: Cut) -> Partition:
+    """Make a model of a cut. Its classes keep their numbers, and none is empty."""
+    kept = cut.labels >= 0
+    points, labels = cut.space.points[kept], cut.labels[kept]
+    partition = Partition(Groups.fit(points, labels), centroids(points, labels), np.arange(cut.k))
+    if len(np.unique(partition.predict(points))) < cut.k:
+        return nearest_centre(points, labels)
+    return partition
+
+
+def nearest_centre(points: NDArray, labels: NDArray) -> Partition:
+    """The model of plain k-means."""
+    whole, centres = Groups.fit(points, np.zeros_like(labels)), centroids(points, labels)
+    return Partition(whole, centres, np.zeros(len(centres), dtype=int))
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The classes that were found, and on what grounds."""
+    """The classes that were found in one space, and on what grounds."""
 
     partition: Partition
     separation: Separation
-    groups: int  # how many groups valleys separate
-    evidence: pd.DataFrame  # a row for each k tried
-    variants: int = 0  # how many clusters were joined to another, as its variant
+    search: Search
+    select: Rule
+    table: pd.DataFrame | None = None
+
+    @property
+    def evidence(self) -> pd.DataFrame:
+        k = len(self.partition.centres)
+        if self.table is None:
+            return self.search.evidence(k, plain=self.select != "tested")
+        return self.table.assign(chosen=self.table["k"] == k)
 
 
 def find_classes(
-    points: NDArray,
+    points: NDArray | Space,
     *,
     k: int | None = None,
     select: Rule = "tested",
     max_k: int = 10,
     seed: int = 0,
-    brief: bool = False,
-    context: Context | None = None,
 ) -> Choice:
     """Partition (n, d) `points` into `k` classes, or as many as the rule `select` chooses.
 
-    With `brief`, the evidence holds only what the choice needs, which is quicker. With
-    `context`, the rule `tested` joins clusters that are variants of one class.
+    Any rule but `tested` is plain k-means, at the k where that column of the evidence is highest.
+    The classes come in falling order of the first feature.
     """
-    rng, chosen_freely = np.random.default_rng(seed), k is None and select == "tested"
-    # Sorting makes the result independent of the order of the rows, and so of file names.
-    order = np.lexsort(points.T[::-1])
-    points = points[order]
-    distinct = 1 + int(np.diff(points, axis=0).any(axis=1).sum())
-    if k is not None and distinct < k:
+    search = Search(points if isinstance(points, Space) else Space(points), max_k=max_k, seed=seed)
+    require_different(search, k)
+    table = None
+    if select == "tested":
+        cut = search.choose() if k is None else search.exactly(k)
+        if k is None and not (search.space.contour_columns or search.has_categories):
+            # Arbitrary values have no shapes to tell apart, so there is a low, a mid and a high.
+            cut = search.exactly(max(cut.k, min(3, max_k, len(search.pieces) + 1)))
+    else:
+        if k is None:
+            table = search.evidence(0, paper_dunn=select == "dunn", plain=True)
+            k = int(table["k"][table[select].idxmax()]) if len(table) else 1
+        rng = np.random.default_rng([seed, 2])
+        cut = Cut(search.space, kmeans(search.space.points, k, rng, runs=10))
+    sample, kept = search.space.points, cut.labels >= 0
+    rank = np.lexsort(-centroids(sample[kept], cut.labels[kept]).T[::-1]).argsort()
+    cut = Cut(cut.space, np.where(kept, rank[cut.labels], -1))
+    partition = to_partition(cut) if select == "tested" else nearest_centre(sample, cut.labels)
+    return Choice(partition, search.verdict(cut), search, select, table)
+
+
+def require_different(search: Search, k: int | None) -> None:
+    if k is not None and search.different < k:
         raise TooLittleDataError(
-            f"{k} classes need as many different contours, and there are {distinct} "
-            f"(n_samples={len(points)}). Ask for fewer classes, or add recordings."
+            f"{k} classes need as many different contours, and there are {search.different} "
+            f"(n_samples={len(search.space)}). Ask for fewer classes, or add recordings."
         )
-    sampled = sample_rows(len(points), SELECTION_POINTS, rng)
-    sample = points[sampled]
-    most = min(len(sample) // _POINTS_A_PIECE, len(np.unique(sample, axis=0)))
-    tried = range(2, min(max_k, most) + 1)
-    finer = [size for size in (max_k + 2, max_k + 4) if size <= most]
-    cuts = {size: kmeans(sample, size, rng, runs=2) for size in (*tried, *finer)}
-    cuts = {size: pieces for size, pieces in cuts.items() if pieces.any()}
-    labels, reached = find_groups(sample, cuts, max_k, rng)
-    groups = int(labels.max()) + 1
-    sizes = _overlapping_classes(sample, labels, cuts, max_k, rng)
-    evidence = weigh_evidence(
-        sample,
-        {size: cuts[size] for size in tried if size in cuts},
-        reached,
-        np.random.default_rng([seed, 1]),
-        paper_dunn=select == "dunn",
-        brief=brief and select == "tested",
-    )
-
-    structured = sum(sizes) > 1 and not _is_mostly_one_cloud(sample, labels, sizes)
-    variants = 0
-    if structured and select == "tested" and context is not None:
-        own = np.random.default_rng([seed, 2])
-        found = fit_partition(sample, Groups.fit(sample, labels), sizes, own).predict(sample)
-        joined = join_variants(sample, found, context.take(order[sampled]))
-        if variants := len(np.unique(found)) - int(joined.max()) - 1:
-            labels, groups = joined, int(joined.max()) + 1
-            sizes, structured = [1] * groups, groups > 1
-    if k is None and select != "tested" and len(evidence):
-        k = int(evidence["k"][evidence[select].idxmax()])
-    elif k is None and not structured:
-        k = _useful_k(evidence)
-    if select != "tested" or not structured or (k is not None and k < groups):
-        labels, sizes = np.zeros(len(sample), dtype=int), [k or 1]
-    elif k is not None and k != sum(sizes):
-        sizes = share_out(sample, labels, k, rng)
-    fitted = points[sample_rows(len(points), FITTING_POINTS, rng)]
-    partition = fit_partition(fitted, Groups.fit(sample, labels), sizes, rng)
-    if len(np.unique(partition.predict(points))) < sum(sizes):
-        # A class came out empty, which takes many equal points.
-        whole = Groups.fit(points, np.zeros(len(points), dtype=int))
-        partition = fit_partition(points, whole, [sum(sizes)], rng)
-    if chosen_freely and not structured:
-        # k-means gives a few wild contours, such as octave errors, a class of their own.
-        found = partition.predict(points)
-        strays = np.bincount(found)[found] < least_class_size(len(points))
-        if 0 < strays.mean() <= _MOST_STRAYS:
-            rest = None if context is None else context.take(order[~strays])
-            return find_classes(points[~strays], max_k=max_k, seed=seed, brief=brief, context=rest)
-    evidence["chosen"] = evidence["k"] == len(partition.centres)
-    return Choice(partition, _verdict(sample, partition, structured), groups, evidence, variants)
-
-
-def fit_partition(
-    points: NDArray, groups: Groups, sizes: list[int], rng: np.random.Generator, *, runs: int = 10
-) -> Partition:
-    """Cut each of the `groups` into its number of classes by k-means."""
-    labels = groups.predict(points)
-    centres = []
-    for group, size in enumerate(sizes):
-        members = points[labels == group] if (labels == group).any() else groups.means[[group]]
-        centres.append(centroids(members, kmeans(members, size, rng, runs=runs)))
-    group_of = np.repeat(np.arange(len(sizes)), [len(each) for each in centres])
-    stacked = np.concatenate(centres)
-    order = np.lexsort(-stacked.T[::-1])
-    return Partition(groups, stacked[order], group_of[order])
-
-
-def share_out(points: NDArray, labels: NDArray, k: int, rng: np.random.Generator) -> list[int]:
-    """Share `k` classes among the groups, each further one going where it explains the most."""
-    members = [points[labels == group] for group in range(labels.max() + 1)]
-
-    def left(group: int, size: int) -> float:
-        each = members[group]
-        return (
-            len(each) * each.var(axis=0).sum() * unexplained(each, kmeans(each, size, rng, runs=3))
-        )
-
-    sizes = [1] * len(members)
-    now, then = ([left(group, size) for group in range(len(sizes))] for size in (1, 2))
-    while sum(sizes) < k:
-        group = int(np.argmax(np.subtract(now, then)))
-        sizes[group] += 1
-        now[group], then[group] = then[group], left(group, sizes[group] + 1)
-    return sizes
-
-
-def _overlapping_classes(
-    points: NDArray, labels: NDArray, cuts: dict[int, NDArray], max_k: int, rng: np.random.Generator
-) -> list[int]:
-    """Give each group's number of classes: more than 1 if it is far lumpier than its null.
-
-    `cuts` are the k-means partitions of all the points, by k.
-    """
-    sizes = [1] * (labels.max() + 1)
-    for group in np.argsort(-np.bincount(labels[labels >= 0]), kind="stable"):
-        members = points[labels == group]
-        most = min(max_k - sum(sizes) + 1, len(members) // (2 * _POINTS_A_PIECE))
-        if len(sizes) > 1:
-            most = min(most, 4)
-        best = _CLEAR_GAP + _GAP_CHANCE / np.sqrt(len(members))
-        if len(sizes) > 1 and _is_catch_all(points, labels, group):
-            sizes[group] = min(most, 3)
-        for size in range(2, most + 1):
-            whole = len(members) == len(points) and size in cuts
-            pieces = cuts[size] if whole else kmeans(members, size, rng, runs=2)
-            if pieces.max() + 1 < size or np.bincount(pieces).min() < _POINTS_A_PIECE:
-                continue
-            if weakest_valley(members, pieces).score < 0:
-                continue
-            if (found := gap(members, pieces, rng)) > best:
-                best, sizes[group] = found, size
-    return sizes
-
-
-def _is_catch_all(points: NDArray, labels: NDArray, group: int) -> bool:
-    """Whether a group holds most units, is far wider than the rest, and the groups overlap.
-
-    Where classes overlap, some of their valleys are filled in, and this is what those become.
-    """
-    widths = [points[labels == each].var(axis=0).sum() ** 0.5 for each in range(labels.max() + 1)]
-    own = widths.pop(group)
-    return bool(
-        np.mean(labels == group) > _DOMINANT_SHARE
-        and own > 1.3 * max(widths)
-        and weakest_valley(points, labels).dunn < SEPARATED_DUNN
-    )
-
-
-def _is_mostly_one_cloud(points: NDArray, labels: NDArray, sizes: list[int]) -> bool:
-    """Whether the groups only set a few odd contours beside a cloud that holds the variety."""
-    kept = labels >= 0
-    counts = np.bincount(labels[kept])
-    if len(counts) == 1 or sizes[counts.argmax()] > 1:
-        return False
-    if counts.max() <= 0.85 * counts.sum():
-        return False
-    # The far end of a long tail thins out into clumps.
-    maybe_tail = weakest_valley(points, labels).score < CERTAIN_SCORE
-    return maybe_tail or unexplained(points[kept], labels[kept]) > 0.65
-
-
-def _useful_k(evidence: pd.DataFrame) -> int:
-    """On a continuum, the fewest classes that explain half of the variance and are all in use.
-
-    That is at least 3, with none holding nearly half the units; and past 6, variance is no reason.
-    """
-    if evidence.empty:
-        return 1
-    k, largest = evidence["k"], evidence["largest_share"]
-    useful = k[(k >= 3) & (largest <= 0.45) & ((evidence["explained"] >= 0.5) | (k >= 6))]
-    return int(useful.min() if len(useful) else k[largest.idxmin()])
-
-
-def _verdict(points: NDArray, partition: Partition, structured: bool) -> Separation:
-    if not structured:
-        return "continuum"
-    labels = partition.predict(points)
-    if labels.min() == labels.max():
-        return "overlapping"
-    weakest = weakest_valley(points, labels)
-    return "separated" if weakest.dunn >= SEPARATED_DUNN and weakest.score >= 1 else "overlapping"

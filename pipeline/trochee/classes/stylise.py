@@ -58,6 +58,13 @@ def stylise(
     return _adapt(contours_st, weight, basis, lambda fit: abs(fit - contours_st) <= limit_st)
 
 
+def project(contours_st: NDArray, order: int, *, curves: bool = False) -> NDArray:
+    """Fit (units, points) contours at one order. Gives the coefficients, or the `curves`."""
+    basis = orthonormal_basis(order, contours_st.shape[1])
+    coefficients = contours_st @ basis / len(basis)
+    return coefficients @ basis.T if curves else coefficients
+
+
 def stylise_as_reichel(f0_st: NDArray) -> Stylised:
     """The paper's recipe: raw powers, and the lowest order that is never 4 Hz out.
 

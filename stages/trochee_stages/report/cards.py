@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.pitch.trust import CLEAR
 from trochee_stages.report.charts.marks import PALE, Chart, Limits, Line, padded
 from trochee_stages.report.charts.svg import draw_sketch
 from trochee_stages.report.clips import Clip
@@ -45,6 +46,8 @@ def class_cards(
                 "share": len(members) / len(results.units),
                 "description": described.loc[name, "description"],
                 "stability": described.loc[name, "stability"],
+                "several": described.loc[name, "looks_like_several"] == 1,
+                **{key: described.loc[name].get(key) for key in ("source", "given", "agreement")},
                 "panel": panel,
                 "sketch": draw_sketch(
                     [Line(PERCENT, prototype, colour, 5)], padded(prototypes, 0.15), SKETCH
@@ -81,7 +84,7 @@ def _token(
     lines = [
         Line(PERCENT, results.prototypes[unit["class"]], PALE, 3.5, opacity=0.6),
         Line(PERCENT, shape, colour, 1.3, "dotted"),
-        Line(PERCENT, np.where(weight[token.row] > 0, shape, np.nan), colour, 2.2),
+        Line(PERCENT, np.where(weight[token.row] >= CLEAR, shape, np.nan), colour, 2.2),
     ]
     return {
         "words": unit["label"],

@@ -1,5 +1,6 @@
 """Put the charts, the clips and the tables together."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from trochee.classes.cuts import DIFFERENT_SHAPE
 from trochee_stages.report import tables, wording
 from trochee_stages.report.cards import MOST_SPEAKERS, class_cards
 from trochee_stages.report.charts import classes
@@ -19,6 +21,7 @@ from trochee_stages.report.clips import Clip, make_clips
 from trochee_stages.report.methods import setting_rows, versions
 from trochee_stages.report.results import Results, load_results
 from trochee_stages.report.tokens import choose_tokens
+from trochee_stages.report.tree import nested_tree
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -29,7 +32,7 @@ SPAN = ["part", "track", "start", "end"]
 
 
 def write_report(job: Job, engine: Engine) -> None:
-    results = load_results(job)
+    results = replace(load_results(job), features=cluster.load_points(job))
     decompositions, stretches = decomposition_chart(results)
     charts = {chart.name: chart for chart in (*_charts(results), decompositions) if chart.panels}
     weight = stylise.load_contours(job).weight
@@ -65,7 +68,9 @@ def _charts(results: Results) -> list[Chart]:
         classes.class_chart(results),
         classes.map_chart(results),
         classes.evidence_chart(
-            cluster.load_evidence(job), metrics["k"], metrics["cluster"]["select"]
+            cluster.load_evidence(job),
+            metrics["cluster"].get("discovered_k", metrics["k"]),
+            metrics["cluster"]["select"],
         ),
         classes.compound_chart(results, merge.load_patterns(job), merge.load_compounds(job)),
         apm_chart(apm.load_apm(job), results.colours),
@@ -111,6 +116,9 @@ def _context(results: Results) -> dict[str, Any]:
         "left_out": tables.left_out(results),
         "notes": tables.stage_notes(results),
         "evidence": tables.records(cluster.load_evidence(job)),
+        "shape_evidence": tables.records(cluster.load_shape_evidence(job)),
+        "tree": nested_tree(results),
+        "different_shape": DIFFERENT_SHAPE,
         "patterns": tables.records(merge.load_patterns(job), 20),
         "global_classes": tables.records(slopes.sort_values("mean", ascending=False).reset_index()),
         "alignment": tables.alignment_tables(results),

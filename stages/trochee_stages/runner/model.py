@@ -9,14 +9,14 @@ from trochee.errors import InputError
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_MODEL_BYTES = 200_000_000
 MODEL_STAGES = (
     *("corpus", "pitch", "units", "phrase", "fill", "stylise"),
     *("cluster", "merge", "apm", "segmental", "generator"),
 )
 # The settings that a model leaves out: nothing in it depends on them.
-UNSAVED_SETTINGS = {"tagging", "report", "demo"}
+UNSAVED_SETTINGS: Any = {"tagging": True, "report": True, "demo": True, "pitch": {"corrected"}}
 
 
 def build_model(job: Job, unit_kind: str) -> dict[str, Any]:
@@ -53,4 +53,26 @@ def read_model(path: Path) -> dict[str, Any]:
     missing = [key for key in ("settings", *MODEL_STAGES) if not isinstance(model.get(key), dict)]
     if missing or "unit_kind" not in model:
         raise InputError(f"{path}: the model lacks {', '.join(missing) or 'unit_kind'}. {remedy}")
-    return model
+    try:
+        return _from_format_1(model) if model["format_version"] == 1 else model
+    except KeyError as error:
+        raise InputError(f"{path}: the model lacks cluster.{error.args[0]}. {remedy}") from None
+
+
+def _from_format_1(model: dict[str, Any]) -> dict[str, Any]:
+    """Its classes were of whole contours at their own size, in any position, and so they stay."""
+    cluster = dict(model["cluster"])
+    count = len(cluster["classes"])
+    layer = {
+        "position": "any",
+        "partition": cluster.pop("partition"),
+        "spread": cluster.pop("spread"),
+        "numbers": list(range(count)),
+    }
+    cluster |= {
+        "inventory": {"view": "plain", "layers": [layer], "flat": -1},
+        "positions": ["any"] * count,
+        "scales": {},
+        "tree": [],
+    }
+    return model | {"format_version": 2, "cluster": cluster}

@@ -31,15 +31,31 @@ class ClusterSettings(Section):
     )
     select: Literal["tested", "dunn", "gap", "silhouette"] = Field(
         "tested",
-        description="How auto chooses: tested is a robust Dunn index with a null reference and "
-        "dip tests; dunn is the classic index, as in Reichel; gap; silhouette.",
+        description="How auto chooses: tested takes the most classes that differ in shape or "
+        "have valleys between them; dunn is the classic index, as in Reichel; gap; silhouette.",
     )
     max_k: int = Field(10, ge=2, le=40, description="The most classes that auto tries.")
+    features: list[Literal["f0", "duration", "intensity"]] = Field(
+        ["f0"], description="What classes are found in: f0, to which add duration or intensity."
+    )
+    flat_st: float = Field(
+        1.8,  # trochee.classes.movement.FLAT_ST, which is slow to import
+        ge=0,
+        description="A foot is flat if its rise and half its fall come to fewer semitones than "
+        "this; 0 gives no flat class.",
+    )
     names: dict[str, str] = Field(
         {},
         description="New names for classes, such as {early-peak: H*, late-peak: H*}. Classes that "
         "are given one name are merged.",
     )
+
+    @field_validator("features")
+    @classmethod
+    def _with_f0(cls, names: list[str]) -> list[str]:
+        if "f0" not in names:
+            raise ValueError(f"F0 is always used; give {', '.join(['f0', *names])}")
+        return names
 
     @field_validator("k", mode="wrap")
     @classmethod

@@ -1,22 +1,19 @@
 """Step: merge neighbouring units into compounds."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.classes.merging import Merger, Pair, Round, Segments, compound_name
+from trochee.classes.movement import runs_on
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import write_summary
+from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import cluster, corpus, stylise
-
-if TYPE_CHECKING:
-    from trochee.classes.merging import Pair, Round, Segments
+from trochee_stages.steps.cluster.accents import flat_classes
 
 ROUNDING = {"expected": 2, "llr": 2, "attraction": 3}
-LONGEST_GAP = 0.1  # seconds between units that still count as neighbours
 
 
 def run(job: Job, engine: Engine) -> None:
@@ -56,14 +53,14 @@ def load_patterns(job: Job) -> pd.DataFrame:
 
 
 def _joined(units: pd.DataFrame) -> NDArray:
+    """Where a unit runs on into the next. A flat foot has no accent to make a compound with."""
+    start, end = units["start"].to_numpy(), units["end"].to_numpy()
+    moves = ~units["class"].isin(flat_classes(units)).to_numpy()
     place = units[["part", "track", "phrase"]].to_numpy()
-    gap = units["start"].to_numpy()[1:] - units["end"].to_numpy()[:-1]
-    return np.append((place[1:] == place[:-1]).all(axis=1) & (abs(gap) < LONGEST_GAP), False)
+    return runs_on(place, start, end) & moves & np.roll(moves, -1)
 
 
-def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple["Segments", list["Round"]]:
-    from trochee.classes.merging import Merger, Round
-
+def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple[Segments, list[Round]]:
     settings = job.settings.merge
     paper = settings.rule == "significance"
     if paper:
@@ -77,6 +74,10 @@ def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple["Segments", 
         pd.factorize(units["speaker"])[0],
         contours_st,
         "significance" if paper else "attraction",
+        # Valleys show that a class is more than where the voice happened to be.
+        units["carried_st"].to_numpy()
+        if read_summary(job, "cluster").metrics["view"] == "own"
+        else None,
     )
     if job.model is not None:
         rounds = [Round.from_dict(saved) for saved in job.model["merge"]["rounds"]]
@@ -84,7 +85,7 @@ def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple["Segments", 
     return merger.learn(**settings.model_dump(exclude={"rule"}), seed=job.settings.seed)
 
 
-def _compounds(job: Job, units: pd.DataFrame, segments: "Segments") -> pd.DataFrame:
+def _compounds(job: Job, units: pd.DataFrame, segments: Segments) -> pd.DataFrame:
     merged = segments.size > 1
     first, size = segments.first[merged], segments.size[merged]
     names = [segments.names[label] for label in segments.label[merged]]
@@ -97,19 +98,19 @@ def _compounds(job: Job, units: pd.DataFrame, segments: "Segments") -> pd.DataFr
 
 
 def _patterns(
-    job: Job, units: pd.DataFrame, compounds: pd.DataFrame, rounds: list["Round"]
+    job: Job, units: pd.DataFrame, compounds: pd.DataFrame, rounds: list[Round]
 ) -> pd.DataFrame:
     """Under the paper's rule classes are made afresh each round, so no one test is theirs."""
     evidence = ("observed", "expected", "llr", "p_value", "attraction")
     pairs: dict[str, Pair] = {}
+    classes = units["class"].to_numpy(dtype=object)
     if job.settings.merge.rule == "attraction":
         for done in reversed(rounds):
             pair = done.pairs[0]
-            stem = f"{pair.left}+{pair.right}"
+            stem = compound_name(pair, classes)
             variants = range(len(done.classes.centres) if done.classes else 0)
             pairs |= dict.fromkeys((stem, *(f"{stem}.{number + 1}" for number in variants)), pair)
     table = compounds.groupby("class")["units"].agg(n="size", units="first").reset_index()
-    classes = units["class"].to_numpy(dtype=object)
     runs = zip(compounds["first"], compounds["units"], strict=True)
     members = pd.Series(
         [" ".join(classes[first : first + size]) for first, size in runs], dtype=str

@@ -11,7 +11,6 @@ from trochee.classes.dunn import NO_VALLEY, classic_dunn, valley
 from trochee.classes.estimator import ContourClusterer
 from trochee.classes.partition import Partition
 from trochee.classes.selection import find_classes
-from trochee.classes.stability import class_stability
 from trochee.errors import TooLittleDataError
 
 
@@ -46,7 +45,7 @@ def test_the_robust_index_counts_standard_deviations_and_ignores_a_stray():
 @pytest.mark.parametrize("sizes", [(200, 25), (40,) * 3, (300, 150, 60, 30), (30,) * 8])
 def test_finds_planted_classes(sizes):
     points, labels = clouds(sizes)
-    choice = find_classes(points, brief=True)
+    choice = find_classes(points)
     assert len(choice.partition.centres) == len(sizes)
     assert adjusted_rand_score(labels, choice.partition.predict(points)) > 0.97
     assert choice.separation == "separated"
@@ -55,12 +54,12 @@ def test_finds_planted_classes(sizes):
 def test_long_classes_side_by_side_are_not_cut_across():
     labels = np.arange(600) % 2
     points = np.random.default_rng(0).normal(size=(600, 2)) * [5, 1] + np.outer(labels, [0, 7])
-    found = find_classes(points, brief=True).partition.predict(points)
+    found = find_classes(points).partition.predict(points)
     assert adjusted_rand_score(labels, found) > 0.97
 
 
 def test_close_classes_are_called_overlapping():
-    choice = find_classes(clouds((1000,) * 3, apart=3.7)[0], brief=True)
+    choice = find_classes(clouds((1000,) * 3, apart=3.7)[0])
     assert (len(choice.partition.centres), choice.separation) == (3, "overlapping")
 
 
@@ -68,7 +67,7 @@ def test_close_classes_are_called_overlapping():
 @pytest.mark.parametrize("count", [150, 1500])
 def test_one_cloud_of_any_form_is_a_continuum(form, count):
     points = getattr(np.random.default_rng(1), form)(size=(count, 4)) * [3, 1, 0.5, 0.5]
-    choice = find_classes(points, brief=True)
+    choice = find_classes(points)
     assert choice.separation == "continuum"
     assert len(choice.partition.centres) >= 3
 
@@ -86,7 +85,7 @@ def test_a_few_wild_points_are_no_class():
 def test_a_given_k_is_obeyed(k, size, rounded):
     points, _ = clouds((size,) * 3, seed=size)
     points = points.round(0) if rounded else points
-    labels = find_classes(points, k=k, max_k=4, brief=True).partition.predict(points)
+    labels = find_classes(points, k=k, max_k=4).partition.predict(points)
     assert len(np.unique(labels)) == k
 
 
@@ -108,24 +107,15 @@ def test_the_other_rules_take_their_best_k(select):
 
 def test_the_order_of_the_rows_does_not_matter():
     points = np.random.default_rng(0).normal(size=(200, 3))
-    forward, backward = (find_classes(each, brief=True) for each in (points, points[::-1]))
+    forward, backward = (find_classes(each) for each in (points, points[::-1]))
     assert forward.partition.to_dict() == backward.partition.to_dict()
 
 
 def test_a_saved_partition_labels_alike():
     points, _ = clouds((80,) * 3, apart=5)
-    partition = find_classes(points, k=5, brief=True).partition
+    partition = find_classes(points, k=5).partition
     saved = Partition.from_dict(json.loads(json.dumps(partition.to_dict())))
     assert (saved.predict(points) == partition.predict(points)).all()
-
-
-def test_real_classes_are_stable_and_arbitrary_ones_are_not():
-    def stability(points):
-        partition = find_classes(points, k=3, brief=True).partition
-        return class_stability(points, partition, np.arange(len(points)))
-
-    assert stability(clouds((80,) * 3)[0]).min() > 0.95
-    assert stability(np.random.default_rng(0).normal(size=(240, 4))).max() < 0.75
 
 
 def test_typicality_falls_from_the_centre():

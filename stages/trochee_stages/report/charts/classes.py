@@ -65,11 +65,10 @@ def map_chart(results: Results) -> Chart:
     shares = variance[::-1] / max(variance.sum(), 1e-12)
     names = results.units["class"].iloc[rows].to_numpy()
     groups = {name: flat[names == name] for name in results.members if name in names}
-    unit = "" if results.job.settings.stylise.method == "reichel" else f"{results.scale}; "
     panel = Panel(
         f"Each dot is one {results.noun}",
-        f"First component ({unit}{shares[0]:.0%} of variance)",
-        f"Second component ({unit}{shares[1]:.0%})",
+        f"First component ({shares[0]:.0%} of variance)",
+        f"Second component ({shares[1]:.0%})",
         [Dots(xy[:, 0], xy[:, 1], results.colours[name], 3, 0.5) for name, xy in groups.items()],
         [
             Label(np.median(xy[:, 0]), np.median(xy[:, 1]), name, backed=True)
@@ -114,7 +113,7 @@ def evidence_chart(evidence: pd.DataFrame, k: int, rule: str) -> Chart:
         panel(
             "Separation", "Robust Dunn index", evidence["robust_dunn"], null(evidence["null_dunn"])
         ),
-        panel("Distinct groups", "Groups after dip tests", evidence["groups"], null(1.0)),
+        panel("Distinct groups", "Groups that valleys part", evidence["groups"], null(1.0)),
         third,
         panel("Variance explained", "Variance explained (%)", 100 * evidence["explained"]),
     ]

@@ -4,9 +4,22 @@ from trochee_stages.steps.cluster.step import (
     load_classes,
     load_evidence,
     load_phrases,
+    load_points,
     load_prototypes,
+    load_shape_evidence,
+    load_tree,
     load_units,
     run,
 )
 
-__all__ = ["load_classes", "load_evidence", "load_phrases", "load_prototypes", "load_units", "run"]
+__all__ = [
+    "load_classes",
+    "load_evidence",
+    "load_phrases",
+    "load_points",
+    "load_prototypes",
+    "load_shape_evidence",
+    "load_tree",
+    "load_units",
+    "run",
+]

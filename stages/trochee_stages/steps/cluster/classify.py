@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.classes.discovery import SHAPE_COLUMNS
 from trochee.classes.evidence import COLUMNS
+from trochee.classes.inventory import Inventory
 from trochee.classes.kmeans import unexplained
-from trochee.classes.partition import Partition, fits_no_class, typicality
+from trochee.classes.naming import FLAT
+from trochee.classes.partition import Partition
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS, OK, UNSTABLE
 from trochee_stages.runner import store
@@ -16,10 +19,13 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import phrase, stylise
+from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.cluster.accents import group_accents
 from trochee_stages.steps.cluster.labelling import Labelling
 from trochee_stages.steps.cluster.learn import LEAST_PHRASES, learn_classes, learn_global_classes
+from trochee_stages.steps.cluster.measures import gather_measures
 from trochee_stages.steps.cluster.teach import apply_edits
+from trochee_stages.steps.selection import NOT_SELECTED
 
 _VERDICTS = {
     "separated": "The {k} classes are separated: few contours lie between them.",
@@ -33,16 +39,17 @@ _MANY_MISFITS = 0.1
 
 
 def classify(job: Job, engine: Engine) -> None:
-    units, features = stylise.load_units(job), stylise.load_features(job)
-    phrases = phrase.load_phrases(job)
+    units, phrases = stylise.load_units(job), phrase.load_phrases(job)
     slopes_st = phrases["slope_st"].to_numpy(dtype=float)
     if job.model:
         model, evidence = job.model["cluster"], pd.DataFrame(columns=[*COLUMNS, "chosen"])
+        shape_evidence = pd.DataFrame(columns=list(SHAPE_COLUMNS))
     else:
-        model, evidence = learn_classes(job, units, features)
+        model, grounds = learn_classes(job, units)
         model = store.plain(model | {"global": learn_global_classes(job, slopes_st)})
+        evidence, shape_evidence = grounds.evidence, grounds.shape_evidence
 
-    verdicts = _label_units(job, model, units["status"], features)
+    verdicts, features = _label_units(job, model, units)
     phrases["class"] = _label_phrases(model["global"], slopes_st)
     classes = _class_table(job, model, verdicts["class"])
     metrics = _metrics(job, model, verdicts, units["speaker"], features)
@@ -53,33 +60,41 @@ def classify(job: Job, engine: Engine) -> None:
 
     store.write_json(job.work("cluster") / "prototypes.json", found.prototypes)
     tables = {"units": found.verdicts, "classes": found.classes, "k": evidence, "phrases": phrases}
-    for name, table in tables.items():
+    store.write_arrays(job.work("cluster") / "points.npz", {"points": features})
+    for name, table in (tables | {"k_shapes": shape_evidence}).items():
         store.write_table(job.work("cluster") / f"{name}.parquet", table)
     outbox = job.outbox("cluster")
     store.write_csv(outbox / "classes.csv", found.classes.round(4))
+    phrases = on_users_clock(job, phrases)
     store.write_csv(outbox / "phrases.csv", phrases.drop(columns=["part", "track"]).round(4))
     if not job.model:
         store.write_csv(outbox / "k.csv", evidence.round(4))
+        store.write_csv(outbox / "tree.csv", pd.DataFrame(model["tree"]).drop(columns="contour"))
+    if len(shape_evidence):
+        store.write_csv(outbox / "k_shapes.csv", shape_evidence.round(4))
     write_summary(job, "cluster", metrics=found.metrics, model=found.model, notes=found.notes)
 
 
 def _label_units(
-    job: Job, model: dict[str, Any], status: pd.Series, features: NDArray
-) -> pd.DataFrame:
-    partition, spread = Partition.from_dict(model["partition"]), np.array(model["spread"])
-    rows = np.flatnonzero(status == OK)
-    points = features[rows]
+    job: Job, model: dict[str, Any], units: pd.DataFrame
+) -> tuple[pd.DataFrame, NDArray]:
+    """Give each unit's verdict, and its place in the space of the classes."""
+    inventory, status = Inventory.from_dict(model["inventory"]), units["status"].copy()
+    usable = (status == OK).to_numpy()
+    measures, _ = gather_measures(job, units, usable, model["scales"])
+    found, points = inventory.label(measures), inventory.points(measures)
     labels, typical = np.full(len(status), -1), np.full(len(status), np.nan)
-    labels[rows] = partition.predict(points)
-    typical[rows] = typicality(points, labels[rows], partition.centres, spread)
-    status = status.copy()
+    labels[usable], typical[usable] = found.number, found.typicality
     # The paper gives every contour a class.
     if job.settings.stylise.method != "reichel":
-        misfits = rows[fits_no_class(points, partition.centres, spread)]
+        misfits = np.flatnonzero(usable)[found.misfit]
         labels[misfits], typical[misfits] = -1, np.nan
         status.iloc[misfits] = FITS_NO_CLASS
     names = pd.Series(np.array([*model["classes"], ""], dtype=object)[labels], dtype=str)
-    return pd.DataFrame({"class": names, "status": status, "typicality": typical.round(3)})
+    features = np.full((len(status), points.shape[1]), np.nan, dtype=np.float32)
+    features[usable] = points
+    verdicts = pd.DataFrame({"class": names, "status": status, "typicality": typical.round(3)})
+    return verdicts, features
 
 
 def _label_phrases(model: dict[str, Any], slopes_st: NDArray) -> pd.Series:
@@ -101,7 +116,13 @@ def _class_table(job: Job, model: dict[str, Any], labels: pd.Series) -> pd.DataF
         }
     )
     table[stylise.feature_columns(job)] = np.array(model["centroids"])
+    table["position"] = model["positions"]
+    table["looks_like_several"] = table["class"].isin(_several(model)).astype(int)
     return table
+
+
+def _several(model: dict[str, Any]) -> list[str]:
+    return [node["node"] for node in model["tree"] if node["looks_like_several"]]
 
 
 def _metrics(
@@ -112,14 +133,16 @@ def _metrics(
         pd.factorize(verdicts["class"][classed])[0],
         pd.factorize(speakers[classed])[0],
     )
-    several = speaker.any()
+    several, selected = speaker.any(), max((verdicts["status"] != NOT_SELECTED).sum(), 1)
     return {
         "k": len(model["classes"]),
         "separation": model["separation"],
         "select": job.settings.cluster.select if job.settings.cluster.k == "auto" else "given",
         "groups": model["groups"],
-        "variants": model["variants"],
-        "classed_share": round(classed.mean(), 4),
+        "variants": model.get("variants", 0),
+        "view": model["inventory"]["view"],
+        "flat_share": round(float((verdicts["class"] == FLAT).sum() / selected), 4),
+        "classed_share": round(classed.sum() / selected, 4),
         "fits_no_class": int((verdicts["status"] == FITS_NO_CLASS).sum()),
         "largest_share": round(np.bincount(labels).max() / len(labels), 4) if len(labels) else None,
         "explained": round(1 - unexplained(features[classed], labels), 4) if len(labels) else None,
@@ -136,10 +159,10 @@ def _notes(job: Job, model: dict[str, Any], metrics: dict[str, Any], phrases: in
     notes = []
     if not job.model and metrics["k"] > 1:
         notes.append(_VERDICTS[model["separation"]].format(k=metrics["k"]))
-        if model["variants"] and metrics["select"] != "given":
+        if several := _several(model):
             notes.append(
-                f"Clusters that differ only slightly, or only as their segments or surroundings "
-                f"do, count as one class ({model['variants']} joined)."
+                f"These classes may each be several: {', '.join(several)}. See tree.csv, or raise "
+                "cluster.k."
             )
         pairs = zip(model["classes"], model["stability"], strict=True)
         if unstable := [name for name, stability in pairs if stability < UNSTABLE]:
@@ -148,6 +171,11 @@ def _notes(job: Job, model: dict[str, Any], metrics: dict[str, Any], phrases: in
             )
         if metrics["select"] != "given" and metrics["k"] == job.settings.cluster.max_k:
             notes.append("This is the most classes tried. Raise cluster.max_k to look for more.")
+    if metrics["flat_share"] > 0.5:
+        notes.append(
+            f"{metrics['flat_share']:.0%} of the feet are flat. If this speech has a narrow range, "
+            "lower cluster.flat_st to keep its weak accents."
+        )
     if (metrics["speaker_dependence"] or 0) > _SPEAKER_BOUND:
         notes.append(
             f"Class depends much on speaker ({metrics['speaker_dependence']:.0%} of the "

@@ -1,72 +1,148 @@
 """Learn the classes from a corpus, as the plain values that `model.json` holds."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.classes.discovery import LEAST_UNITS, Discovery, discover, discover_plainly
+from trochee.classes.inventory import Inventory
 from trochee.classes.kmeans import centroids
-from trochee.classes.naming import describe_classes, name_classes, name_slopes
-from trochee.classes.partition import measure_spread
+from trochee.classes.measures import Measures, View
+from trochee.classes.naming import FLAT, describe_classes, name_inventory, name_slopes
 from trochee.classes.selection import find_classes
+from trochee.classes.space import Space
 from trochee.classes.stability import class_stability
 from trochee.classes.status import OK
-from trochee.classes.stylise import paper_basis
-from trochee.classes.variants import describe_context
+from trochee.classes.stylise import orthonormal_basis, paper_basis
+from trochee.classes.tree import class_tree
 from trochee.errors import TooLittleDataError
+from trochee.sampling import sample_rows
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import stylise
+from trochee_stages.steps.cluster.measures import gather_measures
 
-LEAST_UNITS = 20
 LEAST_PHRASES = 20
 _LEAST_SOURCES = 5
+_TREE_UNITS = 20_000
 
 
-def learn_classes(
-    job: Job, units: pd.DataFrame, features: NDArray
-) -> tuple[dict[str, Any], pd.DataFrame]:
-    """Give the model of the units' classes, and the evidence for each k."""
-    settings = job.settings.cluster
+def learn_classes(job: Job, units: pd.DataFrame) -> tuple[dict[str, Any], Discovery]:
+    """Give the model of the units' classes, and the grounds for it."""
+    settings, seed = job.settings.cluster, job.settings.seed
     k = None if settings.k == "auto" else settings.k
     usable = (units["status"] == OK).to_numpy()
     _require_units(job, units, LEAST_UNITS if k is None else 2 * k)
-    points = features[usable]
+    measures, scales = gather_measures(job, units, usable)
     has_level = job.settings.stylise.method != "reichel"
-    shapes = stylise.load_shapes(job)
-    choice = find_classes(
-        points,
-        k=k,
-        select=settings.select,
-        max_k=settings.max_k,
-        seed=job.settings.seed,
-        context=describe_context(units, shapes).take(usable) if has_level else None,
-    )
-    partition = choice.partition
-    labels = partition.predict(points)
-    if has_level:
-        prototypes = centroids(shapes[usable], labels)
+    if has_level and settings.select == "tested":
+        found = discover(measures, k=k, max_k=settings.max_k, seed=seed)
     else:
-        prototypes = partition.centres @ paper_basis()[:, 1:].T
-    names = name_classes(prototypes, has_level=has_level)
-    unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
+        found = discover_plainly(
+            measures, k=k, select=settings.select, max_k=settings.max_k, seed=seed
+        )
+    heard = _heard(job, usable)
+    labels = found.inventory.label(measures).number
+    named = heard
+    if found.inventory.view == "own" and not stylise.load_layout(job).tunes:
+        # What comes before the vowel is the way from the last unit's pitch, and no part of a name.
+        named = heard._replace(coefficients=stylise.load_arrays(job, "from_vowel")[0][usable])
+    names = name_inventory(
+        found.inventory, named.means(labels), labels, measures.flatness, has_level=has_level
+    )
+    order = np.array(sorted(range(len(names)), key=lambda each: (names[each] == FLAT, names[each])))
+    inventory, names = found.inventory.renumbered(order), [names[each] for each in order]
+    labels = np.argsort(order)[labels]
+    prototypes = centroids(stylise.load_shapes(job)[usable], labels) if has_level else None
     resampled, sources = _sources(units[usable])
-    columns = stylise.feature_columns(job)
+    tree = _tree(job, inventory, measures, labels, names, heard)
+    columns = units[stylise.feature_columns(job)].to_numpy()[usable]
     model = {
         "classes": names,
-        "descriptions": describe_classes(prototypes, unit=unit, has_level=has_level),
-        "centroids": centroids(units.loc[usable, columns].to_numpy(), labels),
-        "prototypes": dict(zip(names, prototypes.round(4), strict=True)),
-        "stability": class_stability(points, partition, sources, seed=job.settings.seed).round(3),
+        "descriptions": heard.describe(heard.means(labels)),
+        "positions": inventory.positions(),
+        "centroids": centroids(columns, labels),
+        "prototypes": dict(
+            zip(
+                names,
+                (heard.means(labels) if prototypes is None else prototypes).round(4),
+                strict=True,
+            )
+        ),
+        "stability": class_stability(measures, inventory, sources, seed=seed).round(3),
         "resampled": resampled,
-        "separation": choice.separation,
-        "groups": choice.groups,
-        "variants": choice.variants,
-        "partition": partition.to_dict(),
-        "spread": measure_spread(points, labels, partition.centres),
+        "separation": found.separation,
+        "groups": found.groups,
+        "inventory": inventory.to_dict(),
+        "scales": scales,
+        "tree": tree,
     }
-    return model, choice.evidence
+    return model, found
+
+
+class _Heard(NamedTuple):
+    """The pitch as it was measured, phrase curve and all, from which classes are put in words."""
+
+    coefficients: NDArray
+    basis: NDArray
+    unit: str
+    has_level: bool
+
+    def means(self, labels: NDArray) -> NDArray:
+        return centroids(self.coefficients, labels) @ self.basis.T
+
+    def describe(self, contours: NDArray) -> list[str]:
+        return describe_classes(contours, unit=self.unit, has_level=self.has_level)
+
+
+def _heard(job: Job, usable: NDArray) -> _Heard:
+    unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
+    if job.settings.stylise.method == "reichel":
+        return _Heard(stylise.load_features(job)[usable], paper_basis()[:, 1:], unit, False)
+    basis = orthonormal_basis(job.settings.stylise.max_order)
+    return _Heard(stylise.load_arrays(job, "heard")[0][usable], basis, unit, True)
+
+
+def _tree(
+    job: Job,
+    inventory: Inventory,
+    measures: Measures,
+    labels: NDArray,
+    names: list[str],
+    heard: _Heard,
+) -> list[dict[str, Any]]:
+    """A record for each node, of which the first are the classes."""
+    drawn = sample_rows(len(labels), _TREE_UNITS, np.random.default_rng(job.settings.seed))
+    rows = np.union1d(drawn, np.unique(labels, return_index=True)[1])
+    own, plain = measures.take(rows), inventory.view == "plain"
+    space = Space(inventory.points(own)) if plain else own.space(cast(View, inventory.view))
+    whole = names.index(FLAT) if FLAT in names else -1
+    nodes = class_tree(space, labels[rows], whole=whole)
+    means = np.array([heard.coefficients[rows[node.rows]].mean(axis=0) for node in nodes])
+    contours = means @ heard.basis.T
+    titles, counts = list(names), Counter[int]()
+    for node in nodes[len(names) :]:
+        parent = node.parent if node.kind == "part" else -1
+        counts[parent] += 1
+        titles.append(f"{names[parent]}/{counts[parent]}" if parent >= 0 else f"group {counts[-1]}")
+    return [
+        {
+            "node": title,
+            "kind": node.kind,
+            "parent": titles[node.parent] if node.parent >= 0 else "",
+            "share": round(len(node.rows) / len(rows), 4),
+            "description": description,
+            "distance": round(node.distance, 3),
+            "looks_like_several": node.several,
+            "contour": contour[::2].round(2),
+        }
+        for title, node, description, contour in zip(
+            titles, nodes, heard.describe(contours), contours, strict=True
+        )
+    ]
 
 
 def learn_global_classes(job: Job, slopes_st: NDArray) -> dict[str, Any]:
@@ -76,11 +152,7 @@ def learn_global_classes(job: Job, slopes_st: NDArray) -> dict[str, Any]:
         return {}
     settings = job.settings.cluster
     choice = find_classes(
-        slopes_st[:, None],
-        brief=True,
-        select=settings.select,
-        max_k=settings.max_k,
-        seed=job.settings.seed,
+        slopes_st[:, None], select=settings.select, max_k=settings.max_k, seed=job.settings.seed
     )
     centres = choice.partition.centres[:, 0]
     return {
