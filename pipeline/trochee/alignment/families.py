@@ -132,15 +132,19 @@ def name_families(
 ) -> dict[int, str]:
     """Name each family of several classes by its shape, and give the name for each of them.
 
-    `names` are those of the class codes. A number is added where a family would share its name
-    with another, or with a class in `taken` that is not its own.
+    `names` are those of the class codes, and decide the shape where they agree on one. A number is
+    added where a family would share its name with another, or with a class in `taken` that is not
+    its own.
     """
     members = {code: np.unique(classes[family == code]).tolist() for code in np.unique(family)}
-    shapes = {
-        code: outline_of(take_contours(contours, family == code), feet.span[family == code]).shape
-        for code, own in members.items()
-        if len(own) > 1
-    }
+
+    def shape_of(code: int) -> str:
+        words = {names[member].split("-")[-1] for member in members[code]}
+        if len(words) == 1 and words <= {"peak", "valley", "rise", "fall"}:
+            return words.pop()
+        return outline_of(take_contours(contours, family == code), feet.span[family == code]).shape
+
+    shapes = {code: shape_of(code) for code, own in members.items() if len(own) > 1}
     found: dict[int, str] = {}
     for code, shape in shapes.items():
         used = {*taken, *found.values()} - {names[member] for member in members[code]}
