@@ -6,6 +6,7 @@ import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -114,7 +115,7 @@ class Sheet:
         if row.text is not None:
             return row.text
         # Between spaces, an empty cell shows only if it is quoted.
-        quoting = csv.QUOTE_ALL if self._separator == " " else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_ALL if self._separator == " " else csv.QUOTE_MINIMAL
         text = io.StringIO()
         writer = csv.writer(text, delimiter=self._separator, quoting=quoting, lineterminator="\n")
         writer.writerow(row.cells)
