@@ -1,6 +1,7 @@
 """One review: the results, the edits file, and the state that every open tab follows."""
 
 import asyncio
+import importlib
 import shlex
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -46,6 +47,8 @@ class Session:
     """An edit is saved before it is answered. The predictions follow, worked out in a thread."""
 
     def __init__(self, study: Study) -> None:
+        # Now, or the first predictions would wait for it.
+        importlib.import_module("sklearn.linear_model")
         self._study = study
         self.results = Results(job := study.open_job())
         lock, encoding = job.cache / "review.lock", job.settings.input.encoding

@@ -126,7 +126,7 @@ canvas.addEventListener("pointerup", () => {
 
 on("units", () => {
   const measures = store.units.others.filter((each) => each.numeric).map(({ name }) => [`=${name}`, name]);
-  const axes = [["0", "component 1"], ["1", "component 2"], ...measures];
+  const axes = [["0", "PC 1"], ["1", "PC 2"], ...measures];
   setOptions($("across"), axes, $("across").value || "0");
   setOptions($("up"), axes, $("up").value || "1");
   chooseAxes();
