@@ -161,6 +161,7 @@ def test_number_keys_stay_put_and_the_users_classes_come_first():
     assert list(lineup.arrange(["L*", "H*", "peak", "rise", "fall"]))[:3] == ["H*", "L*", "fall"]
     lineup.rename("H*", ["!H*"])
     assert list(lineup.arrange(["L*", "!H*"])) == ["!H*", "L*"]
+    assert list(lineup.arrange(["L*", "H*"])) == ["H*", "L*"]
 
 
 def test_a_sentence_is_whole_phrases_around_the_unit_unless_that_is_too_long():
@@ -275,6 +276,10 @@ def test_in_a_browser_edits_outlive_a_reload_and_a_second_tab_and_reach_units_cs
         for key in ("Space", "h"):
             tab.keyboard.press(key)
             expect(tab.locator(".cursor")).to_have_attribute("d", re.compile("^M"))
+
+        tab.keyboard.press("b")
+        expect(tab.locator("#verdict")).to_have_text("(hidden)")
+        tab.keyboard.press("b")
 
         type_label(tab, HOSTILE)
         tab.keyboard.press("x")

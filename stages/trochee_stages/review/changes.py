@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from trochee.errors import InputError
 from trochee.formats.edits import Edit, Edits, tidy_name
-from trochee.teaching.lesson import DISCOVERED, cut
+from trochee.teaching.lesson import DISCOVERED, LEAST_EXAMPLES, cut
 from trochee_stages.review.edits_file import Done
 from trochee_stages.review.sheet import Row, Sheet
 from trochee_stages.steps.cluster.teacher import Teacher
@@ -30,14 +30,25 @@ class Request(BaseModel):
     into: list[Name] = []
 
 
+def source_names(teacher: Teacher) -> list[str]:
+    """The classes that a `from_class` row can rename: those of discovery and of the tier."""
+    named = _named_in_settings(teacher)
+    return sorted(
+        {named.get(name, name) for name in {*teacher.discovered, *teacher.tier.given}} - {""}
+    )
+
+
+def _named_in_settings(teacher: Teacher) -> dict[str, str]:
+    return {old: tidy_name(new) or old for old, new in teacher.job.settings.cluster.names.items()}
+
+
 class Editor:
     """Makes one change to a sheet. `edits` is what the sheet said before it."""
 
     def __init__(self, teacher: Teacher, sheet: Sheet, edits: Edits) -> None:
         self._teacher, self._sheet, self._edits = teacher, sheet, edits
         self._by_line = {row.line: row for row in sheet.rows}
-        names = teacher.job.settings.cluster.names
-        self._named = {old: tidy_name(new) or old for old, new in names.items()}
+        self._named = _named_in_settings(teacher)
 
     def carry_out(self, request: Request) -> Done:
         name, into = tidy_name(request.name), [tidy_name(each) for each in request.into]
@@ -137,8 +148,7 @@ class Editor:
         found = (taught.verdicts["class"] == name) & (taught.verdicts["class_source"] == DISCOVERED)
         centres = self._split_found(name, into) if found.any() else self._cut_examples(name, given)
         for unit in given:
-            distances = np.square(centres - np.nan_to_num(self._teacher.features[unit])).sum(axis=1)
-            self._set(int(unit), {"class": into[distances.argmin()]})
+            self._set(int(unit), {"class": into[_nearest(centres, self._teacher.features[unit])]})
         said = f"{name} split into {into[0]} and {into[1]}."
         if len(given):
             said += f" Your {len(given)} labels of it were shared out by contour: check them."
@@ -146,9 +156,7 @@ class Editor:
 
     def _rules(self) -> dict[str, tuple[str, ...]]:
         """What the file makes of each class that comes from discovery or from the tier."""
-        sources = sorted({*self._teacher.discovered, *self._teacher.tier.given} - {""})
-        olds = (self._named.get(name, name) for name in sources)
-        return {old: self._edits.names.get(old, (old,)) for old in olds}
+        return {old: self._edits.names.get(old, (old,)) for old in source_names(self._teacher)}
 
     def _write_rule(self, old: str, new: tuple[str, ...]) -> None:
         sheet, wanted = self._sheet, () if new == (old,) else new
@@ -195,6 +203,14 @@ class Editor:
         teacher = self._teacher
         examples = teacher.features[given[teacher.usable[given]]]
         centres = cut(examples, 2, seed=teacher.job.settings.seed)
-        if len(centres) < 2:
-            raise InputError(f"{name} is split by your labels of it. Label a few more first.")
+        parts = [_nearest(centres, example) for example in examples] if len(centres) else []
+        if min(parts.count(0), parts.count(1)) < LEAST_EXAMPLES:
+            raise InputError(
+                f"{name} is split by your labels of it, and each part needs {LEAST_EXAMPLES}. "
+                "Label a few more first."
+            )
         return centres
+
+
+def _nearest(centres: NDArray, point: NDArray) -> int:
+    return int(np.square(centres - point).sum(axis=1).argmin())

@@ -6,52 +6,55 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trochee.formats.edits import Edit
+from trochee.formats.edits import Edit, Edits
 from trochee.teaching.lesson import LEAST_EXAMPLES
 from trochee_stages.report.charts.marks import PALETTE
 from trochee_stages.review import overview
+from trochee_stages.review.changes import source_names
 from trochee_stages.review.results import Results
-from trochee_stages.steps.cluster.teacher import Taught
+from trochee_stages.steps.cluster.teacher import Taught, Teacher
 
 LINES_NAMED = 8
 
 
 class Lineup:
-    """The order and colours of the classes. The order gives the number keys, so it changes only
-    when a class comes or goes; the user's own then go before those that were discovered.
+    """The order and colours of the classes.
+
+    The order gives the number keys, so a class keeps its place even while it is gone. The user's
+    own classes go before those that were `found`.
     """
 
-    def __init__(self, names: list[str]) -> None:
-        self.colours = {name: PALETTE[place % len(PALETTE)] for place, name in enumerate(names)}
-        self._found = set(names)
+    def __init__(self, found: list[str]) -> None:
+        self._order, self._found = list(found), set(found)
+        self._colours: dict[str, str] = {}
 
     def rename(self, old: str, new: list[str]) -> None:
-        """Let new classes take the place of one."""
-        names = [each for name in self.colours for each in (new if name == old else [name])]
-        if old in self.colours and not set(new) & set(self.colours):
+        """Let new classes take the place of one. A merge leaves the other class where it is."""
+        if old in self._colours and not set(new) & set(self._colours):
+            self._order = [name for name in self._order if name not in new]
+            place = self._order.index(old)
+            self._order[place:place] = new
             self._found |= set(new) if old in self._found else set()
-            colours = self.colours | {new[0]: self.colours[old]}
-            self.colours = {name: colours.get(name, "") for name in names}
+            self._colours[new[0]] = self._colours.pop(old)
 
     def arrange(self, present: list[str]) -> dict[str, str]:
-        kept = [name for name in self.colours if name in present]
-        new = [name for name in present if name not in kept]
-        place = next((at for at, name in enumerate(kept) if name in self._found), len(kept))
-        own = [name for name in new if name not in self._found]
-        names = [*kept[:place], *own, *kept[place:], *(name for name in new if name not in own)]
+        """Give the colour of each class that is present, in order."""
+        order = self._order
+        place = next((at for at, name in enumerate(order) if name in self._found), len(order))
+        order[place:place] = [name for name in present if name not in order]
         # When teaching sweeps the old classes away, their clearer colours are free again.
-        before = {} if len(self.colours) - len(kept) > 1 else self.colours
-        self.colours = {name: before.get(name, "") for name in names}
-        for name in names:
-            if not self.colours[name]:
-                self.colours[name] = min(PALETTE, key=list(self.colours.values()).count)
-        return self.colours
+        before = {} if len(set(self._colours) - set(present)) > 1 else self._colours
+        self._colours = colours = {name: before.get(name, "") for name in order if name in present}
+        for name in colours:
+            colours[name] = colours[name] or min(PALETTE, key=list(colours.values()).count)
+        return colours
 
 
-def names_present(taught: Taught) -> list[str]:
-    return [
-        name for name in dict.fromkeys((*taught.given, *taught.verdicts["class"].unique())) if name
-    ]
+def names_present(taught: Taught, edits: Edits) -> list[str]:
+    """The classes, with those of the edits file in its order."""
+    present = {*taught.given, *taught.verdicts["class"].unique()} - {""}
+    names = dict.fromkeys((*(row.name for row in edits.rows), *sorted(present)))
+    return [name for name in names if name in present]
 
 
 def describe(results: Results, taught: Taught, colours: dict[str, str]) -> dict[str, Any]:
@@ -76,10 +79,6 @@ def describe(results: Results, taught: Taught, colours: dict[str, str]) -> dict[
         "edited": np.flatnonzero(marks.excluded | (marks.given != "")),
         "behind": results.units_behind(verdicts),
         "teaching": _teaching(results, taught),
-        "notices": [
-            *_lines(marks.lost, "no unit was found for"),
-            *_lines(marks.overruled, "another line gives a different class to the unit of"),
-        ],
     }
 
 
@@ -102,6 +101,19 @@ def _teaching(results: Results, taught: Taught) -> str:
         f"Give {LEAST_EXAMPLES} examples each of two classes, and the other units are labelled in "
         "your terms. Moving a unit between discovered classes changes only that unit."
     )
+
+
+def notices(teacher: Teacher, taught: Taught, edits: Edits) -> list[str]:
+    """What the edits file says in vain."""
+    unknown = [old for old in edits.names if old not in source_names(teacher)]
+    return [
+        *_lines(taught.marks.lost, "no unit was found for"),
+        *_lines(taught.marks.overruled, "another line gives a different class to the unit of"),
+        *(
+            f"The edits file renames {old}, but no such class was found this time."
+            for old in unknown
+        ),
+    ]
 
 
 def _lines(edits: list[Edit], what: str) -> list[str]:

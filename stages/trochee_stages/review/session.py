@@ -53,14 +53,18 @@ class Session:
         self.results = Results(job := study.open_job())
         lock, encoding = job.cache / "review.lock", job.settings.input.encoding
         self.file = EditsFile(study.edits, lock, encoding=encoding, adopt=study.adopt)
-        self._lineup = classes.Lineup(cluster.load_classes(job)["class"].tolist())
+        self._seen, self._error = (self.file.stamp(), self.results.stamp), ""
+        edits = self.file.read()
+        own = {row.name for row in edits.rows} - set(self.results.teacher.discovered)
+        self._lineup = classes.Lineup(
+            [n for n in cluster.load_classes(job)["class"] if n not in own]
+        )
         self._updater = Updater(study.update, study.folder, self._announce)
         self._saving, self._news, self._edited = asyncio.Lock(), asyncio.Event(), asyncio.Event()
         self._version = self._revision = 0
         self._queue = LabelQueue()
-        self._seen, self._error = (self.file.stamp(), self.results.stamp), ""
         self._renamed: list[tuple[str, list[str]]] = []
-        self._state = self._work_out(self.results, self.file.read(), 0, [])
+        self._state = self._work_out(self.results, edits, 0, [])
 
     @property
     def units_behind(self) -> int:
@@ -160,6 +164,11 @@ class Session:
         for old, new in renamed:
             self._lineup.rename(old, new)
         state = classes.describe(
-            results, taught, self._lineup.arrange(classes.names_present(taught))
+            results, taught, self._lineup.arrange(classes.names_present(taught, edits))
         )
-        return state | {"edition": results.edition, "revision": revision, "queue": queue}
+        return state | {
+            "edition": results.edition,
+            "revision": revision,
+            "queue": queue,
+            "notices": classes.notices(results.teacher, taught, edits),
+        }

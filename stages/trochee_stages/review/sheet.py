@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,7 @@ class Sheet:
         if role not in self._roles:
             self._add_column(role)
         row.cells += [""] * (len(self._header.cells) - len(row.cells))
-        row.cells[self._roles[role]] = guard_formulas(pd.DataFrame({"cell": [value]}))["cell"][0]
+        row.cells[self._roles[role]] = _guarded(value)
         row.text = None
 
     def append(self, **cells: str) -> Row:
@@ -120,6 +121,11 @@ class Sheet:
         writer = csv.writer(text, delimiter=self._separator, quoting=quoting, lineterminator="\n")
         writer.writerow(row.cells)
         return text.getvalue()
+
+
+@lru_cache
+def _guarded(cell: str) -> str:
+    return guard_formulas(pd.DataFrame({"cell": [cell]}))["cell"][0]
 
 
 def _find_header(lines: list[str], path: Path) -> tuple[int, str]:

@@ -16,7 +16,12 @@ function drawClasses() {
       const pressed = $("only-class").value === `=${name}`;
       const button = html(
         "button",
-        { colour, title: `List the units of ${name}`, "aria-pressed": pressed, onclick: () => showClass(name) },
+        {
+          colour,
+          title: `List the units of ${name}`,
+          "aria-pressed": pressed,
+          onclick: () => showClass(name),
+        },
         sketch(points, colour, range),
         html("b", {}, name),
         html("small", {}, given ? `${count(given)} given of ${count(units)}` : count(units)),
@@ -46,7 +51,9 @@ function drawAnswers() {
       ),
     );
   }
-  classes.forEach(({ name }, place) => ($("choices").children[place].ariaPressed = name === found.name));
+  classes.forEach(
+    ({ name }, place) => ($("choices").children[place].ariaPressed = name === found.name),
+  );
   $("accept").disabled = !found.name;
   $("clear").disabled = !found.edited;
   $("exclude").ariaPressed = found.excluded;

@@ -6,12 +6,20 @@ import { $, html } from "./dom.js";
 export function ask({ title, text = "", fields = [], body = "", confirm = "OK" }) {
   const dialog = $("dialog");
   const inputs = fields.map(({ value = "", choices }) => {
-    if (!choices) return html("input", { value, required: "", autocomplete: "off", spellcheck: "false" });
-    const menu = html("select", {}, ...choices.map((each) => html("option", { value: each }, each)));
+    if (!choices)
+      return html("input", { value, required: "", autocomplete: "off", spellcheck: "false" });
+    const menu = html(
+      "select",
+      {},
+      ...choices.map((each) => html("option", { value: each }, each)),
+    );
     menu.value = value;
     return menu;
   });
-  const first = Math.max(fields.findIndex((field) => field.focus), 0);
+  const first = Math.max(
+    fields.findIndex((field) => field.focus),
+    0,
+  );
   return new Promise((resolve) => {
     const close = (values) => {
       dialog.close();
@@ -38,7 +46,8 @@ export function ask({ title, text = "", fields = [], body = "", confirm = "OK" }
       html(
         "div",
         { class: "buttons" },
-        fields.length > 0 && html("button", { type: "button", onclick: () => close(null) }, "Cancel"),
+        fields.length > 0 &&
+          html("button", { type: "button", onclick: () => close(null) }, "Cancel"),
         html("button", { class: "main" }, confirm),
       ),
     );

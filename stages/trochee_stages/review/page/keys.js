@@ -5,21 +5,40 @@ import { $, html } from "./dom.js";
 import * as editing from "./editing.js";
 import { clearFilters, nextQueue, step } from "./queues.js";
 import { stop } from "./sound.js";
-import { store, verdict } from "./store.js";
+import { store, tell, verdict } from "./store.js";
 import * as unit from "./unit.js";
 
 const PAGE = 10; // rows
-const SIGNS = { " ": "space", Enter: "↵", Backspace: "⌫", ArrowDown: "↓", ArrowUp: "↑", ArrowLeft: "←", ArrowRight: "→", Escape: "esc" };
+const SIGNS = {
+  " ": "space",
+  Enter: "↵",
+  Backspace: "⌫",
+  ArrowDown: "↓",
+  ArrowUp: "↑",
+  ArrowLeft: "←",
+  ArrowRight: "→",
+  Escape: "esc",
+};
 
 function escape() {
   stop();
   clearFilters();
 }
 
+function toggleBlind() {
+  store.blind = !store.blind;
+  tell("state");
+}
+
 // name: [keys, the button's text, the help's text, action]
 const COMMANDS = {
   type: [["l"], "New label", "Type a label", editing.typeLabel],
-  accept: [["Enter"], "Accept", "Give it the class that is shown", () => editing.label(verdict(store.current).name)],
+  accept: [
+    ["Enter"],
+    "Accept",
+    "Give it the class that is shown",
+    () => editing.label(verdict(store.current).name),
+  ],
   exclude: [["x"], "Exclude", "Exclude it, or take it back in", editing.exclude],
   clear: [["Backspace", "Delete"], "Clear", "Remove your edit of it", editing.clear],
   undo: [["u"], "Undo", "Undo", () => editing.retrace("undo")],
@@ -38,8 +57,14 @@ const COMMANDS = {
   hum: [["h"], "▶ Hum", "Hum the contour that was analysed", unit.humSentence],
   autoplay: [["a"], "", "Play each unit as you come to it", () => unit.toggle("autoplay")],
   zoom: [["z"], "Zoom", "Zoom in on the unit", () => unit.toggle("zoom")],
-  spectrogram: [["g"], "Spectrogram", "Show the harmonics behind F0", () => unit.toggle("spectrogram")],
+  spectrogram: [
+    ["g"],
+    "Spectrogram",
+    "Show the harmonics behind F0",
+    () => unit.toggle("spectrogram"),
+  ],
   tiers: [["t"], "All tiers", "Show all the tiers", () => unit.toggle("tiers")],
+  blind: [["b"], "", "Hide the predictions, so that they cannot sway you", toggleBlind],
   rename: [["r"], "Rename", "Rename a class", editing.rename],
   merge: [["m"], "Merge", "Merge two classes", editing.merge],
   split: [["d"], "Split", "Split a class in two", editing.split],
@@ -60,8 +85,11 @@ function help() {
 
 function commandFor(event) {
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-  if (event.ctrlKey || event.metaKey) return key === "z" ? (event.shiftKey ? "redo" : "undo") : undefined;
-  return event.altKey ? undefined : Object.keys(COMMANDS).find((name) => COMMANDS[name][0].includes(key));
+  if (event.ctrlKey || event.metaKey)
+    return key === "z" ? (event.shiftKey ? "redo" : "undo") : undefined;
+  return event.altKey
+    ? undefined
+    : Object.keys(COMMANDS).find((name) => COMMANDS[name][0].includes(key));
 }
 
 function onKey(event) {
@@ -92,5 +120,11 @@ for (const button of document.querySelectorAll("[data-do]")) {
 }
 document.addEventListener("keydown", onKey);
 // After a click or a choice the keys are the page's again: space plays, and does not click twice.
-document.addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
-document.addEventListener("change", (event) => event.target.matches("main select") && event.target.blur());
+document.addEventListener(
+  "click",
+  (event) => event.detail && event.target.closest("button")?.blur(),
+);
+document.addEventListener(
+  "change",
+  (event) => event.target.matches("main select") && event.target.blur(),
+);

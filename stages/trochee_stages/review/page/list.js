@@ -30,7 +30,12 @@ function row(unit, top) {
   texts.push(cell("start", unit).toFixed(2), lastCell(unit));
   const made = html(
     "div",
-    { class: `row ${state}`, role: "option", "aria-selected": unit === store.current, "data-unit": unit },
+    {
+      class: `row ${state}`,
+      role: "option",
+      "aria-selected": unit === store.current,
+      "data-unit": unit,
+    },
     sketch(sketchOf(unit), found.colour),
     html("span", {}, cell("label", unit)),
     html("span", {}, dot(found.colour), nameOf(found)),

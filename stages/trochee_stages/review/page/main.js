@@ -16,9 +16,14 @@ const fetchUnits = () => Promise.all([getJson("units"), getBytes("sketches")]);
 
 function drawHeader() {
   const { edited, path, behind, update, notices, canUndo, canRedo } = store.state;
-  const saved = edited.size ? `${plural(edited.size, "unit")} edited, saved in` : "Edits are saved in";
-  const results = behind ? `The results differ from this in ${plural(behind, "unit")}.` : "The results are up to date.";
-  $("saved").textContent = `${saved} ${path}. ${update.running ? `Updating… ${update.progress}` : results}`;
+  const saved = edited.size
+    ? `${plural(edited.size, "unit")} edited, saved in`
+    : "Edits are saved in";
+  const results = behind
+    ? `The results differ from this in ${plural(behind, "unit")}.`
+    : "The results are up to date.";
+  $("saved").textContent =
+    `${saved} ${path}. ${update.running ? `Updating… ${update.progress}` : results}`;
   $("undo").disabled = !canUndo;
   $("redo").disabled = !canRedo;
   $("update").disabled = update.running;
@@ -31,17 +36,27 @@ function drawHeader() {
 /** The unit to show once the results are loaded: the one that was shown, if it is still there. */
 function findAgain(was) {
   if (!was) return /^#\d+$/.test(location.hash) ? Number(location.hash.slice(1)) : -1;
-  const same = (unit) => cell("file", unit) === was.file && Math.abs(cell("start", unit) - was.start) < 1e-3;
+  const same = (unit) =>
+    cell("file", unit) === was.file && Math.abs(cell("start", unit) - was.start) < 1e-3;
   return store.units.columns.start.values.findIndex((_, unit) => same(unit));
 }
 
 async function take(state, fetching) {
   const fresh = state.edition !== store.units?.edition;
-  const was = store.current >= 0 && { file: cell("file", store.current), start: cell("start", store.current) };
+  const was = store.current >= 0 && {
+    file: cell("file", store.current),
+    start: cell("start", store.current),
+  };
   if (fresh) {
     const [units, sketches] = await (fetching ?? fetchUnits());
     if (units.edition !== state.edition) return;
-    Object.assign(store, { units, sketches: new Int8Array(sketches), suspects: null, current: -1, rows: [] });
+    Object.assign(store, {
+      units,
+      sketches: new Int8Array(sketches),
+      suspects: null,
+      current: -1,
+      rows: [],
+    });
     store.answered.clear();
     document.title = `${units.title} · trochee review`;
     $("title").textContent = units.title;

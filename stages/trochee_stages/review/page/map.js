@@ -2,7 +2,7 @@
 
 import { $, setOptions } from "./dom.js";
 import { showRegion, view } from "./queues.js";
-import { GREY, loadColumn, on, select, store } from "./store.js";
+import { GREY, hidden, loadColumn, on, select, store } from "./store.js";
 
 const EDGE = 10; // pixels
 const SHELF = 22; // pixels along the bottom, for units that have no value on an axis
@@ -46,7 +46,9 @@ function layOut() {
   const floor = height - EDGE - (shelved ? SHELF : 0);
   let placed = 0;
   xs = across.map((share, unit) =>
-    lacks(unit) ? 60 + ((width - 60 - EDGE) * placed++) / shelved : EDGE + share * (width - 2 * EDGE),
+    lacks(unit)
+      ? 60 + ((width - 60 - EDGE) * placed++) / shelved
+      : EDGE + share * (width - 2 * EDGE),
   );
   ys = up.map((share, unit) => (lacks(unit) ? height - EDGE : floor - share * (floor - EDGE)));
   drawDots();
@@ -58,7 +60,7 @@ function drawDots() {
   const pen = dots.getContext("2d");
   const size = Math.min(Math.max(130 / Math.sqrt(xs.length), 1.3), 6);
   const mark = (unit, width) => {
-    pen.fillStyle = state.classes[state.class[unit]]?.colour ?? GREY;
+    pen.fillStyle = (!hidden(unit) && state.classes[state.class[unit]]?.colour) || GREY;
     if (width < 3) return pen.fillRect(xs[unit] - width / 2, ys[unit] - width / 2, width, width);
     pen.beginPath();
     pen.arc(xs[unit], ys[unit], width / 2, 0, 2 * Math.PI);
@@ -85,7 +87,10 @@ function draw() {
   const { clientWidth: width, clientHeight: height } = canvas;
   pen.clearRect(0, 0, width, height);
   pen.drawImage(dots, 0, 0, width, height);
-  for (const [colour, thickness] of [["#fff", 5], ["#22272b", 2]]) {
+  for (const [colour, thickness] of [
+    ["#fff", 5],
+    ["#22272b", 2],
+  ]) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: thickness });
     pen.beginPath();
     pen.arc(xs[store.current], ys[store.current], 7, 0, 2 * Math.PI);
@@ -120,12 +125,15 @@ canvas.addEventListener("pointerup", () => {
   box = null;
   draw();
   if (Math.hypot(toX - x, toY - y) < REACH / 2) return select(nearest(x, y));
-  const inside = (unit) => (xs[unit] - x) * (xs[unit] - toX) <= 0 && (ys[unit] - y) * (ys[unit] - toY) <= 0;
+  const inside = (unit) =>
+    (xs[unit] - x) * (xs[unit] - toX) <= 0 && (ys[unit] - y) * (ys[unit] - toY) <= 0;
   showRegion(new Set([...xs.keys()].filter(inside)));
 });
 
 on("units", () => {
-  const measures = store.units.others.filter((each) => each.numeric).map(({ name }) => [`=${name}`, name]);
+  const measures = store.units.others
+    .filter((each) => each.numeric)
+    .map(({ name }) => [`=${name}`, name]);
   const axes = [["0", "PC 1"], ["1", "PC 2"], ...measures];
   setOptions($("across"), axes, $("across").value || "0");
   setOptions($("up"), axes, $("up").value || "1");

@@ -12,7 +12,9 @@ export const toHertz = (semitones) => 100 * 2 ** (semitones / 12);
 
 function roundTicks(low, high, most) {
   const power = 10 ** Math.floor(Math.log10((high - low) / most));
-  const step = [1, 2, 5, 10].map((each) => each * power).find((each) => (high - low) / each <= most);
+  const step = [1, 2, 5, 10]
+    .map((each) => each * power)
+    .find((each) => (high - low) / each <= most);
   const first = Math.ceil(low / step);
   const length = Math.floor(high / step) - first + 1;
   return Array.from({ length }, (_, place) => Number(((first + place) * step).toPrecision(10)));
@@ -20,7 +22,9 @@ function roundTicks(low, high, most) {
 
 function pitchRange(sentence, analysed) {
   const { f0, filled, phrase } = sentence;
-  const values = [...f0, ...analysed.flatMap((at) => [filled[at], phrase[at]])].filter((v) => v !== null);
+  const values = [...f0, ...analysed.flatMap((at) => [filled[at], phrase[at]])].filter(
+    (v) => v !== null,
+  );
   if (!values.length) return [0, LEAST_RANGE_ST];
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const least = store.units.inHz ? LEAST_RANGE_ST : 1e-3;
@@ -30,7 +34,9 @@ function pitchRange(sentence, analysed) {
 
 /** A path through frames, which lifts the pen wherever `joins` says that two do not join. */
 function line(frames, point, joins = () => true) {
-  const steps = frames.map((at, place) => (frames[place - 1] === at - 1 && joins(at) ? "L" : "M") + point(at));
+  const steps = frames.map(
+    (at, place) => (frames[place - 1] === at - 1 && joins(at) ? "L" : "M") + point(at),
+  );
   return steps.join("");
 }
 
@@ -49,7 +55,13 @@ function curves(sentence, analysed, x, y) {
     ...voiced
       .filter((at) => !trusted(at))
       .map((at) => svg("circle", { class: "doubted", cx: x(time[at]), cy: y(f0[at]), r: 2 })),
-    svg("path", { class: "measured", d: voiced.filter(trusted).map((at) => `M${through(f0)(at)}h0`).join("") }),
+    svg("path", {
+      class: "measured",
+      d: voiced
+        .filter(trusted)
+        .map((at) => `M${through(f0)(at)}h0`)
+        .join(""),
+    }),
   ];
 }
 
@@ -96,11 +108,17 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
   const across = (first, last) => [x(Math.max(first, start)), x(Math.min(last, end))];
   const seen = ([first, last]) => last > start && first < end;
   const label = (text, at, attributes = {}) =>
-    svg("text", { class: "axis", x: LEFT - 6, y: at + 3.5, "text-anchor": "end", ...attributes }, text);
+    svg(
+      "text",
+      { class: "axis", x: LEFT - 6, y: at + 3.5, "text-anchor": "end", ...attributes },
+      text,
+    );
 
   const [from, to] = across(cell("start", store.current), cell("end", store.current));
   const fill = verdict(store.current).colour;
-  const drawn = [svg("rect", { x: from, y: TOP, width: to - from, height: floor - TOP, fill, opacity: 0.13 })];
+  const drawn = [
+    svg("rect", { x: from, y: TOP, width: to - from, height: floor - TOP, fill, opacity: 0.13 }),
+  ];
   const { inHz } = store.units;
   const ticks = inHz ? roundTicks(toHertz(low), toHertz(high), 7) : roundTicks(low, high, 7);
   let above = -Infinity;
@@ -112,7 +130,8 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
     above = at;
   }
   for (const tick of roundTicks(start, end, Math.max(width / 90, 3))) {
-    if (x(tick) < width - 16) drawn.push(label(`${tick} s`, height - 7, { x: x(tick), "text-anchor": "middle" }));
+    if (x(tick) < width - 16)
+      drawn.push(label(`${tick} s`, height - 7, { x: x(tick), "text-anchor": "middle" }));
   }
   const frame = { x: LEFT, y: TOP, width: width - LEFT, height: floor - TOP };
   const clip = { ...frame, viewBox: Object.values(frame).join(" ") };
@@ -132,12 +151,20 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
     caption.append(svg("title", {}, name));
     drawn.push(caption);
     for (const [first, last, text] of intervals.filter(seen)) {
-      const attributes = { class: "cell", onclick: () => onInterval(Math.max(first, start), Math.min(last, end)) };
-      drawn.push(points ? mark(x(first), top, TIER, text) : interval(across(first, last), top, TIER, text, attributes));
+      const attributes = {
+        class: "cell",
+        onclick: () => onInterval(Math.max(first, start), Math.min(last, end)),
+      };
+      drawn.push(
+        points
+          ? mark(x(first), top, TIER, text)
+          : interval(across(first, last), top, TIER, text, attributes),
+      );
     }
   });
   const cursor = svg("path", { class: "cursor" });
   canvas.replaceChildren(...drawn, cursor);
-  const point = (time) => cursor.setAttribute("d", time === null || time < start ? "" : `M${x(time)} ${TOP}V${floor}`);
+  const point = (time) =>
+    cursor.setAttribute("d", time === null || time < start ? "" : `M${x(time)} ${TOP}V${floor}`);
   return { ...frame, low, high, point, moreTiers: sentence.tiers.length > USUAL_TIERS };
 }

@@ -62,11 +62,15 @@ export async function play(sentence, start, end) {
 /** Hum F0 as it was analysed, softly where it was filled in. False if there is none to hum. */
 export function hum(sentence, start, end, inHz) {
   const { time, filled, f0, phrases } = sentence;
-  const frames = [...time.keys()].filter((at) => time[at] >= start && time[at] <= end && filled[at] !== null);
+  const frames = [...time.keys()].filter(
+    (at) => time[at] >= start && time[at] <= end && filled[at] !== null,
+  );
   if (frames.length < 2) return false;
   wake();
   const known = filled.filter((value) => value !== null);
-  const reference = inHz ? 100 : TABLE_HZ / 2 ** (known.reduce((a, b) => a + b) / known.length / 12);
+  const reference = inHz
+    ? 100
+    : TABLE_HZ / 2 ** (known.reduce((a, b) => a + b) / known.length / 12);
   const harmonics = [0, 1, 0.6, 0.35, 0.2, 0.1, 0.05];
   const periodicWave = new PeriodicWave(context, { imag: harmonics });
   const voice = new OscillatorNode(context, { periodicWave });

@@ -10,14 +10,19 @@ export function paint(canvas, buffer, [start, end], [lowHz, highHz]) {
   const factor = Math.max(Math.floor(buffer.sampleRate / (6 * highHz)), 1);
   const [samples, rate] = [thin(buffer.getChannelData(0), factor), buffer.sampleRate / factor];
   const length = Math.round(WINDOW * rate);
-  const taper = Float32Array.from({ length }, (_, at) => Math.sin((Math.PI * (at + 0.5)) / length) ** 2);
+  const taper = Float32Array.from(
+    { length },
+    (_, at) => Math.sin((Math.PI * (at + 0.5)) / length) ** 2,
+  );
   const turns = Float64Array.from({ length: ROWS }, (_, row) => {
     const hertz = highHz * (lowHz / highHz) ** ((row + 0.5) / ROWS);
     return 2 * Math.cos((2 * Math.PI * hertz) / rate);
   });
   const decibels = new Float32Array(COLUMNS * ROWS);
   for (let column = 0; column < COLUMNS; column++) {
-    const first = Math.round((start + ((column + 0.5) / COLUMNS) * (end - start)) * rate - length / 2);
+    const first = Math.round(
+      (start + ((column + 0.5) / COLUMNS) * (end - start)) * rate - length / 2,
+    );
     const frame = taper.map((weight, at) => weight * (samples[first + at] ?? 0));
     turns.forEach((turn, row) => (decibels[row * COLUMNS + column] = goertzel(frame, turn)));
   }

@@ -10,6 +10,7 @@ export const store = {
   state: null, // from api/state: the classes as they are now
   suspects: null, // unit -> reason, once fetched
   answered: new Map(), // unit -> the edit made here, until the server's state includes it
+  blind: false, // hides every class but those that the user gave
   current: -1,
   rows: [], // the units that are listed, in order
 };
@@ -53,6 +54,8 @@ export function sketchOf(unit) {
 
 export const classNamed = (name) => store.state.classes.find((each) => each.name === name);
 
+export const hidden = (unit) => store.blind && read(store.state.source, unit) !== "given";
+
 /** A unit's class, where that came from, and whether it is excluded. */
 export function verdict(unit) {
   const { state } = store;
@@ -67,10 +70,12 @@ export function verdict(unit) {
     edited: state.edited.has(unit),
   };
   const edit = store.answered.get(unit);
-  if (!edit) return found;
-  if (edit.action === "exclude") return { ...found, name: "", colour: GREY, excluded: true, edited: true };
+  if (!edit) return hidden(unit) ? { ...found, name: "", colour: GREY, status: "hidden" } : found;
+  if (edit.action === "exclude")
+    return { ...found, name: "", colour: GREY, excluded: true, edited: true };
   const colour = classNamed(edit.name)?.colour ?? GREY;
   return { ...found, name: edit.name, colour, source: "given", excluded: false, edited: true };
 }
 
-export const nameOf = ({ name, excluded, status }) => name || (excluded ? "excluded" : `(${status})`);
+export const nameOf = ({ name, excluded, status }) =>
+  name || (excluded ? "excluded" : `(${status})`);

@@ -44,7 +44,8 @@ export const humSentence = ready(() => listen(...stretch(), { hummed: true }));
 
 export function toggle(name) {
   shown[name] = !shown[name];
-  if (name === "autoplay") toast(shown.autoplay ? "Each unit plays as you come to it." : "Units play when you ask.");
+  if (name === "autoplay")
+    toast(shown.autoplay ? "Each unit plays as you come to it." : "Units play when you ask.");
   draw();
 }
 
@@ -59,7 +60,12 @@ async function drawSpectrogram() {
   const [own, { x, y, width, height, low, high }] = [sentence, frame];
   const times = stretch().map((time) => time - own.start);
   const key = JSON.stringify([wanted, store.units.edition, own.unit, times]);
-  Object.assign(canvas.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
+  Object.assign(canvas.style, {
+    left: `${x}px`,
+    top: `${y}px`,
+    width: `${width}px`,
+    height: `${height}px`,
+  });
   if (key === painted) return;
   [painted, canvas.hidden] = [key, true];
   if (!wanted) return;
@@ -72,16 +78,26 @@ async function drawSpectrogram() {
 function drawHeading() {
   const unit = store.current;
   const found = verdict(unit);
-  const sure = found.source === "predicted" && found.confidence !== null ? `, ${found.confidence}% sure` : "";
+  const sure =
+    found.source === "predicted" && found.confidence !== null ? `, ${found.confidence}% sure` : "";
   const doubt = store.suspects?.get(unit);
   $("words").textContent = cell("label", unit) || cell("file", unit);
   $("verdict").replaceChildren(
     dot(found.colour),
     html("b", {}, nameOf(found)),
-    html("small", {}, found.name && found.source + sure, found.name && doubt && ` · ${doubt}`),
+    html(
+      "small",
+      {},
+      found.name && found.source + sure,
+      doubt && !doubt.endsWith(found.status) && ` · ${doubt}`,
+    ),
   );
   const [start, end] = span();
-  const facts = [cell("file", unit), `${start.toFixed(2)}–${end.toFixed(2)} s`, cell("position", unit)];
+  const facts = [
+    cell("file", unit),
+    `${start.toFixed(2)}–${end.toFixed(2)} s`,
+    cell("position", unit),
+  ];
   $("where").textContent = $("where").title = facts.filter(Boolean).join(" · ");
 }
 
@@ -93,7 +109,11 @@ function draw() {
   $("spectrum").ariaPressed = shown.spectrogram;
   if (sentence?.unit !== store.current) return;
   $("spectrum").hidden = !sentence.audio;
-  frame = drawSentence($("curves"), sentence, stretch(), { allTiers: shown.tiers, onUnit: select, onInterval: listen });
+  frame = drawSentence($("curves"), sentence, stretch(), {
+    allTiers: shown.tiers,
+    onUnit: select,
+    onInterval: listen,
+  });
   $("curves").dataset.unit = sentence.unit;
   $("tiers").hidden = !frame.moreTiers;
   $("correct").textContent = sentence.correct;
@@ -117,7 +137,10 @@ async function show() {
     return complain(error);
   }
   notice("sentence", "");
-  notice("audio", sentence.audioMissing ? "The audio is not on this machine, so contours are hummed." : "");
+  notice(
+    "audio",
+    sentence.audioMissing ? "The audio is not on this machine, so contours are hummed." : "",
+  );
   draw();
   if (shown.autoplay) playUnit();
 }
