@@ -321,7 +321,7 @@ def test_changes_by_hand_are_followed_and_a_crash_loses_nothing(out, teacher):
         served.api("change", label_request(teacher, 0))
         saved = path.read_bytes()
         path.write_bytes(saved + b"nowhere,1,soon,,L*,,\r\n")
-        assert "line 3" in served.state_when(lambda state: state["error"])["error"]
+        served.state_when(lambda state: 'line 3 has "soon"' in state["error"])
         change = f"{served.prefix}api/change"
         assert served.request(change, label_request(teacher, 1), Origin=served.origin)[0] == 409
         path.write_bytes(saved + b"nowhere,1,2,,L*,,\r\n")
