@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.kmeans import unexplained
 from trochee.classes.naming import describe_classes
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS
+from trochee.classes.stylise import orthonormal_basis
 from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
 from trochee_stages.runner import store
 from trochee_stages.runner.summary import read_summary
@@ -123,10 +123,14 @@ def _describe(
     order = sorted(members, key=lambda name: (rank.get(name, len(old)), -len(members[name]), name))
     has_level = job.settings.stylise.method != "reichel"
     means = np.array([shapes[members[name]].mean(axis=0, dtype=float) for name in order])
-    if not has_level:
-        means -= means.mean(axis=1, keepdims=True)
+    if has_level:  # words say what the pitch does, phrase curve and all
+        heard = stylise.load_arrays(job, "heard")[0]
+        basis = orthonormal_basis(job.settings.stylise.max_order)
+        worded = np.array([heard[members[name]].mean(axis=0) for name in order]) @ basis.T
+    else:
+        means = worded = means - means.mean(axis=1, keepdims=True)
     unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
-    descriptions = describe_classes(means, unit=unit, has_level=has_level)
+    descriptions = describe_classes(worded, unit=unit, has_level=has_level)
     agreement = taught.lesson.agreement.by_class() if taught.lesson.agreement else {}
     columns, described = stylise.feature_columns(job), {}
     for name, prototype, description in zip(order, means, descriptions, strict=True):
@@ -138,10 +142,19 @@ def _describe(
             row, prototype = old[same[name]], found.prototypes[same[name]]
         else:
             row = old.get(same.get(name), {}) | teacher.units[columns].iloc[rows].mean().to_dict()
+            row = {
+                "position": _position(teacher.units["position"].iloc[rows]),
+                "looks_like_several": 0,
+            } | row
             row["description"] = description
         row = row | {"class": name, "source": sources[name], "agreement": agreement.get(name)}
         described[name] = _described(row, prototype, shapes[rows])
     return described
+
+
+def _position(positions: pd.Series) -> str:
+    final = positions.str.endswith("final")
+    return "final" if final.all() else "non-final" if (positions == "medial").all() else "any"
 
 
 def _described(row: dict, prototype: NDArray, shapes: NDArray) -> Described:
@@ -177,22 +190,25 @@ def _metrics(
     classed = (verdicts["class"] != "").to_numpy()
     labels = pd.factorize(verdicts["class"][classed])[0]
     speaker = pd.factorize(teacher.units["speaker"][classed])[0]
+    selected = (verdicts["status"] != NOT_SELECTED).sum()
     metrics = found.metrics | {
         "k": len(classes),
         "n": len(labels),
-        "classed_share": round(len(labels) / (verdicts["status"] != NOT_SELECTED).sum(), 4),
+        "classed_share": round(len(labels) / selected, 4),
         "fits_no_class": int((verdicts["status"] == FITS_NO_CLASS).sum()),
         "discovered_k": found.metrics["k"],
         "discovered_separation": found.metrics["separation"],
     }
     if len(labels):
-        features = stylise.load_features(teacher.job)[classed]
         metrics["largest_share"] = round(np.bincount(labels).max() / len(labels), 4)
-        metrics["explained"] = round(1 - unexplained(features, labels), 4)
     if speaker.any():
         metrics["speaker_dependence"] = round(speaker_dependence(labels, speaker), 3)
     sources = set(classes["source"])
     if sources != {DISCOVERED} or len(classes) != len(found.classes):
         taught = sources == {TAUGHT} or (verdicts["class_source"] == PREDICTED).any()
-        metrics |= {"separation": TAUGHT if taught else EDITED, "stability": None}
+        metrics |= {
+            "separation": TAUGHT if taught else EDITED,
+            "stability": None,
+            "explained": None,
+        }
     return metrics
