@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, CommentedMap
+from ruamel.yaml import YAML, CommentedMap, YAMLError
 
 from trochee.errors import InputError
 from trochee.formats.text import read_text
@@ -54,7 +54,7 @@ def upgrade_project(folder: Path) -> list[str]:
 
 
 def _new_dvc_file(path: Path) -> str:
-    content = parse_yaml(path, YAML())
+    content = _read_dvc_yaml(path)
     stages = content.get("stages") if isinstance(content, dict) else None
     if not isinstance(stages, dict) or not any(map(_is_ours, stages.values())):
         raise InputError(
@@ -70,6 +70,16 @@ def _new_dvc_file(path: Path) -> str:
     return HEADER + dump_yaml({**content, "stages": theirs | ours})
 
 
+def _read_dvc_yaml(path: Path) -> Any:
+    try:
+        return YAML().load(read_text(path))
+    except YAMLError as error:
+        raise InputError(
+            f"{path}: not YAML ({getattr(error, 'problem', error)}). Mend it, or bring it back "
+            f"with `git checkout {path.name}`."
+        ) from None
+
+
 def _is_ours(stage: Any) -> bool:
     command = stage.get("do", stage).get("cmd") if isinstance(stage, dict) else None
     return isinstance(command, str) and bool(OUR_COMMAND.match(command))
@@ -78,7 +88,7 @@ def _is_ours(stage: Any) -> bool:
 def _forget_runs(path: Path) -> None:
     """The lock names results that were never cached, which DVC would fail to restore."""
     if path.is_file():
-        lock = parse_yaml(path, YAML(typ="safe", pure=True)) or {"schema": "2.0"}
+        lock = _read_dvc_yaml(path) or {"schema": "2.0"}
         stages = {name: run for name, run in lock.get("stages", {}).items() if not _is_ours(run)}
         write_bytes(path, dump_yaml(lock | {"stages": stages}).encode())
 
@@ -87,8 +97,7 @@ def _add_settings(path: Path, params: Params) -> list[str]:
     """Put in the lines of the settings that are missing, since `dvc exp run -S` needs them."""
     template = render_params()
     wanted, source = YAML().load(template), template.splitlines()
-    text = read_text(path)
-    present, lines = YAML().load(text), text.splitlines()
+    present, lines = parse_yaml(path, YAML()) or {}, read_text(path).splitlines()
     insertions: list[tuple[int, list[str]]] = []
     added = []
     for section, defaults in wanted.items():
@@ -99,7 +108,7 @@ def _add_settings(path: Path, params: Params) -> list[str]:
             added.append(section)
         elif isinstance(defaults, dict) and _is_block(given := present.get(section)):
             indent = " " * given.lc.col
-            for key in (key for key in defaults if key not in params.values[section]):
+            for key in (key for key in defaults if key not in params.values.get(section, {})):
                 entry = [indent + line[2:] for line in _entry(source, defaults, key)]
                 insertions.append((_end(lines, present, section), entry))
                 added.append(f"{section}.{key}")
