@@ -69,6 +69,10 @@ stages:
             persist: true
         - outputs/${key}/k.csv:
             persist: true
+        - outputs/${key}/k_shapes.csv:
+            persist: true
+        - outputs/${key}/tree.csv:
+            persist: true
         - outputs/${key}/phrases.csv:
             persist: true
         - outputs/${key}/to_label.csv:
@@ -103,6 +107,10 @@ stages:
         - outputs/${key}/apm_accents.csv:
             persist: true
         - outputs/${key}/apm_accents_rules.csv:
+            persist: true
+        - outputs/${key}/apm_sqrt.csv:
+            persist: true
+        - outputs/${key}/apm_by.csv:
             persist: true
         - outputs/${key}/.trochee/ledger/apm.json:
             persist: true

@@ -19,7 +19,7 @@ STAGES = (
         "cluster",
         "Finding classes",
         ("cluster", "edits", "seed"),
-        ("classes.csv", "k.csv", "phrases.csv", "to_label.csv"),
+        ("classes.csv", "k.csv", "k_shapes.csv", "tree.csv", "phrases.csv", "to_label.csv"),
         files=("edits.file",),
     ),
     Stage("merge", "Merging neighbours", ("merge", "seed"), ("patterns.csv",)),
@@ -27,7 +27,10 @@ STAGES = (
         "apm",
         "Measuring alignment",
         ("apm", "seed"),
-        ("apm.csv", "apm_rules.csv", "apm_accents.csv", "apm_accents_rules.csv"),
+        (
+            *("apm.csv", "apm_rules.csv", "apm_accents.csv", "apm_accents_rules.csv"),
+            *("apm_sqrt.csv", "apm_by.csv"),
+        ),
     ),
     Stage(
         "segmental",
