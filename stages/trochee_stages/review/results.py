@@ -37,7 +37,8 @@ class Results:
         self.table = export.load_units(job).assign(start=places["start"], end=places["end"])
         offsets = (places["start"] - teacher.units["start"]).to_numpy()
         self.sentences = Sentences(job, teacher.units, offsets)
-        self.sketches = overview.sketches(stylise.load_shapes(job))
+        shapes = stylise.load_shapes(job)
+        self.sketches, self._spread = overview.sketches(shapes), float(np.nanstd(shapes))
         self._in_hz = read_summary(job, "corpus").metrics["in_hz"]
         self.suspects = cache(self._suspects)
 
@@ -50,6 +51,7 @@ class Results:
             "title": self.job.corpus.name,
             "count": len(self.table),
             "inHz": self._in_hz,
+            "spread": self._spread,
             "columns": {name: self.column(name) for name in ALWAYS_SENT},
             "others": overview.column_names(self.table),
             "map": np.round(places.T, 3).tolist(),
@@ -72,4 +74,4 @@ class Results:
         return int((self.table[names] != verdicts[names]).any(axis=1).sum())
 
     def _suspects(self) -> list[tuple[int, str]]:
-        return find_suspects(self.job, self.teacher.units)
+        return find_suspects(self.job, self.teacher.units, in_hz=self._in_hz)

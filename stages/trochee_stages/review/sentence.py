@@ -61,7 +61,7 @@ class Sentences:
             return [(item.start + offset, item.end + offset, item[2]) for item in near]
 
         return {
-            "file": track.file,
+            "recording": track.file if track.token is None else "",
             "start": start + offset,
             "end": end + offset,
             "time": (frames.time[shown] + offset).round(4),
@@ -111,6 +111,8 @@ class Sentences:
 
     def _window(self, unit: int) -> tuple[Seconds, Seconds]:
         track = self._track(unit)
+        if track.token is not None:  # a row of a table, with nothing around it
+            return self._starts[unit], self._ends[unit]
         phrases = [(each.start, each.end) for each in track.speech.phrases]
         start, end = window(self._starts[unit], self._ends[unit], phrases)
         return max(start - MARGIN, 0.0), min(end + MARGIN, max(track.duration, self._ends[unit]))
@@ -150,4 +152,4 @@ def _tiers(track: Track) -> list[Any]:
 
 
 def _rounded(values: NDArray) -> NDArray:
-    return values.astype(float).round(2)
+    return values.astype(float).round(3)

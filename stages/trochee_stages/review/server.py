@@ -114,7 +114,8 @@ class Column(Guarded):
 class Sentence(Guarded):
     def get(self, *numbers: str) -> None:
         sentence = self.session.results.sentences.describe(self.unit(numbers[0]))
-        self.send(sentence | {"correct": self.session.pitch_command(sentence["file"])})
+        recording = sentence["recording"]
+        self.send(sentence | {"correct": recording and self.session.pitch_command(recording)})
 
 
 class Sound(Guarded):

@@ -18,11 +18,11 @@ JUMP_WITHIN: Seconds = 0.05
 OCTAVE_ST = 12.0
 
 
-def find_suspects(job: Job, table: pd.DataFrame) -> list[tuple[int, str]]:
+def find_suspects(job: Job, table: pd.DataFrame, *, in_hz: bool) -> list[tuple[int, str]]:
     """Units with the reason for doubt. Those that count in the results come first, worst first.
 
     `table` is from before any edit, so that a unit stays in the queue once it is excluded.
-    Recordings whose pitch the user has corrected are not doubted.
+    Recordings whose pitch the user has corrected are not doubted, nor are values not in Hz.
     """
     jump, low, high, middle = measures = np.full((4, len(table)), np.nan)
     spans = table[["start", "end"]].to_numpy()
@@ -41,7 +41,7 @@ def find_suspects(job: Job, table: pd.DataFrame) -> list[tuple[int, str]]:
     )
     worst, kind, states = doubts.max(axis=0), doubts.argmax(axis=0), table["status"].to_numpy()
     unchecked = ~table["file"].isin(pitch.load_corrected(job)).to_numpy()
-    counted = np.flatnonzero((worst > 1) & (states == OK) & unchecked)
+    counted = np.flatnonzero((worst > 1) & (states == OK) & unchecked & in_hz)
     queue = [
         (int(row), wordings[kind[row]].format((jump, below, above)[kind[row]][row]))
         for row in counted[np.argsort(-worst[counted], kind="stable")]

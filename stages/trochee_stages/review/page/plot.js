@@ -27,7 +27,7 @@ function pitchRange(sentence, analysed) {
   );
   if (!values.length) return [0, LEAST_RANGE_ST];
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  const least = store.units.inHz ? LEAST_RANGE_ST : 1e-3;
+  const least = store.units.inHz ? LEAST_RANGE_ST : Math.max(4 * store.units.spread, 1e-3);
   const half = Math.max(1.15 * (high - low), least) / 2;
   return [(low + high) / 2 - half, (low + high) / 2 + half];
 }

@@ -15,7 +15,7 @@ const QUEUES = {
   },
   pitch: {
     title: "Suspect pitch",
-    hint: "Compare with the hum. Exclude what is wrong, or correct it:",
+    hint: "Compare with the hum. Exclude what is wrong.",
     units: () => [...(store.suspects?.keys() ?? [])],
   },
   all: {
@@ -146,7 +146,7 @@ function drawBar() {
       return html("button", { ...attributes, onclick: () => openQueue(name) }, title);
     }),
   );
-  $("correct").hidden = view.queue !== "pitch" || view.filtered;
+  $("correct").hidden = view.queue !== "pitch" || !store.rows.length;
   const done = store.rows.filter((unit) => store.state.edited.has(unit)).length;
   const progress = view.queue === "edited" ? "" : `, ${count(done)} edited`;
   $("hint").replaceChildren(

@@ -4,7 +4,8 @@ import { getBytes } from "./api.js";
 
 const FADE = 0.01; // seconds, against clicks
 const RATE = 44100;
-const TABLE_HZ = 170; // the middle of the hum, where F0 is not in Hz
+// Where F0 is not in Hz, it is hummed around this pitch, with this standard deviation.
+const [TABLE_HZ, TABLE_ST] = [170, 3];
 let context;
 let playing = null; // { stop, began, start, end }
 let asked = 0;
@@ -60,7 +61,7 @@ export async function play(sentence, start, end) {
 }
 
 /** Hum F0 as it was analysed, softly where it was filled in. False if there is none to hum. */
-export function hum(sentence, start, end, inHz) {
+export function hum(sentence, start, end, { inHz, spread }) {
   const { time, filled, f0, phrases } = sentence;
   const frames = [...time.keys()].filter(
     (at) => time[at] >= start && time[at] <= end && filled[at] !== null,
@@ -68,15 +69,15 @@ export function hum(sentence, start, end, inHz) {
   if (frames.length < 2) return false;
   wake();
   const known = filled.filter((value) => value !== null);
-  const reference = inHz
-    ? 100
-    : TABLE_HZ / 2 ** (known.reduce((a, b) => a + b) / known.length / 12);
+  const middle = known.reduce((a, b) => a + b) / known.length;
+  const semitones = (at) =>
+    inHz ? filled[at] : ((filled[at] - middle) * TABLE_ST) / (spread || 1);
   const harmonics = [0, 1, 0.6, 0.35, 0.2, 0.1, 0.05];
   const periodicWave = new PeriodicWave(context, { imag: harmonics });
   const voice = new OscillatorNode(context, { periodicWave });
   const voicing = new GainNode(context, { gain: 0 });
   const began = context.currentTime + 0.02;
-  const hertz = (at) => Math.min(reference * 2 ** (filled[at] / 12), 4000);
+  const hertz = (at) => Math.min((inHz ? 100 : TABLE_HZ) * 2 ** (semitones(at) / 12), 4000);
   const spoken = (at) => phrases.some(([first, last]) => time[at] >= first && time[at] <= last);
   voice.frequency.setValueAtTime(hertz(frames[0]), began);
   for (const at of frames) {

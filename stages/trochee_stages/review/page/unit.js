@@ -33,7 +33,7 @@ function followSound() {
 
 async function listen(start, end, { hummed = false } = {}) {
   if (sentence.audio && !hummed) await sound.play(sentence, start, end).catch(complain);
-  else if (!sound.hum(sentence, start, end, store.units.inHz)) toast("There is no F0 here to hum.");
+  else if (!sound.hum(sentence, start, end, store.units)) toast("There is no F0 here to hum.");
   followSound();
 }
 
@@ -116,7 +116,8 @@ function draw() {
   });
   $("curves").dataset.unit = sentence.unit;
   $("tiers").hidden = !frame.moreTiers;
-  $("correct").textContent = sentence.correct;
+  const command = html("code", {}, sentence.correct);
+  $("correct").replaceChildren(...(sentence.correct ? ["To correct it: ", command] : []));
   drawSpectrogram();
 }
 
