@@ -114,8 +114,10 @@ def measure_turns(
 
     The times are (units,). Movements are sought from `vowel` on or, where that is NaN, from
     `start`. The frames' weights say where the segments disturb F0, and `segmental_st`, (frames,),
-    by how much they usually do. It is taken out of all but the measures in Hz.
+    by how much they usually do. Where that could pass for a movement, it is taken out of all but
+    the measures in Hz. Less would only move a flat low away from where it is seen.
     """
+    segmental_st = np.where(np.abs(segmental_st) >= LEAST_ST, segmental_st, 0.0)
     # Squared, since a weight goes inversely with the scatter and least squares wants the variance.
     curve = smooth_measured(to_semitones(frames.f0_hz) - segmental_st, frames.weight**2)
     sunk = np.where(frames.weight >= CLEAR, -curve, np.nan)

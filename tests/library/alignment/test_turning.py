@@ -67,7 +67,7 @@ def test_perturbation_after_a_consonant_is_not_the_peak():
     f0_st = hill(0.35, height_st=1.2) + perturbation_st
     trust = np.interp(TIME, [0.5, 0.51, 0.55, 0.59, 0.6], [1, 0.1, 0.15, 0.45, 1])
     assert measure(f0_st)["rise_end_s"] > 0.5
-    found = measure(f0_st, trust=trust, usual_st=0.4 * perturbation_st)
+    found = measure(f0_st, trust=trust, usual_st=0.6 * perturbation_st)
     assert found["rise_end_s"] == pytest.approx(0.35, abs=0.002)
     assert found["f0_max_hz"] == pytest.approx(to_hertz(3.5))
 
