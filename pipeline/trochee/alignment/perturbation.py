@@ -26,6 +26,9 @@ SETTLED: Seconds = 0.08  # how long after an obstruent a vowel can serve as a co
 WILD_ST = 6.0  # a window that spans more than this holds a tracking error
 DECAYS = np.geomspace(0.008, 0.1, 24)  # from under a frame to most of the window
 MIN_EVENTS = 15
+# The accent curves that are taken off are themselves estimates. In benchmarks/segmental.py that
+# moves a size (in semitones) and log(decay) by about this, however many events there are.
+MISFIT = 0.035
 TRACKER_BLUR: Seconds = 0.01  # a quarter of a window of three periods at 75 Hz
 
 
@@ -216,10 +219,11 @@ def fit_perturbation(
     bend = within(longer - shorter) / 0.02 * (solve(decay)[1] @ member)
     columns = np.vstack([design(decay), bend]).T
     fit = fit_linear(columns, response[None], weight[None], ways, robust=False)
-    found = Estimate(*(field[0] for field in fit.estimate(np.eye(columns.shape[1]))))
+    every = np.eye(columns.shape[1])
+    found = Estimate(*(field[0] for field in fit.estimate(every, allowance=MISFIT)))
     if not abs(found.value[-1]) < 0.15:  # the best decay is off the grid, so hold it there
         fit = fit_linear(columns[:, :-1], response[None], weight[None], ways, robust=False)
-        held = fit.estimate(np.eye(columns.shape[1] - 1))
+        held = fit.estimate(every[:-1, :-1], allowance=MISFIT)
         found = Estimate(*(np.append(field[0], np.nan) for field in held))
         found.value[-1] = 0.0
     sizes = Estimate(*(field[: len(present)] for field in found))
