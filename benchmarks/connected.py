@@ -21,7 +21,7 @@ from sklearn.metrics import adjusted_rand_score, f1_score
 
 from trochee.classes import cuts, discovery, movement
 from trochee.classes.kmeans import centroids
-from trochee.classes.naming import name_inventory
+from trochee.classes.naming import name_inventory, without_lead_in
 from trochee.classes.status import OK
 from trochee.classes.stylise import MAX_ORDER, orthonormal_basis
 from trochee_stages.runner.engine import Engine
@@ -39,7 +39,7 @@ SETTINGS = {
 }
 FALLS = ("Fall", "Other Fall", "Polarity Focus", "Upstepped Fall")
 # The three constants that matter most, each at its default and on either side.
-GRID = {"lag": (0.05, 0.1, 0.15), "carry": (0.4, 0.7, 1.0), "shape": (0.65, 0.75, 0.85)}
+GRID = {"lag": (0.06, 0.12, 0.18), "carry": (0.6, 0.8, 1.0), "shape": (0.6, 0.7, 0.8)}
 
 
 def analyse(name: str, work: Path, *settings: str, until: str = "cluster") -> Job:
@@ -116,8 +116,11 @@ def rediscover(job: Job, *, seed: int = 0, without: str = "") -> pd.Series:
     kept = (units["file"][usable] != without).to_numpy()
     inventory = discovery.discover(measures.take(kept), seed=seed).inventory
     labels = inventory.label(measures)
-    means = centroids(stylise.load_arrays(job, "from_vowel")[0][usable], labels.number)
-    contours = means @ orthonormal_basis(MAX_ORDER).T
+    heard, from_vowel = (
+        centroids(each[usable], labels.number) @ orthonormal_basis(MAX_ORDER).T
+        for each in stylise.load_arrays(job, "heard", "from_vowel")
+    )
+    contours = without_lead_in(heard, from_vowel)
     names = np.array([*name_inventory(inventory, contours, labels.number, measures.flatness), ""])
     named = pd.Series(names[np.where(labels.misfit, -1, labels.number)], units.index[usable])
     return named.reindex(units.index, fill_value="")
@@ -163,7 +166,7 @@ def held_out(work: Path) -> None:
     chosen = []
     for name, own in table.groupby("corpus", sort=False):
         best = table[table["corpus"] != name].groupby(list(GRID))["ari"].mean().idxmax()
-        chosen.append(own[(own[list(GRID)] == best).all(axis=1)])
+        chosen.append(own[(own[list(GRID)] == list(best)).all(axis=1)])
     scored = pd.concat(chosen)
     print_table(list(scored), scored.round(3).to_numpy())
     means = table.groupby(list(GRID))["ari"].mean()

@@ -8,6 +8,7 @@ score the result, and units without a class count together as one more class.
 
 import contextlib
 import io
+import os
 import shutil
 import sys
 import tempfile
@@ -23,16 +24,16 @@ from contour_sets import make_contours
 from parselmouth.praat import call
 from sklearn.metrics import adjusted_rand_score
 
-from trochee.classes.selection import find_classes
+from trochee.classes.estimator import ContourClusterer
 from trochee.classes.stylise import contour_features
-from trochee.errors import TrocheeError
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster, corpus, pitch
+from trochee_stages.steps import cluster
 
 MANDARIN = CORPORA / "mandarin-syllables"
-RECIPES = ((), ("preset=reichel",))
+# TROCHEE_PAPER=0 leaves out the paper's recipe, which halves the time.
+RECIPES = ((), ("preset=reichel",))[: 1 + int(os.environ.get("TROCHEE_PAPER", "1"))]
 Row = list[str]
 
 
@@ -70,9 +71,6 @@ def real(scratch: Path) -> Iterator[Row]:
             f"largest {metrics['largest_share']:.0%}, {metrics['separation']}"
         )
     yield ["arctic-slt", "85% classed, largest 50%", *cells]
-    target = "gross 0.5%, kept 88%"
-    yield ["fda-pitch", target, tracking(scratch / "fda"), "the same tracker"]
-    yield ["fda-pitch, SwiftF0", target, tracking(scratch / "fda", "pitch.tracker=swiftf0"), ""]
     cells = []
     for recipe in RECIPES:
         source, out = CORPORA / "bestiary", scratch / "tunes"
@@ -82,26 +80,6 @@ def real(scratch: Path) -> Iterator[Row]:
         again = cluster.load_units(analyse(source, scratch / "applied", model=out))
         cells.append(f"{(trained['class'] == again['class']).mean():.0%} the same")
     yield ["`apply` on its training corpus (bestiary)", "100%", *cells]
-
-
-def tracking(out: Path, *settings: str) -> str:
-    """Compare every trusted frame with the laryngograph, which gives F0 every 15 ms."""
-    try:
-        job = analyse(CORPORA / "fda-pitch", out, *settings, until="pitch")
-    except TrocheeError as error:
-        return str(error)
-    voiced = kept = gross = 0
-    for part in range(corpus.part_count(job)):
-        tracks = corpus.load_tracks(job, part)
-        for track, frames in zip(tracks, pitch.load_frames(job, part), strict=True):
-            truth = np.loadtxt(CORPORA / "fda-pitch" / f"{track.file}.f0ref")
-            nearest = (
-                np.rint(1.5 * np.arange(len(truth))).astype(int).clip(max=len(frames.time) - 1)
-            )
-            both = (truth > 0) & (frames.weight[nearest] > 0)
-            voiced, kept = voiced + (truth > 0).sum(), kept + both.sum()
-            gross += (abs(frames.f0_hz[nearest][both] / truth[both] - 1) > 0.2).sum()
-    return f"gross {gross / kept:.2%}, kept {kept / voiced:.1%}"
 
 
 def altered(scratch: Path) -> Iterator[Row]:
@@ -172,10 +150,10 @@ def contours(scratch: Path) -> Iterator[Row]:
             for seed in range(100, 112 if classes == 1 else 104):
                 shapes, labels, speakers = make_contours(classes, count, seed)
                 points = contour_features(shapes, speakers)
-                choice = find_classes(points, brief=True)
-                found = choice.partition.predict(points)
+                clusterer = ContourClusterer(shapes=True).fit(points)
+                found = clusterer.labels_
                 ari = adjusted_rand_score(labels, found)
-                results.append((classes, found.max() + 1, choice.separation, ari))
+                results.append((classes, found.max() + 1, clusterer.separation_, ari))
         cells = summarise(pd.DataFrame(results, columns=["planted", "k", "separation", "ari"]))
         yield [f"Uneven contour sets, {count} units", "", "; one class: ".join(cells), ""]
 

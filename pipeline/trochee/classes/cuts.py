@@ -19,8 +19,8 @@ from trochee.classes.variants import predictable_share
 VALLEY_SCORE = 2.0
 # The robust Dunn index of two normal classes that each have 1% of their units on the wrong side.
 SEPARATED_DUNN = 4.5
-# Mean contours this far apart correlate at about 0.7, so that they share half their variance.
-DIFFERENT_SHAPE = 0.75
+# Mean contours this far apart correlate at 0.75, and so share little over half their variance.
+DIFFERENT_SHAPE = 0.7
 # At under half that, even a valley parts only variants, such as one accent large and small.
 SAME_SHAPE = DIFFERENT_SHAPE / 2
 

@@ -9,13 +9,13 @@ from trochee.classes.stylise import orthonormal_basis
 from trochee.records import CONTOUR_POINTS, Frames, Seconds
 
 # Pitch trails the segments, so a unit's last target is reached early in the next.
-LAG: Seconds = 0.1
+LAG: Seconds = 0.12
 # An accent is made in about this time from its vowel. What follows in a long foot only leads on
 # to the next accent, so it is compressed.
 ACCENT_SPAN: Seconds = 0.3
 # Not all of the likeness between a unit and the pitch before it is carry-over: classes also
 # follow one another by habit.
-CARRY_SHARE = 0.7
+CARRY_SHARE = 0.8
 # A foot is flat if its rise and half its fall come to less than this, which is about the least
 # movement that lends prominence. Falls count half, since pitch drifts down by itself.
 FLAT_ST = 1.8

@@ -93,6 +93,19 @@ def name_inventory(
     return names.tolist()
 
 
+def without_lead_in(whole: NDArray, from_vowel: NDArray) -> NDArray:
+    """Of each class's two mean contours, the one to name it by.
+
+    A rise into the stressed vowel is part of the accent. A fall to it is only the way down from
+    the last unit's pitch, and would have every low rise called a valley.
+    """
+    rises = [
+        len(at) > 1 and each[at[1]] > each[at[0]]
+        for each, at in zip(whole, _turns(whole), strict=True)
+    ]
+    return np.where(np.array(rises)[:, None], whole, from_vowel)
+
+
 def _tell_apart(names: list[str], alike: NDArray, traits: dict[tuple[str, ...], NDArray]) -> None:
     if len(alike) < 2:
         return

@@ -29,6 +29,7 @@ SELECTION_POINTS = 3000
 # Separated classes must explain this share of the variance. Otherwise they are a few odd contours
 # beside a cloud that holds the variety.
 CLEAR_SHARE = 0.7
+_DOUBTFUL_SHARE = 0.05  # of the pairs, and so none under seven classes
 _POINTS_A_PIECE = 5
 _SPARE_PIECES = 2  # beyond `max_k`, for strays to fall into
 
@@ -63,11 +64,15 @@ class Search:
         """The finest cut that has a valley between every two classes.
 
         A small class has too few units for its valley to be sure, so a wide gap will do there.
+        And among many valleys some come out shallow by chance, so a few need only half the score.
         """
         for cut in self.cuts:
             pairs = cut.contrasts.values()
-            if all(pair.has_valley or pair.is_separated for pair in pairs) and (
+            doubtful = [pair for pair in pairs if not (pair.has_valley or pair.is_separated)]
+            if (
                 2 * sum(pair.has_valley for pair in pairs) > len(pairs)
+                and len(doubtful) <= _DOUBTFUL_SHARE * len(pairs)
+                and all(pair._replace(score=2 * pair.score).has_valley for pair in doubtful)
             ):
                 return cut
         return None

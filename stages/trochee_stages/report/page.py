@@ -73,7 +73,7 @@ def _charts(results: Results) -> list[Chart]:
             metrics["cluster"]["select"],
         ),
         classes.compound_chart(results, merge.load_patterns(job), merge.load_compounds(job)),
-        apm_chart(apm.load_apm(job), results.colours),
+        apm_chart(apm.load_apm(job, accents=True), results.colours),
     ]
     if len(scores[0]) > 1:
         charts.append(tagging_chart(*scores, results.nouns))

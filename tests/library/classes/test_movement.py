@@ -30,7 +30,7 @@ def test_units_run_on_only_within_a_phrase_and_without_a_pause():
 
 
 def test_a_medial_unit_is_followed_into_the_next_and_a_last_one_is_sampled_evenly():
-    medial, last = own_times(np.array([1.0, 1.0]), np.array([1.8, 1.8]), np.array([True, False]))
+    medial, last = own_times(np.array([1.0, 1.0]), np.array([1.78, 1.8]), np.array([True, False]))
     assert medial[[0, 20, -1]] == pytest.approx([1.0, 1.3, 1.9])  # 0.3 * (sqrt(1 + 3) - 1)
     assert last == pytest.approx(1 + 0.8 * SHARE)
 

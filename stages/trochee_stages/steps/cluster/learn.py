@@ -11,7 +11,13 @@ from trochee.classes.discovery import LEAST_UNITS, Discovery, discover, discover
 from trochee.classes.inventory import Inventory
 from trochee.classes.kmeans import centroids
 from trochee.classes.measures import Measures, View
-from trochee.classes.naming import FLAT, describe_classes, name_inventory, name_slopes
+from trochee.classes.naming import (
+    FLAT,
+    describe_classes,
+    name_inventory,
+    name_slopes,
+    without_lead_in,
+)
 from trochee.classes.selection import find_classes
 from trochee.classes.space import Space
 from trochee.classes.stability import class_stability
@@ -46,13 +52,11 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[dict[str, Any], Discov
         )
     heard = _heard(job, usable)
     labels = found.inventory.label(measures).number
-    named = heard
+    named = heard.means(labels)
     if found.inventory.view == "own" and not stylise.load_layout(job).tunes:
-        # What comes before the vowel is the way from the last unit's pitch, and no part of a name.
-        named = heard._replace(coefficients=stylise.load_arrays(job, "from_vowel")[0][usable])
-    names = name_inventory(
-        found.inventory, named.means(labels), labels, measures.flatness, has_level=has_level
-    )
+        from_vowel = heard._replace(coefficients=stylise.load_arrays(job, "from_vowel")[0][usable])
+        named = without_lead_in(named, from_vowel.means(labels))
+    names = name_inventory(found.inventory, named, labels, measures.flatness, has_level=has_level)
     order = np.array(sorted(range(len(names)), key=lambda each: (names[each] == FLAT, names[each])))
     inventory, names = found.inventory.renumbered(order), [names[each] for each in order]
     labels = np.argsort(order)[labels]
