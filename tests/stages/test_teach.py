@@ -15,6 +15,7 @@ from trochee.simulation.corpus import generate_utterances, truth_table, write_co
 from trochee_stages.commands.closing import closing_text
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import cluster
+from trochee_stages.steps.cluster.teacher import load_edits, load_teacher
 
 PLACE = ["file", "start", "end"]
 # Nothing that discovery could find: two accents under one name, which a spreadsheet would run.
@@ -86,6 +87,11 @@ def test_the_other_units_are_labelled_in_the_users_terms(taught):
     assert "lost at 1.00 s" in notes(taught)
     asked = read_results(taught.out / "to_label.csv").merge(units, on=PLACE)
     assert set(asked["class_source"]) == {"predicted"}
+
+
+def test_a_finished_run_is_taught_again_just_as_the_step_taught_it(taught):
+    again = load_teacher(taught).label(load_edits(taught)).verdicts
+    pd.testing.assert_frame_equal(again, cluster.load_units(taught)[again.columns])
 
 
 def test_every_result_follows_and_none_claims_a_discovery(taught):

@@ -36,6 +36,8 @@ VIEWS = {
     "intensity": (3, 0.3),
 }
 WIDTH = sum(columns for columns, _ in VIEWS.values())
+# Any further columns are one more view: the space in which discovery found its classes.
+_DISCOVERY_WEIGHT = 1.4
 COLUMNS = ("start", "end", "nucleus_start", "nucleus_end", "phrase", "position")  # of the units
 
 _GRID = np.linspace(0, 1, 21)
@@ -101,7 +103,7 @@ def describe_track(
 
 @dataclass(frozen=True)
 class Scaling:
-    """Gives each view its weight, and the whole a variance of 1. The arrays are (WIDTH,)."""
+    """Gives each view its weight, and the whole a variance of 1. The arrays are (columns,)."""
 
     centre: NDArray
     spread: NDArray
@@ -110,9 +112,11 @@ class Scaling:
     @classmethod
     def fit(cls, described: NDArray) -> "Scaling":
         table = pd.DataFrame(described, dtype=float)
-        columns, weights = zip(*VIEWS.values(), strict=True)
-        view = np.repeat(np.arange(len(VIEWS)), columns)
-        spread = np.sqrt(np.bincount(view, table.var(ddof=0).fillna(0)))
+        columns, weights = zip(
+            *VIEWS.values(), (table.shape[1] - WIDTH, _DISCOVERY_WEIGHT), strict=True
+        )
+        view = np.repeat(np.arange(len(columns)), columns)
+        spread = np.sqrt(np.bincount(view, table.var(ddof=0).fillna(0), len(columns)))
         varies = spread > 1e-4
         weight = np.array(weights) * varies
         weight /= np.linalg.norm(weight) or 1

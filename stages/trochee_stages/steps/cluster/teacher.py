@@ -1,8 +1,8 @@
 """A job's units with the user's edits over them. The step and the review page both label here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, phrase, stylise
 from trochee_stages.steps import units as cutting
 from trochee_stages.steps.clock import on_users_clock
+from trochee_stages.steps.cluster.step import load_points
 from trochee_stages.steps.sampling import sample_parts
 from trochee_stages.steps.selection import NOT_SELECTED
 
@@ -62,8 +63,14 @@ class Taught:
 class Teacher:
     """Holds what is slow to work out, so that labelling again after an edit is quick."""
 
-    def __init__(self, job: Job, units: pd.DataFrame, discovered: pd.Series) -> None:
-        """`units` are as the stylise step left them; `discovered` has their classes or is empty."""
+    def __init__(
+        self, job: Job, units: pd.DataFrame, discovered: pd.Series, points: Callable[[], NDArray]
+    ) -> None:
+        """`units` are as the stylise step left them; `discovered` has their classes or is empty.
+
+        `points` gives their places in the space of those classes, if and when they are needed.
+        """
+        self._points = cache(points)
         self.job, self.units = job, units
         self.discovered = discovered.to_numpy(dtype=object)
         self.usable = (units["status"] == OK).to_numpy()
@@ -78,12 +85,12 @@ class Teacher:
     def scaling(self) -> Scaling:
         if self.saved:
             return Scaling.from_dict(self.saved["scaling"])
-        return Scaling.fit(self._described(self._sample)[self.usable[self._sample]])
+        return Scaling.fit(self._with_points(self._sample)[self.usable[self._sample]])
 
     @cached_property
     def features(self) -> NDArray:
         """(units, d), all finite."""
-        return self.scaling(self._described(np.arange(len(self.units))))
+        return self.scaling(self._with_points(np.arange(len(self.units))))
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -125,20 +132,23 @@ class Teacher:
         return Taught(verdicts, given, marks, lesson)
 
     def worth_labelling(self, taught: Taught | None = None, count: int = QUEUE_LENGTH) -> NDArray:
-        """The rows of the units that have no label yet, the most useful first."""
-        seed, rows = self.job.settings.seed, self._sample
-        if taught is None:  # only the sample need be described
-            features, wanted = (
-                self.scaling(self._described(rows)),
-                np.flatnonzero(self.usable[rows]),
-            )
-            return rows[worth_labelling(features, wanted, wanted[:0], count=count, seed=seed)]
-        usable, own = self.usable & ~taught.marks.excluded, taught.given != ""
-        wanted, done = rows[(usable & ~own)[rows]], np.flatnonzero(usable & own)
-        if taught.lesson.classifier and len(done) >= ENOUGH_FOR_ALL:
-            confidence = taught.verdicts["class_confidence"].to_numpy()
-            wanted = least_sure(wanted, confidence, least=max(count, QUEUE_LENGTH))
-        return worth_labelling(self.features, wanted, done, count=count, seed=seed)
+        """The rows of the units that have no label yet, the most useful first.
+
+        Discovery has no say in the first list, which so stays the same under any `cluster.k`.
+        """
+        rows = self._sample
+        wanted, done = rows[self.usable[rows]], rows[:0]
+        if taught:
+            usable, own = self.usable & ~taught.marks.excluded, taught.given != ""
+            wanted, done = rows[(usable & ~own)[rows]], np.flatnonzero(usable & own)
+            if taught.lesson.classifier and len(done) >= ENOUGH_FOR_ALL:
+                confidence = taught.verdicts["class_confidence"].to_numpy()
+                wanted = least_sure(wanted, confidence, least=max(count, QUEUE_LENGTH))
+            rows = np.arange(len(self.units))
+        features = self._own_scaling(self._described(rows))
+        wanted, done = np.searchsorted(rows, wanted), np.searchsorted(rows, done)
+        seed = self.job.settings.seed
+        return rows[worth_labelling(features, wanted, done, count=count, seed=seed)]
 
     def agreement(self, taught: Taught) -> dict[str, float]:
         """How well the labels are predicted from one another; empty until they teach."""
@@ -153,6 +163,13 @@ class Teacher:
             first = np.flatnonzero(self.usable)
             drawn = drawn | part.isin(part.iloc[first[:: len(first) // POOL + 1]]).to_numpy()
         return np.flatnonzero(drawn)
+
+    @cached_property
+    def _own_scaling(self) -> Scaling:
+        return Scaling.fit(self._described(self._sample)[self.usable[self._sample]])
+
+    def _with_points(self, rows: NDArray) -> NDArray:
+        return np.hstack([self._described(rows), self._points()[rows]])
 
     def _described(self, rows: NDArray) -> NDArray:
         """The unscaled features of the rows, which must be whole partitions."""
@@ -242,6 +259,12 @@ class Teacher:
 def load_teacher(job: Job) -> Teacher:
     """The teacher of a job whose cluster step has run. Its corpus need not be at hand."""
     verdicts = store.read_table(job.work("cluster") / "units.parquet")
-    return Teacher(
-        job, stylise.load_units(job), verdicts.get("class_discovered", verdicts["class"])
-    )
+
+    def points() -> NDArray:
+        try:
+            return load_points(job)
+        except FileNotFoundError:  # the first release kept none
+            return np.empty((len(verdicts), 0))
+
+    discovered = verdicts.get("class_discovered", verdicts["class"])
+    return Teacher(job, stylise.load_units(job), discovered, points)
