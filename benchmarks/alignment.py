@@ -85,13 +85,16 @@ def accents(folder, corpora=12):
     print_table(("Table", "Intervals", "Covered", "Median error, polysyllables", "Worst"), rows)
 
 
-def deal(job, folder):
+def deal(job, folder, within=None):
     """Copy a corpus, with its accent curves dealt to feet at random and stretched evenly.
 
     The phrase curves and the voicing stay, so the copy has gaps where the original does.
+    Dealing `within` a class keeps whatever the class says about its feet's durations.
     """
     units, frames = export.load_units(job), pd.read_parquet(job.out / "frames.parquet")
-    donor = np.random.default_rng(0).permutation(len(units))
+    rng, donor = np.random.default_rng(0), np.arange(len(units))
+    for rows in units.groupby(within or np.zeros(len(units))).indices.values():
+        donor[rows] = rng.permutation(rows)
     phrase_st = to_semitones(frames["phrase_hz"])
     accent_st, at = to_semitones(frames["filled_hz"]) - phrase_st, frames["time"].to_numpy()
     files = frames.groupby("file").indices
@@ -124,6 +127,8 @@ def skill(folder):
     for name in [name for name in jobs if name != "fixed-share"]:
         corpus = deal(jobs[name], folder / f"{name}-dealt")
         jobs[f"{name}, dealt"] = run(corpus, folder / f"{name}-dealt-out", until="apm")
+    corpus = deal(jobs["arctic-slt"], folder / "by-class", within="class")
+    jobs["arctic-slt, dealt within classes"] = run(corpus, folder / "by-class-out", until="apm")
     rows = []
     for name, job in jobs.items():
         metrics = read_summary(job, "apm").metrics

@@ -98,11 +98,11 @@ def run(job: Job, engine: Engine) -> None:
         store.write_csv(outbox / f"{name}.csv", table)
     peaks = _peaks(corpus, classes)
     store.write_table(work / "units.parquet", peaks.round(4).join(turns))
-    if job.settings.apm.square_root:
-        store.write_csv(outbox / "apm_sqrt.csv", _square_roots(corpus, fits, sliced))
+    # Both are written even if not asked for, since DVC needs each output to exist.
+    rooted = fits if job.settings.apm.square_root else []
+    store.write_csv(outbox / "apm_sqrt.csv", _square_roots(corpus, rooted, sliced))
     notes = _notes(tables["apm_accents"], units, measurable)
-    if job.settings.apm.by:
-        store.write_csv(outbox / "apm_by.csv", _by_category(corpus, notes))
+    store.write_csv(outbox / "apm_by.csv", _by_category(corpus, notes))
     metrics = _skill(corpus, accents) | _peak_metrics(peaks, units["start"])
     if measurable.any():
         notes.insert(0, skill_sentence(metrics))
