@@ -15,7 +15,6 @@ from trochee_stages.project.create import add_corpus, init_project
 from trochee_stages.project.dvc_file import render_dvc
 from trochee_stages.project.layout import GROUPS, RESULTS
 from trochee_stages.project.upgrade import upgrade_project
-from trochee_stages.runner.publish import NOT_WRITTEN
 from trochee_stages.settings.load import read_params
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
@@ -104,8 +103,7 @@ def test_dvc_writes_what_run_writes_and_keeps_all_of_it(project, corpus, tmp_pat
     monkeypatch.chdir(project)
     run(corpus, tmp_path, "cluster.k=3", "edits.file=labels.csv")
     direct, out = results(tmp_path), project / "outputs" / "mine"
-    assert direct.items() <= ours(project).items()
-    assert all((out / name).read_bytes() == NOT_WRITTEN for name in ours(project).keys() - direct)
+    assert direct == ours(project)
     listed = {name.rstrip("/") for name in RESULTS}
     assert {name.partition("/")[0] for name in direct} <= listed, "list it in steps/order.py"
     assert not (project / "x").exists()

@@ -100,3 +100,12 @@ def test_a_result_that_is_named_as_the_edits_file_is_the_users(job):
     assert publish.is_intact(job, "stage")
     put(job, b="2")
     assert visible(job) == {"a": "filled in", "b": "2"}
+
+
+def test_a_note_stands_in_for_an_absent_table_until_it_is_written(job):
+    for table, expected in ((None, publish.NOT_WRITTEN), (b"a,b", b"a,b")):
+        with publish.outbox(job, "stage") as folder:
+            if table:
+                (folder / "table.csv").write_bytes(table)
+            publish.stand_in(job, "stage", ["table.csv", "grids/"])
+        assert (job.out / "table.csv").read_bytes() == expected
