@@ -23,6 +23,8 @@ stages:
       outs:
         - outputs/${key}/.trochee/inputs:
             persist: true
+        - outputs/${key}/.trochee/job.json:
+            persist: true
   pitch:
     foreach: ${corpora}
     do:
@@ -168,8 +170,6 @@ stages:
         - outputs/${key}/plots:
             persist: true
         - outputs/${key}/.trochee/ledger/report.json:
-            persist: true
-        - outputs/${key}/.trochee/job.json:
             persist: true
       metrics:
         - outputs/${key}.json:

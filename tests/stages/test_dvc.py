@@ -129,6 +129,15 @@ def test_a_checkout_restores_that_commits_results(project, history):
         assert ours(project) == history[1][tag]
 
 
+def test_a_checkout_undoes_a_run_that_failed(project, history):
+    params = project / "params.yaml"
+    params.write_text(params.read_text().replace("k: 3", "k: 50"))
+    assert "too few units" in shell("dvc", "repro", cwd=project).stderr
+    call(project, "git", "checkout", "--", ".")
+    call(project, "dvc", "checkout")
+    assert ours(project) == history[1]["three"]
+
+
 def test_a_clone_that_pulls_has_the_results_and_nothing_to_do(project, history, corpus, tmp_path):
     remote, clone = ("--remote", "shared"), tmp_path / "clone"
     call(project, "git", "clone", ".", clone)

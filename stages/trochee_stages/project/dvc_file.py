@@ -39,7 +39,7 @@ def dvc_stages() -> dict[str, Any]:
             cmd='trochee stage inputs "${key}"',
             always_changed=True,
             params=[{"params.yaml": None}],
-            outs=_kept(f"{OUT}/{INPUTS}"),
+            outs=_kept(f"{OUT}/{INPUTS}", f"{OUT}/{PRIVATE}/job.json"),
         ),
     }
     for index, group in enumerate(GROUPS):
@@ -68,7 +68,6 @@ def _stage(group: Group, before: Group | None) -> dict[str, Any]:
         "outs": _kept(*(f"{OUT}/{name.rstrip('/')}" for name in names)),
     }
     if group is GROUPS[-1]:
-        fields["outs"] += _kept(f"{OUT}/{PRIVATE}/job.json")
         fields["metrics"] = _kept(f"{OUT}.json")
         fields["plots"] = [
             {f"{OUT}/{PLOT_DATA}/{name}": {"persist": True, **plot}} for name, plot in PLOTS.items()

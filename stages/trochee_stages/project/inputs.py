@@ -45,15 +45,18 @@ def write_inputs(job: Job) -> None:
             f"{job.corpus}: the corpus is not here, so its results are kept, unchecked.",
             file=sys.stderr,
         )
-    else:
-        need_corpus(job)
-        with claim(job):
-            stamps = freshness.stamps(job, STAGES)
-            for group in GROUPS:
-                own = {step.name: stamps[step.name] for step in group.steps}
-                store.write_json(job.out / INPUTS / f"{group.name}.json", own)
-    publish.check_free(job, [*RESULT_FILES, *keeping.kept(job)])
-    keeping.guard(job)
+        keeping.guard(job)
+        return
+    need_corpus(job)
+    with claim(job):
+        publish.check_free(job, sorted({*RESULT_FILES, *keeping.kept(job)}))
+        keeping.guard(job)
+        stamps = freshness.stamps(job, STAGES)
+        # Here, so that DVC has stored it even if a later stage fails.
+        store.write_json(job.private / "job.json", describe(job))
+        for group in GROUPS:
+            own = {step.name: stamps[step.name] for step in group.steps}
+            store.write_json(job.out / INPUTS / f"{group.name}.json", own)
 
 
 def _workspace() -> Path | None:
