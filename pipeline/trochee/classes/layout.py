@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.movement import own_times
+from trochee.classes.movement import LAG, own_times
 from trochee.classes.stylise import LEVEL_WEIGHT
 from trochee.classes.warp import MIDDLE, SYLLABLE_PLACES, warp_times
 from trochee.records import UnitKind
@@ -49,10 +49,14 @@ class Layout(NamedTuple):
         return warp_times(start, end, landmark[:, None], MIDDLE)
 
     def own_times(self, start: NDArray, end: NDArray, nucleus: NDArray, joined: NDArray) -> NDArray:
-        """When each unit's own movement is sampled; `nucleus` is the start of its head's vowel."""
+        """When each unit's own movement is sampled; `nucleus` is the start of its head's vowel.
+
+        A last foot is read from a little earlier, since the step onto its vowel is part of the
+        tune: it tells a fall that is over by the vowel from a low rise.
+        """
         if self.tunes:
             return warp_times(start, end, nucleus[:, None], _TUNE_NUCLEUS)
-        return own_times(start, end, joined)
+        return own_times(start - LAG * (self.has_accents & ~joined), end, joined)
 
     def own_order(self, max_order: int) -> int:
         """A tune has room for one more rise and fall than a foot."""

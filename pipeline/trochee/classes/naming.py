@@ -96,14 +96,12 @@ def name_inventory(
 def without_lead_in(whole: NDArray, from_vowel: NDArray) -> NDArray:
     """Of each class's two mean contours, the one to name it by.
 
-    A rise into the stressed vowel is part of the accent. A fall to it is only the way down from
-    the last unit's pitch, and would have every low rise called a valley.
+    A rise into the stressed vowel is part of the accent. A fall to it, before a larger rise, is
+    only the way down from the last unit's pitch, and would have every low rise called a valley.
     """
-    rises = [
-        len(at) > 1 and each[at[1]] > each[at[0]]
-        for each, at in zip(whole, _turns(whole), strict=True)
-    ]
-    return np.where(np.array(rises)[:, None], whole, from_vowel)
+    moves = [np.diff(each[points]) for each, points in zip(whole, _turns(whole), strict=True)]
+    led_in = [len(each) > 1 and 0 < -each[0] < each[1] for each in moves]
+    return np.where(np.array(led_in)[:, None], from_vowel, whole)
 
 
 def _tell_apart(names: list[str], alike: NDArray, traits: dict[tuple[str, ...], NDArray]) -> None:

@@ -10,7 +10,7 @@ from trochee.classes.kmeans import centroids
 
 # A contour is divided by its RMS movement, softened by these amounts. One token is noisy, so a
 # small one stays near the origin and pulls little on any class. A class's mean is not.
-TOKEN_SOFTNESS_ST = 2.0
+TOKEN_SOFTNESS_ST = 3.0
 CLASS_SOFTNESS_ST = 0.75
 # Height is less sure than shape, since it takes up every drift of register.
 CLASS_LEVEL_SOFTNESS_ST = 1.5

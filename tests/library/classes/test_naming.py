@@ -1,10 +1,11 @@
 import re
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trochee.classes.naming import describe_classes, name_classes, name_slopes
+from trochee.classes.naming import describe_classes, name_classes, name_slopes, without_lead_in
 
 
 def contours(*corners):
@@ -49,3 +50,23 @@ def test_names_are_always_distinct_and_safe(corners):
     for names in (name_classes(contours(*corners)), name_slopes(slopes)):
         assert len(set(names)) == len(corners)
         assert all(re.fullmatch("[a-z][a-z0-9-]*", name) for name in names)
+
+
+@pytest.mark.parametrize(
+    ("corners", "name"),
+    [([4, 0, 3.5, 7], "rise"), ([9, 0, 1, 2], "fall"), ([0, 3, 1, -1], "peak")],
+)
+def test_only_a_fall_that_leads_in_to_a_larger_rise_is_left_out_of_a_name(corners, name):
+    share = np.linspace(0, 1, 41)
+    whole, from_vowel = (
+        np.interp(share, np.linspace(0, 1, len(each)), each)[None]
+        for each in (corners, corners[1:])
+    )
+    assert name_classes(without_lead_in(whole, from_vowel)) == [name]
+
+
+def test_the_main_class_of_a_shape_keeps_the_plain_name():
+    share = np.linspace(0, 1, 41)
+    rises = np.array([4 * share, 4 * share + 3])
+    assert name_classes(rises, np.array([300, 20])) == ["rise", "high-rise"]
+    assert name_classes(rises, np.array([200, 120])) == ["low-rise", "high-rise"]

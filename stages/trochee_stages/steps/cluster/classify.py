@@ -70,7 +70,6 @@ def classify(job: Job, engine: Engine) -> None:
     if not job.model:
         store.write_csv(outbox / "k.csv", evidence.round(4))
         store.write_csv(outbox / "tree.csv", pd.DataFrame(model["tree"]).drop(columns="contour"))
-    if len(shape_evidence):
         store.write_csv(outbox / "k_shapes.csv", shape_evidence.round(4))
     write_summary(job, "cluster", metrics=found.metrics, model=found.model, notes=found.notes)
 

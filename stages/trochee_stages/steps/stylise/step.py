@@ -70,8 +70,8 @@ def run(job: Job, engine: Engine) -> None:
     }
     notes = []
     if len(left_out):
-        reasons = ", ".join(f"{count} with {status}" for status, count in left_out.items())
-        notes.append(f"{left_out.sum()} of {len(table)} units are left out: {reasons}.")
+        reasons = ", ".join(f"{status}: {count:,}" for status, count in left_out.items())
+        notes.append(f"{left_out.sum()} of {len(table)} units are left out ({reasons}).")
     write_summary(job, "stylise", metrics=metrics, model=model | {"scales": scales}, notes=notes)
 
 
@@ -145,7 +145,8 @@ def _own_movements(
 
     own, heard = (_gather(job, name) * scale[:, None] for name in ("own", "heard"))
     carried_st = table["carried_st"].to_numpy() * scale
-    own = carry("pitch", carried_st, own, CARRY_SHARE).remove(carried_st, own)
+    lent_st = np.where(layout.has_accents & (table["position"] != "medial"), np.nan, carried_st)
+    own = carry("pitch", lent_st, own, CARRY_SHARE).remove(lent_st, own)
     if layout.tones:  # a short syllable falls short of its tone's target
         length = np.log(np.maximum(table["end"] - table["start"], FRAME_STEP).to_numpy())
         length = np.where(_gather(job, "connected"), length, np.nan)
