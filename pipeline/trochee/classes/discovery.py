@@ -6,8 +6,10 @@ the rest are cut by the shape of their own movement: the last feet of phrases ap
 others, since they carry the boundary tone too. Classes that come out alike in both are one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import count, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -51,15 +53,17 @@ def discover(
     if whole.is_clear or k == 1:
         cut = whole.choose() if k is None else whole.exactly(k)
         inventory = Inventory("contour", (_layer("any", cut),))
-        return Discovery(inventory, whole.verdict(cut), groups, whole.evidence(cut.k), _table({}))
+        return Discovery(inventory, whole.verdict(cut), groups, whole.evidence(cut.k), _table([]))
 
     flat = measures.flatness < 1
     has_flat = flat.sum() >= 2 * least_class_size(len(flat)) and (~flat).sum() >= max(
         LEAST_UNITS, 2 * (k or 0)
     )
     moving = measures.take(~flat) if has_flat else measures
-    searches, cuts = _cut_by_position(moving, k and k - has_flat, max_k - has_flat, seed)
-    layers = _share([_layer(*each) for each in cuts.items()], list(cuts.values()))
+    chosen = _cut_by_position(moving, k and k - has_flat, max_k - has_flat, seed)
+    layers = [_layer(each.position, each.cut) for each in chosen]
+    if len(chosen) == 2:
+        layers[1] = replace(layers[1], numbers=_shared_numbers(*chosen))
     inventory = Inventory("own", tuple(layers))
     inventory = replace(inventory, flat=len(inventory) if has_flat else NO_CLASS)
     return Discovery(
@@ -67,7 +71,7 @@ def discover(
         "overlapping" if groups > 1 and len(inventory) > 1 else "continuum",
         groups,
         whole.evidence(len(inventory)),
-        _table({position: (searches[position], cut) for position, cut in cuts.items()}),
+        _table(chosen),
     )
 
 
@@ -80,32 +84,39 @@ def discover_plainly(
     inventory = Inventory("plain", (Layer.of("any", choice.partition, points),))
     valleys = choice.search.by_valleys
     groups = valleys.k if valleys else 1
-    return Discovery(inventory, choice.separation, groups, choice.evidence, _table({}))
+    return Discovery(inventory, choice.separation, groups, choice.evidence, _table([]))
 
 
 def _layer(position: Position, cut: Cut) -> Layer:
     return Layer.of(position, to_partition(cut), cut.space.points[cut.labels >= 0])
 
 
-def _cut_by_position(
-    measures: Measures, k: int | None, max_k: int, seed: int
-) -> tuple[dict[Position, Search], dict[Position, Cut]]:
-    def search(rows: NDArray) -> Search:
+class _Option(NamedTuple):
+    """One way to cut the units in one position."""
+
+    position: Position
+    search: Search
+    cut: Cut
+    shapes: NDArray  # of the classes' whole contours, which are read alike in every position
+
+
+def _cut_by_position(measures: Measures, k: int | None, max_k: int, seed: int) -> Sequence[_Option]:
+    def options(position: Position, rows: NDArray, k: int | None = None) -> list[_Option]:
+        """The cut that the rule prefers, or that has `k` classes, and then every other."""
         own = measures.take(rows)
-        return Search(own.space("own"), max_k=max_k, seed=seed, level_st=own.level_st)
+        search = Search(own.space("own"), max_k=max_k, seed=seed, level_st=own.level_st)
+        whole = own.space("contour").take(search.rows)
+        cuts = [search.exactly(k) if k else search.choose(), search.exactly(1), *search.cuts]
+        return [_Option(position, search, cut, whole.shapes(cut.labels)) for cut in cuts]
 
     final = measures.final
     if min(final.sum(), (~final).sum()) >= LEAST_UNITS:
-        searches: dict[Position, Search] = {"non-final": search(~final), "final": search(final)}
-        cuts = [each.choose() for each in searches.values()]
-        if k is None and _count(*cuts) <= max_k:
-            return searches, dict(zip(searches, cuts, strict=True))
-        options = product(*([each.exactly(1), *each.cuts] for each in searches.values()))
-        if fitting := [pair for pair in options if _count(*pair) == (k or max_k)]:
-            best = max(fitting, key=lambda pair: sorted(map(_least_distance, pair)))
-            return searches, dict(zip(searches, best, strict=True))
-    pooled = search(np.ones(len(final), dtype=bool))
-    return {"any": pooled}, {"any": pooled.choose() if k is None else pooled.exactly(k)}
+        pairs = list(product(options("non-final", ~final), options("final", final)))
+        if k is None and _count(*pairs[0]) <= max_k:
+            return pairs[0]
+        if fitting := [pair for pair in pairs if _count(*pair) == (k or max_k)]:
+            return max(fitting, key=lambda pair: sorted(_least_distance(each.cut) for each in pair))
+    return options("any", np.ones(len(final), dtype=bool), k)[:1]
 
 
 def _least_distance(cut: Cut) -> float:
@@ -114,32 +125,25 @@ def _least_distance(cut: Cut) -> float:
     return float(distances[np.triu_indices(cut.k, 1)].min()) if cut.k > 1 else DIFFERENT_SHAPE
 
 
-def _alike(first: Cut, second: Cut) -> dict[int, int]:
-    """Pair off the classes of two cuts that do not differ in shape, the nearest first."""
-    distance = cdist(first.space.shapes(first.labels), second.space.shapes(second.labels))
+def _shared_numbers(first: _Option, second: _Option) -> NDArray:
+    """Number the second's classes: as the first's, nearest first, where they do not differ."""
+    distance = cdist(first.shapes, second.shapes)
     pairs: dict[int, int] = {}
     while distance.min() < DIFFERENT_SHAPE:
         one, other = np.unravel_index(distance.argmin(), distance.shape)
         pairs[int(other)] = int(one)
         distance[one], distance[:, other] = np.inf, np.inf
-    return pairs
+    fresh = count(first.cut.k)
+    return np.array([pairs[own] if own in pairs else next(fresh) for own in range(second.cut.k)])
 
 
-def _count(first: Cut, second: Cut) -> int:
-    return first.k + second.k - len(_alike(first, second))
+def _count(first: _Option, second: _Option) -> int:
+    return max(first.cut.k, int(_shared_numbers(first, second).max()) + 1)
 
 
-def _share(layers: list[Layer], cuts: list[Cut]) -> list[Layer]:
-    if len(layers) == 1:
-        return layers
-    shared, fresh = _alike(*cuts), iter(range(cuts[0].k, cuts[0].k + cuts[1].k))
-    numbers = [shared[own] if own in shared else next(fresh) for own in range(cuts[1].k)]
-    return [layers[0], replace(layers[1], numbers=np.array(numbers))]
-
-
-def _table(chosen: dict[Position, tuple[Search, Cut]]) -> pd.DataFrame:
+def _table(chosen: Sequence[_Option]) -> pd.DataFrame:
     rows = []
-    for position, (search, taken) in chosen.items():
+    for position, search, taken, _ in chosen:
         for k, cut in sorted(
             ({cut.k: cut for cut in search.cuts[::-1]} | {taken.k: taken}).items()
         ):

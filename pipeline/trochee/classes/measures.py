@@ -24,7 +24,7 @@ class Measures:
     level_st: NDArray
     flatness: NDArray  # under 1 for a foot with no accent; infinite where that cannot be
     final: NDArray  # true for the last foot of a phrase
-    make_up: NDArray  # (units, predictors); no predictors but for feet
+    make_up: NDArray  # (units, predictors); what may make a valley that is no category
     extras: NDArray  # (units, measures): what is clustered beside F0, in standard deviations
 
     def __len__(self) -> int:

@@ -35,7 +35,11 @@ def turning_points(contour: NDArray, least: float) -> list[int]:
 
 
 def name_classes(
-    prototypes: NDArray, counts: NDArray | None = None, *, has_level: bool = True
+    prototypes: NDArray,
+    counts: NDArray | None = None,
+    *,
+    has_level: bool = True,
+    turns: list[list[int]] | None = None,
 ) -> list[str]:
     """Give different names, such as `rise` or `early-peak`, to (classes, points) contours.
 
@@ -43,7 +47,7 @@ def name_classes(
     whichever differs the most, and failing that by a number. One with most of that shape's `counts`
     keeps the plain name, so that it holds when a small class comes or goes.
     """
-    turns = _turns(prototypes)
+    turns = _turns(prototypes) if turns is None else turns
     shapes = [_shape(contour, points) for contour, points in zip(prototypes, turns, strict=True)]
     names = list(shapes)
     level, size = prototypes.mean(axis=1), np.ptp(prototypes, axis=1)
@@ -81,15 +85,13 @@ def name_inventory(
         flat = int(np.argmin(usual)) if min(usual) < 1 <= max(usual) else NO_CLASS
     names = np.full(len(contours), FLAT, dtype=object)
     final = np.array(inventory.positions()) == "final"
-    for prefix, rows in (("", ~final), ("final-", final)):
-        rows = rows & (np.arange(len(rows)) != flat)
-        if rows.any():
-            names[rows] = [
-                prefix + each
-                for each in name_classes(
-                    contours[rows], np.bincount(labels)[rows], has_level=has_level
-                )
-            ]
+    counts, turns = np.bincount(labels), _turns(contours)
+    for prefix, marked in (("", ~final), ("final-", final)):
+        rows = np.flatnonzero(marked & (np.arange(len(marked)) != flat))
+        if len(rows):
+            own = [turns[row] for row in rows]
+            named = name_classes(contours[rows], counts[rows], has_level=has_level, turns=own)
+            names[rows] = [prefix + each for each in named]
     return names.tolist()
 
 

@@ -36,7 +36,10 @@ def class_tree(space: Space, labels: NDArray, *, whole: int = -1) -> list[Node]:
         cut = Cut(own, split_best(own.points, np.zeros(len(rows), dtype=int)).labels)
         if cut.k == 2 and np.bincount(cut.labels).min() >= least:
             contrast = cut.contrasts[0, 1]
-            nodes[label] = Node("class", -1, rows, contrast.distance, bool(contrast.is_distinct))
+            # Any class has a fringe that differs from its core, so the parts must be of one order.
+            even = 3 * np.bincount(cut.labels).min() >= len(rows)
+            several = contrast.has_valley or (contrast.is_distinct and even)
+            nodes[label] = Node("class", -1, rows, contrast.distance, bool(several))
             parts = sorted((rows[cut.labels == part] for part in (0, 1)), key=len, reverse=True)
             nodes += [Node("part", label, part, np.nan) for part in parts]
     while len(tops) > 1:

@@ -23,6 +23,12 @@ def describe_segments(units: pd.DataFrame) -> NDArray:
     return np.nan_to_num(np.column_stack(columns).astype(np.float32))
 
 
+def describe_landmarks(units: pd.DataFrame) -> NDArray:
+    """Whether and where each longer unit has the head that it is warped on."""
+    place = (units["nucleus_start"] - units["start"]) / (units["end"] - units["start"])
+    return np.column_stack([place.isna(), place.fillna(0.5)]).astype(np.float32)
+
+
 def predictable_share(outcome: NDArray, predictors: NDArray) -> float:
     """The share of variance that a ridge regression explains, each unit left out in turn."""
     design = predictors - predictors.mean(axis=0, dtype=float)

@@ -40,9 +40,8 @@ def found(measures, **options):
 
 
 def smeared(shapes, labels, **others):
-    """Classes that show in the units' own movements, while whole contours are one cloud."""
-    cloud = np.random.default_rng(1).normal(size=(len(labels), 4))
-    return planted(shapes, labels, contour=cloud, **others)
+    """Classes that show in the units' own movements, while whole contours run into one another."""
+    return planted(shapes, labels, contour=planted(shapes, labels, noise=1.6).contour, **others)
 
 
 def test_one_accent_spoken_large_and_small_is_one_class():

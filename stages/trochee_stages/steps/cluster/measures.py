@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from trochee.classes.measures import Measures
 from trochee.classes.movement import FLAT_ST
-from trochee.classes.variants import describe_segments
+from trochee.classes.variants import describe_landmarks, describe_segments
 from trochee.errors import SettingsError
 from trochee.records import FRAME_STEP
 from trochee_stages.runner.job import Job
@@ -49,7 +49,8 @@ def gather_measures(
         centred = (values - values.groupby(speakers).transform("median")).fillna(0).to_numpy()
         spread = scales.setdefault(name, {"spread": float(centred.std()) or 1.0})["spread"]
         extras = np.column_stack([extras, centred / spread])
-    feet, flat_st = layout.warp == "foot", job.settings.cluster.flat_st
+    describe = {"foot": describe_segments, "nucleus": describe_landmarks}.get(layout.warp)
+    flat_st = job.settings.cluster.flat_st
     level_st = units["level_st"].to_numpy()[usable] if "level_st" in units else np.zeros(len(own))
     measures = Measures(
         contour=factor * contour,
@@ -57,7 +58,7 @@ def gather_measures(
         level_st=factor * level_st,
         flatness=flatness * (FLAT_ST / flat_st) if flat_st else np.full(len(own), np.inf),
         final=(units["position"] != "medial").to_numpy()[usable] & layout.has_accents,
-        make_up=describe_segments(units)[usable] if feet and saved is None else extras[:, :0],
+        make_up=describe(units)[usable] if describe and saved is None else extras[:, :0],
         extras=extras,
     )
     return measures, scales
