@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from trochee.alignment.excursion import VAGUE, Effect, no_effect
 from trochee.alignment.perturbation import (
     MIN_EVENTS,
+    STEP_BLUR,
     TRACKER_BLUR,
     Dips,
     Perturbation,
@@ -62,9 +63,11 @@ def find_consonants(tracks: Sequence[Modelled]) -> Consonants:
     offsets = np.cumsum(lengths) - lengths
     placed = list(zip(tracks, offsets, strict=True))
     time = np.concatenate([one.frames.time + at for one, at in placed])
+    counts = [len(one.track.speech.phones) for one in tracks]
+    tracked = [one.track.points is None for one in tracks]
     phones = Segments.from_phones(
         [phone for one in tracks for phone in one.track.speech.phones],
-        np.repeat(offsets, [len(one.track.speech.phones) for one in tracks]),
+        np.repeat(offsets, counts),
     )
     foot_times = np.concatenate([one.time + at for one, at in placed])
     foot = np.maximum(np.searchsorted(foot_times[:, 0], time + 1e-6) - 1, 0)
@@ -79,13 +82,16 @@ def find_consonants(tracks: Sequence[Modelled]) -> Consonants:
     residual_st = np.where(inside, f0_st - phrase_st - accent_st, np.nan)
     weight = np.concatenate([one.frames.weight for one in tracks])
     releases = find_releases(time, residual_st, weight, phones)
-    dips = nasal_dips(time, f0_st, weight, phones)
+    dips = nasal_dips(time, f0_st, weight, phones, blur=STEP_BLUR * np.repeat(tracked, counts))
     release_track, dip_track = (
         np.searchsorted(offsets, at + _GAP / 2) - 1 for at in (releases.start, dips.start)
     )
     sources = pd.DataFrame(
-        [(one.track.speaker, one.track.file, one.track.points is None) for one in tracks],
-        columns=["speaker", "file", "tracked"],
+        {
+            "speaker": [one.track.speaker for one in tracks],
+            "file": [one.track.file for one in tracks],
+            "tracked": tracked,
+        }
     )
     return Consonants(sources, releases, release_track, dips, dip_track)
 

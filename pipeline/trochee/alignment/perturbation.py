@@ -29,7 +29,10 @@ MIN_EVENTS = 15
 # The accent curves that are taken off are themselves estimates. In benchmarks/segmental.py that
 # moves a size (in semitones) and log(decay) by about this, however many events there are.
 MISFIT = 0.035
-TRACKER_BLUR: Seconds = 0.01  # a quarter of a window of three periods at 75 Hz
+# How far the tracker's window, of 30 to 60 ms, smears F0 where voicing starts, and at a step inside
+# it. These are standard deviations, found on generated audio (benchmarks/segmental.py --audio).
+TRACKER_BLUR: Seconds = 0.01
+STEP_BLUR: Seconds = 0.007
 
 
 class Segments(NamedTuple):
@@ -115,13 +118,21 @@ class Dips(NamedTuple):
     precision: NDArray  # of the dip, in units of one frame's
 
 
-def nasal_dips(time: NDArray, f0_st: NDArray, weight: NDArray, phones: Segments) -> Dips:
+def nasal_dips(
+    time: NDArray,
+    f0_st: NDArray,
+    weight: NDArray,
+    phones: Segments,
+    *,
+    blur: Seconds | NDArray = 0.0,
+) -> Dips:
     """Measure each nasal that has steady F0 in it and on both sides.
 
     F0 over the nasal and its sides is fitted with a quartic, for the intonation, and a step in
     the nasal. No accent curve is taken off first: accent curves are learned from F0 that holds
     the dips, and would take a fifth of them away. Nor does a lower order do, since nasals
-    keep to the edges of syllables, where contours bend.
+    keep to the edges of syllables, where contours bend. A pitch tracker's window rounds the step:
+    `blur` is its standard deviation, or one for each phone.
     """
     phone, run = phones.at(time), phones.runs()[0]
     inside = np.minimum(time - phones.start[phone], phones.end[phone] - time)
@@ -142,7 +153,9 @@ def nasal_dips(time: NDArray, f0_st: NDArray, weight: NDArray, phones: Segments)
     used, frames = used[kept], frames[kept]
     centred = (frames - (first + stop)[kept] / 2) / FLANK
     smooth = np.linalg.qr(used[..., None] * centred[..., None] ** np.arange(5))[0]
-    step = (used & within[kept])[..., None].astype(float)
+    width = np.maximum(np.broadcast_to(blur, phones.start.shape)[nasals[kept], None], 1e-6)
+    begun, ended = (ndtr((time[frames] - at[nasals[kept], None]) / width) for at in phones[:2])
+    step = (used * (begun - ended))[..., None]
     step = (step - smooth @ (smooth.mT @ step))[..., 0]  # the part that no quartic can mimic
     precision = np.square(step).sum(axis=1)
     dip_st = (step * np.where(used, f0_st[frames], 0.0)).sum(axis=1) / precision

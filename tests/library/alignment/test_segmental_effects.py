@@ -14,7 +14,7 @@ from trochee.alignment.perturbation import (
 )
 from trochee.alignment.segmental_model import SegmentalModel
 from trochee.alignment.sizes import fit_sizes
-from trochee.records import Contours
+from trochee.records import Contours, Phone
 from trochee.simulation.corpus import generate_utterances
 
 
@@ -56,6 +56,17 @@ def test_the_dip_in_nasals_comes_back_from_under_the_accents(nasal_st):
     ]
     _, dips_st, precision = map(np.concatenate, zip(*found, strict=True))
     assert np.average(dips_st, weights=precision) == pytest.approx(nasal_st, abs=0.03)
+
+
+def test_a_dip_that_the_tracker_has_rounded_is_measured_whole():
+    time = np.arange(50) / 100
+    spans = [(0, 0.2, "a", "vowel"), (0.2, 0.27, "n", "sonorant", True), (0.27, 0.5, "a", "vowel")]
+    phones = Segments.from_phones([Phone(*span) for span in spans])
+    fine = np.arange(0.00005, 0.5, 0.0001)
+    window = np.exp(-0.5 * ((time[:, None] - fine) / 0.007) ** 2)
+    f0_st = 9 * time**2 - window @ ((fine > 0.2) & (fine < 0.27)) / window.sum(axis=1)
+    dips = nasal_dips(time, f0_st, np.ones(50), phones, blur=0.007)
+    assert dips.dip_st == pytest.approx([-1], abs=0.005)
 
 
 def test_speech_without_nasals_has_no_dips():
