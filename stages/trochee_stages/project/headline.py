@@ -77,7 +77,7 @@ def headline(metrics: dict[str, Any], schemes: "pd.DataFrame") -> dict[str, Any]
     fair = schemes[~schemes["fitted"].astype(bool)].dropna(subset="explained")
     own = fair[fair["source"] == "user"]
     rows = (own if len(own) else fair).to_dict("records")
-    best = max(rows, key=lambda row: row["explained"], default={})
+    best: dict[str, Any] = max(rows, key=lambda row: row["explained"], default={})
     figures |= {"scheme": best.get("scheme"), "scheme_score": best.get("explained")}
     return {
         name: round(value, DECIMALS) if isinstance(value, float) else value

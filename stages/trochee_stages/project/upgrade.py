@@ -106,8 +106,8 @@ def _add_settings(path: Path, params: Params) -> list[str]:
         if section not in params.values and section not in present:
             insertions.append((len(lines), ["", *_entry(source, wanted, section)]))
             added.append(section)
-        elif isinstance(defaults, dict) and _is_block(given := present.get(section)):
-            indent = " " * given.lc.col
+        elif isinstance(defaults, dict) and _is_block(present.get(section)):
+            indent = " " * present[section].lc.col
             for key in (key for key in defaults if key not in params.values.get(section, {})):
                 entry = [indent + line[2:] for line in _entry(source, defaults, key)]
                 insertions.append((_end(lines, present, section), entry))
