@@ -13,8 +13,9 @@ from scipy.special import stdtrit
 from trochee.alignment.feet import Feet
 from trochee.alignment.regression import Blocks
 
-# Curves dealt out to feet at random stay under this (benchmarks/alignment.py, `skill`).
-LEAST_SKILL = 0.05
+# Peaks are seen only in sonorants, and sorted into accents by their timing. That alone gives curves
+# dealt out at random a skill of up to 0.08 (benchmarks/alignment.py, `skill`).
+LEAST_SKILL = 0.1
 _RESOLUTION = 0.002  # seconds; errors under this are those of measurement, and earn no skill
 
 
