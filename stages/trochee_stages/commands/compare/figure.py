@@ -62,7 +62,8 @@ def draw(result: dict[str, Any]) -> Figure:
     clearest = sorted(others, key=lambda name: p_values.get(name, 1.0))[:MOST_SHOWN]
     shown = [name for name in others if name in clearest]
     figure = Figure(figsize=(11, 8), layout="constrained")
-    above, below = map(figure.add_subfigure, figure.add_gridspec(2, 1))
+    grid = figure.add_gridspec(2, 1)
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     mean, size = above.subplots(1, 2, width_ratios=(3, 1))
     _contours(mean, result["contours"], [reference, *shown])
     sizes = [*result["height"]["differences"], *result["excursion"]["differences"]]
