@@ -1,0 +1,36 @@
+"""The tutorials' commands run, and the links lead somewhere."""
+
+import re
+import shutil
+
+import pytest
+
+from support import REPO, shell
+
+PAGES = sorted([REPO / "README.md", *(REPO / "docs").rglob("*.md")])
+TUTORIALS = sorted((REPO / "docs" / "tutorials").glob("*.md"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", each).lower().replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(REPO)))
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_a_tutorials_commands_run_in_an_empty_folder(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    script = "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S))
+    done = shell("bash", "-euo", "pipefail", "-c", script, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert list(tmp_path.rglob("units.csv"))
+    assert "trochee_stages" not in text
