@@ -62,7 +62,7 @@ def test_a_taught_or_unaccented_class_is_an_accent_of_its_own(job, own):
     verdicts = pd.DataFrame({"class": labels, "class_discovered": labels})
     verdicts["class_source"] = "discovered"
     verdicts.loc[labels == first, list(own)] = list(own.values())
-    found = Labelling(verdicts, classes[["class"]], {}, {}, {}, [])
+    found = Labelling(verdicts, classes[["class"]], {}, {}, {}, [], np.empty(0))
     found = group_accents(job, stylise.load_units(job), found)
     assert list(found.model["accents"]) == others
     assert found.classes["accent"].nunique() == 2

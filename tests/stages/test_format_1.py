@@ -69,7 +69,7 @@ def test_its_output_folder_is_compared_and_run_again_with_nothing_lost(speech, t
     columns = {path: set(read_results(path)) for path in out.glob("*.csv")}
     keys = set(names(json.loads((out / "metrics.json").read_text())))
 
-    done = shell("trochee", "compare", out, "--by", "condition")
+    done = shell("trochee", "compare", out, "--by", "position")
     assert done.returncode == 0, done.stderr
     run(speech, out)
     assert {path for path in files if not path.exists()} == set()

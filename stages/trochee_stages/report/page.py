@@ -1,6 +1,5 @@
 """Put the charts, the clips and the tables together."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +31,7 @@ SPAN = ["part", "track", "start", "end"]
 
 
 def write_report(job: Job, engine: Engine) -> None:
-    results = replace(load_results(job), features=cluster.load_points(job))
+    results = load_results(job)
     decompositions, stretches = decomposition_chart(results)
     charts = {chart.name: chart for chart in (*_charts(results), decompositions) if chart.panels}
     weight = stylise.load_contours(job).weight

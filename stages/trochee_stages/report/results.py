@@ -80,7 +80,7 @@ def load_results(job: Job) -> Results:
         metrics=export.load_metrics(job),
         units=units,
         shapes=shapes,
-        features=stylise.load_features(job),
+        features=cluster.load_points(job),
         classes=classes,
         prototypes=prototypes,
         members={name: rows[name] for name in names if name in rows},

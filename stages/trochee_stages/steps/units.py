@@ -110,7 +110,7 @@ def load_empty_files(job: Job) -> dict[str, str]:
     return store.read_json(job.work("units") / "empty.json")
 
 
-def _rules(job: Job) -> dict[str, bool]:
+def cutting_rules(job: Job) -> dict[str, bool]:
     """How feet are cut. The classes of a format 1 model are of feet that cross accent phrases."""
     saved = (job.model or {}).get("units")
     return {"accent_phrases": saved is None or bool(saved.get("accent_phrases"))}
@@ -184,7 +184,7 @@ def _trust(speech: Speech, frames: Frames) -> NDArray:
 def _cut(job: Job, track: Track, frames: Frames, kind: UnitKind, tier: str) -> list[Unit]:
     if track.token is not None:
         return [Unit(*track.token)]
-    units = make_units(track.speech, kind, duration=track.duration, tier=tier, **_rules(job))
+    units = make_units(track.speech, kind, duration=track.duration, tier=tier, **cutting_rules(job))
     if kind == "file" and not (track.speech.syllables or track.speech.words):
         start, end = voiced_span(frames) or (0.0, track.duration)
         whole = units[0] if units else Unit(start, end)

@@ -138,7 +138,13 @@ def _unheard(job: Job, track: Track, level_st: float) -> Reading:
     speech, kind = track.speech, corpus.unit_kind(job)
     cut = []
     if speech.phrases or kind == "tier":
-        cut = make_units(speech, kind, duration=track.duration, tier=corpus.unit_tier(job))
+        cut = make_units(
+            speech,
+            kind,
+            duration=track.duration,
+            tier=corpus.unit_tier(job),
+            **units.cutting_rules(job),
+        )
     nothing = np.full(int(track.duration / FRAME_STEP) + 1, np.nan)
     events = tuple(Event(unit, "") for unit in cut)
     score = Score(speech, events, phrase_lines(speech.phrases), level_st)

@@ -55,7 +55,7 @@ def classify(job: Job, engine: Engine) -> None:
     metrics = _metrics(job, model, verdicts, units["speaker"], features)
     prototypes = {name: np.array(contour) for name, contour in model["prototypes"].items()}
     notes = _notes(job, model, metrics, len(phrases))
-    found = Labelling(verdicts, classes, prototypes, model, metrics, notes)
+    found = Labelling(verdicts, classes, prototypes, model, metrics, notes, features)
     found = group_accents(job, units, apply_edits(job, units, found))
 
     store.write_json(job.work("cluster") / "prototypes.json", found.prototypes)

@@ -66,7 +66,7 @@ def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Label
     }
     model = found.model if job.model else found.model | {"edited": store.plain(lesson)}
     metrics = _metrics(teacher, found, classes, verdicts)
-    return Labelling(verdicts, classes, prototypes, model, metrics, found.notes)
+    return Labelling(verdicts, classes, prototypes, model, metrics, found.notes, found.points)
 
 
 def _is_found(described: Described) -> bool:

@@ -17,3 +17,4 @@ class Labelling:
     model: dict[str, Any]
     metrics: dict[str, Any]
     notes: list[str]
+    points: NDArray  # each unit's place in the space where classes were discovered

@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from trochee.classes.inventory import Inventory
-from trochee.classes.status import OK
 from trochee.errors import TooLittleDataError
 from trochee.formats.edits import Edit, Edits
 from trochee.formats.text import fold
@@ -21,7 +17,6 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps.cluster.edited import TAUGHT, describe_edited
 from trochee_stages.steps.cluster.labelling import Labelling
-from trochee_stages.steps.cluster.measures import gather_measures
 from trochee_stages.steps.cluster.teacher import Taught, Teacher, edits_path, load_edits
 
 TO_LABEL = "to_label.csv"
@@ -32,9 +27,7 @@ def apply_edits(job: Job, units: pd.DataFrame, found: Labelling) -> Labelling:
     """Give the final classes, and write the list of units that are worth labelling next."""
     warnings: list[str] = []
     edits = load_edits(job, warnings.append)
-    teacher = Teacher(
-        job, units, found.verdicts["class"], partial(_points, job, units, found.model)
-    )
+    teacher = Teacher(job, units, found.verdicts["class"], lambda: found.points)
     classed = found.verdicts["class"] != ""
     sure = found.verdicts.get("class_confidence", found.verdicts["typicality"])
     verdicts = found.verdicts.assign(
@@ -66,16 +59,6 @@ def apply_edits(job: Job, units: pd.DataFrame, found: Labelling) -> Labelling:
         *notes,
     ]
     return replace(edited, metrics=edited.metrics | {"edits": figures}, notes=notes)
-
-
-def _points(job: Job, units: pd.DataFrame, model: dict[str, Any]) -> NDArray:
-    """What `load_points` will give once the step has ended."""
-    usable = (units["status"] == OK).to_numpy()
-    measures, _ = gather_measures(job, units, usable, model["scales"])
-    known = Inventory.from_dict(model["inventory"]).points(measures)
-    points = np.full((len(units), known.shape[1]), np.nan, dtype=np.float32)
-    points[usable] = known
-    return points
 
 
 def _write_queue(teacher: Teacher, taught: Taught | None) -> None:
