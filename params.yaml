@@ -21,27 +21,40 @@ seed: 0
 input:
   # An F0 table's column of tokens, or several with commas; empty detects it.
   token_column: ""
-  # An F0 table's column of times; empty detects it.
+  # An F0 table's column of times; empty detects it, none goes by the rows.
   time_column: ""
-  # An F0 table's column of F0; empty detects it.
+  # An F0 table's column of F0, or the first of several; empty detects it.
   f0_column: ""
-  # An F0 table's column of speakers; empty detects it.
+  # The column of speakers in an F0 table or metadata.csv; empty detects it, none uses no
+  # column.
   speaker_column: ""
+  # The unit of an F0 table's values: hz, semitones, cents, mel, erb, bark, ln, log10, or z for
+  # standard scores.
+  f0_unit: auto
+  # The Hz of 0 semitones or cents in an F0 table; 0 is unknown, unless the values show that it
+  # is 1 Hz.
+  f0_reference_hz: 0.0
+  # The unit of an F0 table's times: s, ms, or steps through each token.
+  time_unit: auto
   # Encoding of text that is not Unicode, such as cp1250; empty guesses.
   encoding: ""
   # The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.
   channel: 0
-  # The alphabet of the phone labels; sampa includes X-SAMPA.
+  # The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, and table uses
+  # input.phone_table alone.
   phone_set: auto
   # A CSV file with the columns phone and class, to add to the phone set.
   phone_table: ""
   # Words that head no foot: auto, none, a language (en, de, es, fr, it, nl, pt) or a text file
   # that lists them.
   function_words: auto
+  # Seconds by which to move all labels later (or, if negative, earlier) against the sound.
+  # Results keep the labels' own times.
+  label_shift: 0.0
   # Align English audio that has a transcript but no phone labels.
   align: true
 
-# Which tier holds what. Empty goes by the usual names, and none uses no such tier.
+# Which tier holds what: names with commas between, empty for the usual names, or none.
 tiers:
   # The tier of phones.
   phones: ""
@@ -55,6 +68,8 @@ tiers:
   feet: ""
   # The tier of phrases, if you have one.
   phrases: ""
+  # Tiers that are each one speaker's talk, or turns for all that take turns.
+  speakers: ""
 
 # The stretches of speech that get a class.
 units:
@@ -67,6 +82,9 @@ units:
   heads: auto
   # The shortest pause in an annotation that ends a phrase, in seconds.
   pause: 0.1
+  # Find classes only among some units, by columns of units.csv, such as position != medial and
+  # condition in (focus, given).
+  where: ""
 
 # Pitch tracking.
 pitch:
@@ -77,10 +95,12 @@ pitch:
   floor_hz: 50.0
   # The highest F0 of any speaker.
   ceiling_hz: 900.0
+  # A folder of pitch that you corrected in Praat; `trochee pitch` starts one.
+  corrected: ""
 
 # Phrase curves.
 phrase:
-  # refined (wavelets, then foot edges and accent templates), wavelet (the low-pass alone),
+  # refined (a stiff baseline, told from the accents by templates), wavelet (a low-pass alone),
   # reichel (straight baselines) or register (the speaker's level).
   method: refined
   # For Japanese: fit a declination line and a curve for each UA group, in place of the method.
@@ -109,11 +129,16 @@ stylise:
 cluster:
   # The number of classes, or auto to choose it.
   k: auto
-  # How auto chooses: tested is a robust Dunn index with a null reference and dip tests; dunn is
-  # the classic index, as in Reichel; gap; silhouette.
+  # How auto chooses: tested takes the most classes that differ in shape or have valleys between
+  # them; dunn is the classic index, as in Reichel; gap; silhouette.
   select: tested
   # The most classes that auto tries.
   max_k: 10
+  # What classes are found in: f0, to which add duration or intensity.
+  features: [f0]
+  # A foot is flat if its rise and half its fall come to fewer semitones than this; 0 gives no
+  # flat class.
+  flat_st: 1.8
   # New names for classes, such as {early-peak: H*, late-peak: H*}. Classes that are given one
   # name are merged.
   names: {}
@@ -124,6 +149,9 @@ edits:
   file: ""
   # A tier on which you have labelled some of the units.
   tier: ""
+  # Whether your labels decide the other units' classes. auto waits for two examples each of two
+  # classes, not counting corrections.
+  teach: auto
 
 # Merging neighbours whose classes go together.
 merge:
