@@ -66,7 +66,7 @@ def run(job: Job, engine: Engine) -> None:
     if heads["sound"]:
         notes.append(f"Foot heads were found from the sound in {heads['sound']} recordings.")
     metrics = {"kind": kind, "n": count, "heads_from": dict(sorted(heads.items()))}
-    write_summary(job, "units", metrics=metrics, model=_rules(job), notes=notes)
+    write_summary(job, "units", metrics=metrics, model=cutting_rules(job), notes=notes)
 
 
 def load_part(job: Job, part: int) -> Part:
