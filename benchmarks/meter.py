@@ -16,6 +16,7 @@ class Measured(NamedTuple):
     seconds: float
     peak_mb: float
     output: str
+    main_mb: float = 0.0  # the peak of the first process alone
 
     @property
     def stages(self) -> dict[str, float]:
@@ -27,12 +28,13 @@ class Measured(NamedTuple):
 def measure(*words: object) -> Measured:
     """Peak memory is the largest sum of resident sizes, so shared pages count once a process."""
     with tempfile.TemporaryFile("w+") as log:
-        began, peak = time.perf_counter(), 0
+        began, peak, main = time.perf_counter(), 0, 0
         process = psutil.Popen([str(word) for word in words], stdout=log, stderr=log)
         while True:
             with suppress(psutil.NoSuchProcess):
                 family = (process, *process.children(recursive=True))
-                peak = max(peak, sum(member.memory_info().rss for member in family))
+                sizes = [member.memory_info().rss for member in family]
+                peak, main = max(peak, sum(sizes)), max(main, sizes[0])
             with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
                 code = process.wait(0.1)
                 break
@@ -41,7 +43,7 @@ def measure(*words: object) -> Measured:
         output = log.read()
     if code:
         sys.exit(f"{words[0]} failed:\n{output[-3000:]}")
-    return Measured(seconds, peak / 1e6, output)
+    return Measured(seconds, peak / 1e6, output, main / 1e6)
 
 
 def measure_run(corpus: Path, out: Path, *flags: str) -> Measured:

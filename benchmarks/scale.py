@@ -17,14 +17,12 @@ from common import CORPORA, print_table, run
 from meter import Measured, measure, measure_run
 from sklearn.metrics import adjusted_rand_score
 
-from trochee.classes.stylise import orthonormal_basis, stylise, to_features
 from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import cluster, merge, phrase
-from trochee_stages.steps import stylise as stylise_stage
+from trochee_stages.steps import cluster, corpus, merge
 
 ARCTIC = CORPORA / "arctic-slt"
 RECORDINGS = sorted(ARCTIC.glob("*.flac"))
@@ -44,11 +42,11 @@ with engine:
 
 def row(title: str, feet: int, run: Measured) -> list[str]:
     print(title, run.stages, file=sys.stderr)
-    return [title, f"{feet:,}", f"{run.seconds:.1f}", f"{run.peak_mb:.0f}"]
+    return [title, f"{feet:,}", f"{run.seconds:.1f}", f"{run.peak_mb:.0f}", f"{run.main_mb:.0f}"]
 
 
-def whole_run(title: str, corpus: Path, out: Path) -> list[str]:
-    measured = measure_run(corpus, out)
+def whole_run(title: str, folder: Path, out: Path) -> list[str]:
+    measured = measure_run(folder, out)
     return row(title, store.read_json(out / "metrics.json")["units"]["n"], measured)
 
 
@@ -95,28 +93,33 @@ def long(scratch: Path) -> list[list[str]]:
 
 
 def multiply(job: Job, copies: int) -> None:
-    """Replace the stylised feet by many times as many, each with its own height and noise."""
-    units, contours = stylise_stage.load_units(job), stylise_stage.load_contours(job)
-    scale = store.read_arrays(job.work("stylise") / "features.npz")["scale"]
-    rng, features = np.random.default_rng(0), []
-    for copy in range(copies):
-        wobble = rng.normal(0, 0.1, (len(units), 6)) @ orthonormal_basis(5).T
-        accent_st = contours.accent_st * rng.lognormal(0, 0.05, (len(units), 1)) + wobble
-        fitted = stylise(np.nan_to_num(accent_st), contours.weight)
-        features.append(to_features(fitted.coefficients * scale[:, None]))
-        arrays = {name: getattr(contours, name) for name in stylise_stage.CONTOUR_FIELDS}
-        arrays["accent_st"] = accent_st.astype(np.float32)
-        store.write_arrays(job.work("stylise") / f"{copy:05d}.npz", arrays)
-    arrays = {"features": np.concatenate(features), "scale": np.tile(scale, copies)}
-    store.write_arrays(job.work("stylise") / "features.npz", arrays)
-    for stage, name, table in (
-        ("stylise", "units", units),
-        ("phrase", "phrases", phrase.load_phrases(job)),
-    ):
-        tables = (table.assign(file=table["file"] + f"-{copy}") for copy in range(copies))
+    """Repeat the partitions, giving each copy of a foot its own size and noise to cluster."""
+    count, rng = corpus.part_count(job), np.random.default_rng(0)
+    for stage in ("corpus", "pitch", "units", "phrase", "fill", "stylise"):
+        for path in list(job.work(stage).glob("[0-9]*")):
+            for copy in range(1, copies):
+                path.with_name(
+                    f"{int(path.name[:5]) + copy * count:05d}{path.name[5:]}"
+                ).hardlink_to(path)
+    path = job.work("stylise") / "features.npz"
+    arrays = {
+        name: np.concatenate([each] * copies) for name, each in store.read_arrays(path).items()
+    }
+    for name in ("features", "own"):
+        shape = arrays[name].shape
+        arrays[name] = arrays[name] * rng.lognormal(0, 0.05, (shape[0], 1)) + rng.normal(
+            0, 0.1, shape
+        )
+    store.write_arrays(path, arrays)
+    for stage, name in (("stylise", "units"), ("phrase", "phrases")):
+        table = store.read_table(job.work(stage) / f"{name}.parquet")
+        tables = (
+            table.assign(file=table["file"] + f"-{copy}", part=table["part"] + copy * count)
+            for copy in range(copies)
+        )
         store.write_table(job.work(stage) / f"{name}.parquet", pd.concat(tables))
     layout = job.work("corpus") / "layout.json"
-    store.write_json(layout, store.read_json(layout) | {"parts": list(range(copies))})
+    store.write_json(layout, store.read_json(layout) | {"parts": list(range(copies * count))})
 
 
 def million(scratch: Path) -> list[list[str]]:
@@ -138,4 +141,4 @@ if __name__ == "__main__":
     for name in sys.argv[1:] or cases:
         with tempfile.TemporaryDirectory() as folder:
             rows += cases[name](Path(folder))
-    print_table(["Run", "Feet", "Wall time (s)", "Peak memory (MB)"], rows)
+    print_table(["Run", "Feet", "Wall time (s)", "Peak memory (MB)", "Main process (MB)"], rows)

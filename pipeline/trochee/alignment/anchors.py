@@ -59,6 +59,10 @@ class Anchors:
     def take(self, feet: NDArray) -> "Anchors":
         return Anchors(self.names, self.time[:, feet], self.value_st[:, feet], self.trust[:, feet])
 
+    def only_peak(self) -> "Anchors":
+        at = [self.peak]
+        return Anchors((PEAK,), self.time[at], self.value_st[at], self.trust[at])
+
     def trusted(self) -> "Anchors":
         """Without the anchors that no foot has. The peak always stays."""
         kept = self.trust.any(axis=1) | (np.arange(len(self.names)) == self.peak)

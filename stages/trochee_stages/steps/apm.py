@@ -1,7 +1,7 @@
 """Step: turning points, alignment parameter matrices with their skill, and tests of peak rules."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment import rules
-from trochee.alignment.anchors import on_edge, take_contours
+from trochee.alignment.anchors import on_edge
 from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, SKILL, AccentFit, fit_accent, fit_apms
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.model import PARTS, PEAK, AccentModel
@@ -18,7 +18,6 @@ from trochee.alignment.regression import correlation, subsample
 from trochee.alignment.skill import alignment_shown, skill_of
 from trochee.errors import SettingsError
 from trochee.pitch.trust import CLEAR
-from trochee.records import Contours
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -35,11 +34,11 @@ Fits = dict[str, tuple[NDArray, AccentFit]]  # by name: the rows of the units, a
 
 @dataclass(frozen=True)
 class _Corpus:
-    """Every field but the job has a row for each unit."""
+    """Every field but the job and the engine has a row for each unit."""
 
     job: Job
     units: pd.DataFrame
-    contours: Contours
+    engine: Engine
     feet: Feet
     turn: NDArray  # the end of the measured rise, in seconds from the unit's start
     measurable: NDArray
@@ -53,30 +52,42 @@ class _Corpus:
             if name and self.measurable[rows].any()
         }
 
-    def fit(self, rows: NDArray) -> AccentFit:
-        settings = self.job.settings.apm
-        return fit_accent(
-            take_contours(self.contours, rows),
-            self.feet.take(rows),
-            min_tokens=settings.min_tokens,
-            intercept=settings.intercept,
-            turn=self.turn[rows],
-            timed=not self.flat[rows].all(),
+    def fit(self, groups: Iterable[NDArray]) -> list[AccentFit]:
+        """Fit each group of rows on a worker, which alone holds their contours."""
+        items = (
+            (rows, self.feet.take(rows), self.turn[rows], not self.flat[rows].all())
+            for rows in groups
         )
+        return self.engine.map(_fit, self.job, items, label="Fitting APMs")
+
+
+def _fit(job: Job, item: tuple[NDArray, Feet, NDArray, bool]) -> AccentFit:
+    rows, feet, turn, timed = item
+    settings = job.settings.apm
+    fit = fit_accent(
+        stylise.load_contours(job, rows),
+        feet,
+        min_tokens=settings.min_tokens,
+        intercept=settings.intercept,
+        turn=turn,
+        timed=timed,
+    )
+    return fit if settings.square_root else replace(fit, anchors=fit.anchors.only_peak())
 
 
 def run(job: Job, engine: Engine) -> None:
-    units, contours = cluster.load_units(job), stylise.load_contours(job)
+    units = cluster.load_units(job)
     turns = turning_points.measure_units(job, engine)
-    measurable = has_durations(units) & np.isfinite(contours.accent_st).all(axis=1)
-    measurable &= (units["class"] != "").to_numpy()
+    measurable = has_durations(units) & (units["class"] != "").to_numpy()
     turn = (turns["rise_end_s"] - units["start"]).to_numpy()
     flat = units["class"].isin(flat_classes(units)).to_numpy()
-    corpus = _Corpus(job, units, contours, Feet.from_table(units), turn, measurable, flat)
+    corpus = _Corpus(job, units, engine, Feet.from_table(units), turn, measurable, flat)
 
     classes, accents, sliced = _fit_classes_and_accents(corpus)
     fits = [(name, 1, rows, fit) for name, (rows, fit) in classes.items()]
-    fits += [(name, foot, rows, corpus.fit(rows)) for name, foot, rows in _compounds(corpus)]
+    compounds = list(_compounds(corpus))
+    fitted = corpus.fit(rows for _, _, rows in compounds)
+    fits += [(*each, fit) for each, fit in zip(compounds, fitted, strict=True)]
     models: dict[str, list[dict]] = {}
     for name, _, _, fit in fits:
         models.setdefault(name, []).append(fit.model.to_dict())
@@ -90,7 +101,7 @@ def run(job: Job, engine: Engine) -> None:
     tables = {
         "apm": _stack(by_class, ("class", "foot", *COLUMNS)),
         "apm_accents": _stack(by_accent, ("accent", "foot", *COLUMNS)),
-        **_rule_tables(corpus, engine, classes, accents),
+        **_rule_tables(corpus, classes, accents),
     }
     work, outbox = job.work("apm"), job.outbox("apm")
     for name, table in tables.items():
@@ -153,14 +164,17 @@ def _fit_classes_and_accents(corpus: _Corpus) -> tuple[Fits, Fits, NDArray]:
     members = corpus.groups(corpus.units["class"])
     listed = cluster.load_classes(corpus.job)
     listed = listed[listed["class"].isin(members)]
-    classes = {name: (members[name], corpus.fit(members[name])) for name in listed["class"]}
+    joined = {
+        str(accent): np.sort(np.concatenate([members[name] for name in names]))
+        for accent, names in listed.groupby("accent", sort=False)["class"]
+        if len(names) > 1
+    }
+    fitted = iter(corpus.fit([*(members[name] for name in listed["class"]), *joined.values()]))
+    classes = {name: (members[name], next(fitted)) for name in listed["class"]}
     accents, sliced = {}, np.zeros(len(corpus.units), dtype=bool)
-    for accent, names in listed.groupby("accent", sort=False)["class"]:
-        if len(names) == 1:
-            accents[str(accent)] = classes[names.item()]
-        else:
-            rows = np.sort(np.concatenate([members[name] for name in names]))
-            accents[str(accent)], sliced[rows] = (rows, corpus.fit(rows)), True
+    for accent, name in listed.drop_duplicates("accent")[["accent", "class"]].to_numpy():
+        accents[accent] = (joined[accent], next(fitted)) if accent in joined else classes[name]
+        sliced[joined.get(accent, [])] = True
     return classes, accents, sliced
 
 
@@ -199,9 +213,7 @@ def _peaks(corpus: _Corpus, classes: Fits) -> pd.DataFrame:
     return pd.DataFrame(found.T, columns=MEASURES)
 
 
-def _rule_tables(
-    corpus: _Corpus, engine: Engine, classes: Fits, accents: Fits
-) -> dict[str, pd.DataFrame]:
+def _rule_tables(corpus: _Corpus, classes: Fits, accents: Fits) -> dict[str, pd.DataFrame]:
     """Test the rules once for each distinct fit, on the peaks that are not the foot's edge."""
     items = {}
     for rows, fit in (*classes.values(), *accents.values()):
@@ -211,7 +223,7 @@ def _rule_tables(
             some = some[subsample(len(some), RULE_TOKENS, corpus.job.settings.seed)]
             onsets = corpus.units["onset_class"].iloc[rows[some]].to_numpy(dtype=str)
             items[id(fit)] = time[some], trust[some], corpus.feet.take(rows[some]), onsets
-    tested = engine.map(_test_rules, corpus.job, items.values(), label="Testing peak rules")
+    tested = corpus.engine.map(_test_rules, corpus.job, items.values(), label="Testing peak rules")
     scores = dict(zip(items, tested, strict=True))
 
     def table(key: str, fits: Fits) -> pd.DataFrame:
@@ -256,9 +268,8 @@ def _by_category(corpus: _Corpus, notes: list[str]) -> pd.DataFrame:
         groups = corpus.groups(units[name].astype(str).fillna(""))
         ranked = sorted(groups, key=lambda category: -len(groups[category]))[:MOST_CATEGORIES]
         kept = sorted(category for category in ranked if len(groups[category]) >= FEWEST_TOKENS)
-        for category in kept:
-            table = corpus.fit(groups[category]).table
-            tables.append(_labelled(table, {"column": name, "category": category}))
+        for category, fit in zip(kept, corpus.fit(groups[each] for each in kept), strict=True):
+            tables.append(_labelled(fit.table, {"column": name, "category": category}))
         if len(kept) < len(groups):
             notes.append(
                 f"apm_by.csv leaves out {len(groups) - len(kept)} of the {len(groups)} categories "

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.alignment.anchors import take_contours
 from trochee.alignment.consonants import (
     CURVE_COLUMNS,
     Consonants,
@@ -39,7 +38,7 @@ def run(job: Job, engine: Engine) -> None:
         _write(job, [], curves, scores, model, [note])
         return
     feet = sample_units(job, usable, most=MOST_FEET)
-    contours = take_contours(stylise.load_contours(job), feet.index.to_numpy())
+    contours = stylise.load_contours(job, feet.index.to_numpy())
     feet = feet.reset_index(drop=True)
 
     track, time = feet["track"].to_numpy(), feet[["start"]].to_numpy() + contours.time

@@ -8,6 +8,7 @@ import pytest
 from library.alignment.planted import hills, peaks_only, random_feet
 from trochee.alignment.apm import fit_apms
 from trochee.alignment.comparison import compare_alignment
+from trochee.alignment.differences import compare_measure
 from trochee.alignment.model import anchor_times
 
 APM = np.array([[0.8, 0.5, 0.1, 0.0]])
@@ -63,6 +64,7 @@ def test_vowel_length_changes_peak_delay_but_not_alignment():
     found = compare_alignment(
         hills(feet, time, width=0.04), feet, ["H*"] * 400, conditions, order=["short", "long"]
     )
-    assert found.peak_delay["difference_ms"].tolist() == pytest.approx([28, 28], abs=3)
-    assert found.peak_delay_p_value < 1e-6
+    delay = compare_measure("delay", time, feet, is_long * 1, ["short", "long"], allowance=0.001)
+    assert delay.pairs[0].value == pytest.approx(0.028, abs=0.003)
+    assert delay.pairs[0].p_value < 1e-6
     assert found.p_value > 0.05

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from trochee.alignment.anchors import take_contours
 from trochee.alignment.families import find_families, name_families
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.regression import subsample
@@ -70,7 +69,7 @@ def _join(job: Job, units: pd.DataFrame, found: Labelling) -> dict[str, str]:
     codes, names = pd.factorize(labels.iloc[rows], sort=True)
     if len(names) < 2:
         return {}
-    contours = take_contours(stylise.load_contours(job), rows)
+    contours = stylise.load_contours(job, rows)
     feet = Feet.from_table(units.iloc[rows])
     family = find_families(contours, feet, codes)
     accents = name_families(contours, feet, codes, family, list(names), set(found.classes["class"]))

@@ -60,7 +60,9 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[dict[str, Any], Discov
     order = np.array(sorted(range(len(names)), key=lambda each: (names[each] == FLAT, names[each])))
     inventory, names = found.inventory.renumbered(order), [names[each] for each in order]
     labels = np.argsort(order)[labels]
-    prototypes = centroids(stylise.load_shapes(job)[usable], labels) if has_level else None
+    prototypes = (
+        centroids(stylise.load_shapes(job, np.flatnonzero(usable)), labels) if has_level else None
+    )
     resampled, sources = _sources(units[usable])
     tree = _tree(job, inventory, measures, labels, names, heard)
     columns = units[stylise.feature_columns(job)].to_numpy()[usable]

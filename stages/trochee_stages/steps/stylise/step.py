@@ -14,7 +14,7 @@ from trochee.classes.stylise import (
     PAPER_ORDER,
     to_features,
 )
-from trochee.records import FRAME_STEP, Contours
+from trochee.records import CONTOUR_POINTS, FRAME_STEP, Contours
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -89,8 +89,9 @@ def load_units(job: Job) -> pd.DataFrame:
     return store.read_table(job.work("stylise") / "units.parquet")
 
 
-def load_contours(job: Job) -> Contours:
-    return Contours(*(_gather(job, name) for name in CONTOUR_FIELDS))
+def load_contours(job: Job, rows: NDArray | None = None) -> Contours:
+    """The contours of all the units, or only of these rows of their table."""
+    return Contours(*_gather_rows(job, CONTOUR_FIELDS, rows))
 
 
 def load_features(job: Job) -> NDArray:
@@ -113,16 +114,29 @@ def load_layout(job: Job) -> Layout:
     return Layout(**{name: saved[name] for name in Layout._fields if name in saved})
 
 
-def load_shapes(job: Job) -> NDArray:
+def load_shapes(job: Job, rows: NDArray | None = None) -> NDArray:
     """The (units, CONTOUR_POINTS) contours, each scaled by its speaker's factor."""
-    shapes = _gather(job, "accent_st")
-    shapes *= store.read_arrays(job.work("stylise") / "features.npz", ["scale"])["scale"][:, None]
+    (shapes,), (scale,) = _gather_rows(job, ["accent_st"], rows), load_arrays(job, "scale")
+    shapes *= scale[slice(None) if rows is None else rows, None]
     return shapes
 
 
 def _gather(job: Job, name: str) -> NDArray:
     paths = (part_path(job, part, "npz") for part in range(corpus.part_count(job)))
     return np.concatenate([store.read_arrays(path, [name])[name] for path in paths])
+
+
+def _gather_rows(job: Job, names: list[str], rows: NDArray | None) -> list[NDArray]:
+    """Read only the partitions that hold the rows, and keep nothing else of them."""
+    parts = store.read_table(job.work("stylise") / "units.parquet", ["part"])["part"].to_numpy()
+    rows = np.arange(len(parts)) if rows is None else rows
+    found = [np.empty((len(rows), CONTOUR_POINTS), dtype=np.float32) for _ in names]
+    for part, places in pd.Series(rows).groupby(parts[rows]).indices.items():
+        stored = store.read_arrays(part_path(job, part, "npz"), names)
+        within = rows[places] - np.searchsorted(parts, part)
+        for name, values in zip(names, found, strict=True):
+            values[places] = stored[name][within]
+    return found
 
 
 def _learn_layout(job: Job) -> Layout:

@@ -38,13 +38,13 @@ def gather(job: Job, engine: Engine, units: pd.DataFrame) -> tuple[Sample, Sampl
     The built-in schemes are among the first only if every unit has syllables.
     """
     rows = units.index.to_numpy()
-    shapes = stylise.load_shapes(job)[rows][:, EVERY_OTHER].astype(float)
+    shapes = stylise.load_shapes(job, rows)[:, EVERY_OTHER].astype(float)
     groups = independent_groups(units["file"].to_numpy(), units["start"].to_numpy())
     spoken = (units["syllables"] > 0).to_numpy()
     if not spoken.any():
         return Sample(shapes, groups, {}), None
 
-    time = stylise.load_contours(job).time[rows][:, EVERY_OTHER] + units[["start"]].to_numpy()
+    time = stylise.load_contours(job, rows).time[:, EVERY_OTHER] + units[["start"]].to_numpy()
     part, track = units["part"].to_numpy(), units["track"].to_numpy()
     owns = {int(number): spoken & (part == number) for number in np.unique(part[spoken])}
     items = [(number, track[own], time[own]) for number, own in owns.items()]
