@@ -71,7 +71,7 @@ def _with_usual_start(curves: NDArray, weight: NDArray, usual: NDArray) -> NDArr
 
 def _alike(first: NDArray, second: NDArray) -> bool:
     same = find_outline(first).shape == find_outline(second).shape
-    return same or np.corrcoef(first, second)[0, 1] >= ALIKE
+    return np.corrcoef(first, second)[0, 1] >= (0 if same else ALIKE)
 
 
 def find_families(
@@ -142,7 +142,12 @@ def name_families(
         words = {names[member].split("-")[-1] for member in members[code]}
         if len(words) == 1 and words <= {"peak", "valley", "rise", "fall"}:
             return words.pop()
-        return outline_of(take_contours(contours, family == code), feet.span[family == code]).shape
+        own = family == code
+        shape = outline_of(take_contours(contours, own), feet.span[own]).shape
+        # A curve that mostly lies under the phrase curve has its minimum for an extremum.
+        if shape == "valley" and "valley" not in words:
+            return names[np.bincount(classes[own]).argmax()].split("-")[-1]
+        return shape
 
     shapes = {code: shape_of(code) for code, own in members.items() if len(own) > 1}
     found: dict[int, str] = {}

@@ -12,6 +12,7 @@ from trochee_stages.report.charts.svg import draw_sketch
 from trochee_stages.report.clips import Clip
 from trochee_stages.report.results import PERCENT, Results
 from trochee_stages.report.tokens import Token
+from trochee_stages.steps.selection import NOT_SELECTED
 
 MOST_SPEAKERS = 16
 SKETCH = (140, 76)
@@ -34,6 +35,7 @@ def class_cards(
     classed = results.units[results.units["class"] != ""]
     shares = _speaker_shares(classed)
     described = results.classes.set_index("class")
+    selected = (results.units["status"] != NOT_SELECTED).sum()
     cards = []
     for (name, members), panel in zip(results.members.items(), chart.panels, strict=True):
         colour, prototype = results.colours[name], results.prototypes[name]
@@ -43,7 +45,7 @@ def class_cards(
                 "name": name,
                 "colour": colour,
                 "n": len(members),
-                "share": len(members) / len(results.units),
+                "share": len(members) / selected,
                 "description": described.loc[name, "description"],
                 "stability": described.loc[name, "stability"],
                 "several": described.loc[name, "looks_like_several"] == 1,

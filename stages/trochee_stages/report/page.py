@@ -61,14 +61,16 @@ def write_report(job: Job, engine: Engine) -> None:
 
 def _charts(results: Results) -> list[Chart]:
     """The charts that this corpus has data for."""
-    job, metrics = results.job, results.metrics
+    job, metrics, found = results.job, results.metrics, results.metrics["cluster"]
     scores = tagging.load_table(job, "tagging"), tagging.load_table(job, "tagging_syllables")
     charts = [
         classes.class_chart(results),
         classes.map_chart(results),
         classes.evidence_chart(
             cluster.load_evidence(job),
-            metrics["cluster"].get("discovered_k", metrics["k"]),
+            0
+            if found["view"] == "own"
+            else found.get("discovered_k", metrics["k"]),  # none of these cuts
             metrics["cluster"]["select"],
         ),
         classes.compound_chart(results, merge.load_patterns(job), merge.load_compounds(job)),

@@ -28,6 +28,8 @@ def choose_tokens(results: Results, weight: NDArray) -> dict[str, dict[str, list
     count = 4 if len(names) <= 12 else 2
     centres = np.array([results.features[rows].mean(axis=0) for rows in results.members.values()])
     typicality = results.units["typicality"].to_numpy()
+    final = (results.units["position"] != "medial").to_numpy()
+    place = results.classes.set_index("class")["position"].reindex(names).to_numpy(dtype=object)
     chosen = {}
     for own, (name, members) in enumerate(results.members.items()):
         rows = results.sample(members, CANDIDATES)
@@ -41,6 +43,10 @@ def choose_tokens(results: Results, weight: NDArray) -> dict[str, dict[str, list
             distance = np.linalg.norm(results.features[rows, None] - centres, axis=2)
             margin = distance - distance[:, [own]]
             margin[:, own] = np.inf
+            # A unit cannot nearly join a class that its position never has.
+            margin[np.where(final[rows, None], place == "non-final", place == "final")] = np.inf
+            reached = np.isfinite(margin).any(axis=1)
+            rows, margin = rows[reached], margin[reached]
             rival = dict(zip(rows.tolist(), margin.argmin(axis=1).tolist(), strict=True))
             closest = _varied(results, rows[np.argsort(margin.min(axis=1), kind="stable")], count)
             chosen[name]["borderline"] = [Token(row, names[rival[row]]) for row in closest]

@@ -12,6 +12,7 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import cluster, corpus, stylise
 from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.steps.selection import NOT_SELECTED
 
 ROUNDING = {"expected": 2, "llr": 2, "attraction": 3}
 
@@ -32,11 +33,12 @@ def run(job: Job, engine: Engine) -> None:
     store.write_table(job.work("merge") / "compounds.parquet", compounds)
     store.write_table(job.work("merge") / "patterns.parquet", patterns)
     store.write_csv(job.outbox("merge") / "patterns.csv", patterns.round(ROUNDING))
+    selected = (units["status"] != NOT_SELECTED).sum()
     metrics = {
         "rounds": len(rounds),
         "patterns": len(patterns),
         "compounds": len(compounds),
-        "merged_share": float(compounds["units"].sum() / len(units)),
+        "merged_share": float(compounds["units"].sum() / max(selected, 1)),
     }
     model = {"rounds": [done.to_dict() for done in rounds]}
     write_summary(job, "merge", metrics=metrics, model=model, notes=notes)

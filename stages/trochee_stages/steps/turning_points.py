@@ -14,6 +14,7 @@ from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, pitch, units
+from trochee_stages.steps.phrase.parts import lay_out
 
 
 def measure_units(job: Job, engine: Engine | None = None) -> pd.DataFrame:
@@ -30,19 +31,31 @@ def measure_units(job: Job, engine: Engine | None = None) -> pd.DataFrame:
 
 
 def _measure_part(job: Job, part: int) -> NDArray:
-    table, tracks = units.load_part_units(job, part), units.load_tracks(job, part)
+    table, tracks = units.load_part_units(job, part), _tracks(job, part)
     start, vowel, end = table[["start", "nucleus_start", "end"]].to_numpy(dtype=float).T
     if corpus.unit_kind(job) not in ("foot", "syllable"):
         vowel = start
-    tracked, found = pitch.load_frames(job, part), np.empty((len(start), len(COLUMNS)))
+    found = np.empty((len(start), len(COLUMNS)))
     usual = read_summary(job, "fill").model.get("disturbances_st", {})
     effects_st = np.array([usual.get(name, 0.0) for name in DISTURBANCES])
     for track, rows in table.groupby("track").indices.items():
-        speech = tracks[track].speech
-        frames = _weighed(tracked[track], speech)
-        segmental_st = effects_st[disturbances(frames.time, speech.phones)]
+        frames, disturbance = tracks[track]
+        segmental_st = effects_st[disturbance]
         found[rows] = measure_turns(frames, start[rows], vowel[rows], end[rows], segmental_st)
     return found
+
+
+def _tracks(job: Job, part: int) -> list[tuple[Frames, NDArray]]:
+    """Each track's frames, with their places in `DISTURBANCES`."""
+    if "accent_phrases" in read_summary(job, "units").model:  # which release 0.1 did not save
+        timeline = lay_out(job, part).timeline
+        frames = units.load_frames(job, part)
+        return list(zip(frames, timeline.split(timeline.disturbance), strict=True))
+    pairs = zip(pitch.load_frames(job, part), units.load_tracks(job, part), strict=True)
+    return [
+        (_weighed(frames, track.speech), disturbances(frames.time, track.speech.phones))
+        for frames, track in pairs
+    ]
 
 
 def _weighed(frames: Frames, speech: Speech) -> Frames:
