@@ -13,8 +13,9 @@ _TOLERANCE = 1e-3  # of the centres' squared movement, as a share of the varianc
 def kmeans(points: NDArray, k: int, rng: np.random.Generator, *, runs: int = 1) -> NDArray:
     """Give the labels, from 0 with none missing, of the tightest of several runs.
 
-    Lloyd's algorithm from greedy k-means++ seeds, as scikit-learn's `KMeans` runs it. Importing
-    that takes longer than all the clustering of an hour of speech, so it is only the tests' oracle.
+    Lloyd's algorithm from greedy k-means++ seeds, as scikit-learn's `KMeans` runs it. With that
+    and its `GaussianMixture`, an hour of speech takes 3.3 s to cluster in place of 0.6 s, which is
+    over a tenth of a run. So they are only the tests' oracles.
     """
     if k == 1:
         return np.zeros(len(points), dtype=int)

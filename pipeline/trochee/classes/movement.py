@@ -21,6 +21,8 @@ CARRY_SHARE = 0.8
 FLAT_ST = 1.8
 # A plateau further than this from the phrase curve is a high or low accent.
 FLAT_LEVEL_ST = 2.5
+# The usual RMS movement of an accent is from 1.7 to 2.5 semitones in three corpora of many voices.
+NARROW_ST = 1.5
 
 # The pitch that a unit inherits is read this long before it, clear of its own first consonant.
 BEFORE: Seconds = 0.02
@@ -103,6 +105,15 @@ class Carry(NamedTuple):
 
     def remove(self, cause: NDArray, coefficients: NDArray) -> NDArray:
         return coefficients - np.outer(np.nan_to_num(cause - self.usual), self.slopes)
+
+
+def stretch_of_narrow(coefficients: NDArray) -> float:
+    """The factor that brings a narrow voice's accents, (feet, d), up to a usual size.
+
+    Small contours are told apart less readily, which suits noise, but not all of a voice's accents.
+    """
+    sizes = np.linalg.norm(coefficients[:, 1:], axis=1)
+    return float(np.clip(NARROW_ST / max(np.median(sizes), 1e-9), 1, 3)) if len(sizes) else 1.0
 
 
 def flatness(coefficients: NDArray, carried_st: NDArray, carry: Carry) -> NDArray:

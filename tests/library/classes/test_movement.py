@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from trochee.classes.collocation import find_collocations
-from trochee.classes.movement import Carry, bridge_measured, flatness, own_times, runs_on
+from trochee.classes.movement import (
+    Carry,
+    bridge_measured,
+    flatness,
+    own_times,
+    runs_on,
+    stretch_of_narrow,
+)
 from trochee.classes.stylise import project
 
 SHARE = np.linspace(0, 1, 41)
@@ -66,6 +73,11 @@ def test_the_tail_of_the_last_accent_is_flat_and_a_fall_from_nowhere_is_not():
     carry = Carry(0.0, tail[0].tolist())
     values = flatness(5 * np.repeat(tail, 2, axis=0), np.array([5.0, 0.0]), carry)
     assert values[0] < 1 < values[1]
+
+
+def test_only_a_narrow_voice_is_stretched():
+    accents = np.array([[9, 0.3, 0.4], [0, 0.6, 0.8], [0, 3, 4]])
+    assert [stretch_of_narrow(each) for each in (accents, 2 * accents, accents[:0])] == [1.5, 1, 1]
 
 
 def test_classes_that_only_share_the_pitch_at_their_join_do_not_attract():

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.classes.measures import Measures
-from trochee.classes.movement import FLAT_ST
+from trochee.classes.movement import FLAT_ST, stretch_of_narrow
 from trochee.classes.variants import describe_landmarks, describe_segments
 from trochee.errors import SettingsError
 from trochee.records import FRAME_STEP
@@ -31,7 +31,11 @@ def gather_measures(
     if saved is None and not read_summary(job, "corpus").metrics["in_hz"]:
         usual = float(np.median(np.linalg.norm(contour[:, 1:], axis=1)))
         scales["f0"] = {"factor": _USUAL_MOVEMENT_ST / (usual or _USUAL_MOVEMENT_ST)}
-    factor = scales.get("f0", {}).get("factor", 1.0)
+    flat_st = job.settings.cluster.flat_st
+    flatness = flatness * (FLAT_ST / flat_st) if flat_st else np.full(len(own), np.inf)
+    if saved is None and layout.has_accents:
+        scales["own"] = {"factor": stretch_of_narrow(own[flatness >= 1])}
+    factor, stretch = (scales.get(name, {}).get("factor", 1.0) for name in ("f0", "own"))
     raw = {
         "duration": np.log(np.maximum(units["end"] - units["start"], FRAME_STEP).to_numpy())[
             usable
@@ -50,13 +54,12 @@ def gather_measures(
         spread = scales.setdefault(name, {"spread": float(centred.std()) or 1.0})["spread"]
         extras = np.column_stack([extras, centred / spread])
     describe = {"foot": describe_segments, "nucleus": describe_landmarks}.get(layout.warp)
-    flat_st = job.settings.cluster.flat_st
     level_st = units["level_st"].to_numpy()[usable] if "level_st" in units else np.zeros(len(own))
     measures = Measures(
         contour=factor * contour,
-        own=factor * own,
+        own=factor * stretch * own,
         level_st=factor * level_st,
-        flatness=flatness * (FLAT_ST / flat_st) if flat_st else np.full(len(own), np.inf),
+        flatness=flatness,
         final=(units["position"] != "medial").to_numpy()[usable] & layout.has_accents,
         make_up=describe(units)[usable] if describe and saved is None else extras[:, :0],
         extras=extras,
