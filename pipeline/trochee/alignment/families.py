@@ -146,7 +146,7 @@ def name_families(
         shape = outline_of(take_contours(contours, own), feet.span[own]).shape
         # A curve that mostly lies under the phrase curve has its minimum for an extremum.
         if shape == "valley" and "valley" not in words:
-            return names[np.bincount(classes[own]).argmax()].split("-")[-1]
+            return names[int(np.bincount(classes[own]).argmax())].split("-")[-1]
         return shape
 
     shapes = {code: shape_of(code) for code, own in members.items() if len(own) > 1}
