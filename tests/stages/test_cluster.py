@@ -116,3 +116,12 @@ def test_planted_accents_and_global_classes_are_found_in_feet(tmp_path):
     slopes = slopes.sort_values("min").to_numpy()
     assert len(slopes) > 1
     assert (slopes[1:, 0] > slopes[:-1, 1]).all()
+
+
+def test_a_sharp_peak_is_worded_as_measured_and_not_as_its_polynomial(tmp_path):
+    tones = {"peak": [0, 0, 0, 3, 6, 3, 0, 0, 0, 0, 0], "rise": [-3, 3]}
+    table = write_tones(tmp_path / "tones.csv", {"anna": (13, 1.0)}, tones, count=30)
+    classes = cluster.load_classes(run(table, tmp_path / "out", until="cluster"))
+    moves = classes.set_index("class")["description"]["peak"].split(";")[0].split(", then ")
+    assert [move.split()[0] for move in moves] == ["rises", "falls"]
+    assert [float(move.split()[1]) for move in moves] == pytest.approx([6, 6], abs=0.7)

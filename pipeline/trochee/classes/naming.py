@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.classes.inventory import NO_CLASS, Inventory
+from trochee.classes.movement import FLAT_ST
 
 FLAT = "flat"
 
@@ -157,9 +158,12 @@ def name_slopes(slopes_st: NDArray) -> list[str]:
 
 
 def _turns(prototypes: NDArray) -> list[list[int]]:
-    """A movement counts if it is audible, and not dwarfed by another in this class or the set."""
+    """A movement counts if it is audible, and not dwarfed by another in this class or the set.
+
+    One that lends prominence is never dwarfed by other classes, however wild a few contours are.
+    """
     span = np.ptp(prototypes)
-    audible = max(min(_AUDIBLE_ST, 0.3 * span), 0.17 * span, _FLAT_ST)
+    audible = max(min(_AUDIBLE_ST, 0.3 * span), min(0.17 * span, FLAT_ST), _FLAT_ST)
     return [turning_points(each, max(audible, _MINOR_SHARE * np.ptp(each))) for each in prototypes]
 
 

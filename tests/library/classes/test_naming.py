@@ -70,3 +70,7 @@ def test_the_main_class_of_a_shape_keeps_the_plain_name():
     rises = np.array([4 * share, 4 * share + 3])
     assert name_classes(rises, np.array([300, 20])) == ["rise", "high-rise"]
     assert name_classes(rises, np.array([200, 120])) == ["low-rise", "high-rise"]
+
+
+def test_a_wild_class_does_not_make_a_clear_rise_level():
+    assert name_classes(contours([0, 4], [14, -14])) == ["rise", "fall"]

@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.naming import describe_classes
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS
-from trochee.classes.stylise import orthonormal_basis
 from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
 from trochee_stages.runner import store
-from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import stylise
+from trochee_stages.steps.cluster.heard import load_heard
 from trochee_stages.steps.cluster.labelling import Labelling
 from trochee_stages.steps.cluster.teacher import Taught, Teacher
 from trochee_stages.steps.selection import NOT_SELECTED
@@ -121,16 +119,13 @@ def _describe(
     old = {row["class"]: row for row in found.classes.to_dict("records")}
     rank = {name: list(old).index(was) for name, was in same.items()}
     order = sorted(members, key=lambda name: (rank.get(name, len(old)), -len(members[name]), name))
-    has_level = job.settings.stylise.method != "reichel"
     means = np.array([shapes[members[name]].mean(axis=0, dtype=float) for name in order])
-    if has_level:  # words say what the pitch does, phrase curve and all
-        heard = stylise.load_arrays(job, "heard")[0]
-        basis = orthonormal_basis(job.settings.stylise.max_order)
-        worded = np.array([heard[members[name]].mean(axis=0) for name in order]) @ basis.T
+    heard = load_heard(job, shapes)
+    if heard.shapes is None:
+        means -= means.mean(axis=1, keepdims=True)
+        descriptions = heard.describe(means)
     else:
-        means = worded = means - means.mean(axis=1, keepdims=True)
-    unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
-    descriptions = describe_classes(worded, unit=unit, has_level=has_level)
+        descriptions = heard.describe(heard.means(members[name] for name in order))
     agreement = taught.lesson.agreement.by_class() if taught.lesson.agreement else {}
     columns, described = stylise.feature_columns(job), {}
     for name, prototype, description in zip(order, means, descriptions, strict=True):

@@ -1,7 +1,7 @@
 """Learn the classes from a corpus, as the plain values that `model.json` holds."""
 
 from collections import Counter
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,24 +11,17 @@ from trochee.classes.discovery import LEAST_UNITS, Discovery, discover, discover
 from trochee.classes.inventory import Inventory
 from trochee.classes.kmeans import centroids
 from trochee.classes.measures import Measures, View
-from trochee.classes.naming import (
-    FLAT,
-    describe_classes,
-    name_inventory,
-    name_slopes,
-    without_lead_in,
-)
+from trochee.classes.naming import FLAT, name_inventory, name_slopes, without_lead_in
 from trochee.classes.selection import find_classes
 from trochee.classes.space import Space
 from trochee.classes.stability import class_stability
 from trochee.classes.status import OK
-from trochee.classes.stylise import orthonormal_basis, paper_basis
 from trochee.classes.tree import class_tree
 from trochee.errors import TooLittleDataError
 from trochee.sampling import sample_rows
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import stylise
+from trochee_stages.steps.cluster.heard import Heard, load_heard
 from trochee_stages.steps.cluster.measures import gather_measures
 
 LEAST_PHRASES = 20
@@ -50,34 +43,27 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[dict[str, Any], Discov
         found = discover_plainly(
             measures, k=k, select=settings.select, max_k=settings.max_k, seed=seed
         )
-    heard = _heard(job, usable)
+    shapes = stylise.load_shapes(job, np.flatnonzero(usable))
+    heard = load_heard(job, shapes, usable)
     labels = found.inventory.label(measures).number
-    named = heard.means(labels)
+    named = means = heard.means(labels == label for label in range(labels.max() + 1))
     if found.inventory.view == "own" and not stylise.load_layout(job).tunes:
-        from_vowel = heard._replace(coefficients=stylise.load_arrays(job, "from_vowel")[0][usable])
-        named = without_lead_in(named, from_vowel.means(labels))
+        from_vowel = centroids(stylise.load_arrays(job, "from_vowel")[0][usable], labels)
+        named = without_lead_in(means, from_vowel @ heard.basis.T)
     names = name_inventory(found.inventory, named, labels, measures.flatness, has_level=has_level)
     order = np.array(sorted(range(len(names)), key=lambda each: (names[each] == FLAT, names[each])))
     inventory, names = found.inventory.renumbered(order), [names[each] for each in order]
-    labels = np.argsort(order)[labels]
-    prototypes = (
-        centroids(stylise.load_shapes(job, np.flatnonzero(usable)), labels) if has_level else None
-    )
+    labels, means = np.argsort(order)[labels], means[order]
+    prototypes = centroids(shapes, labels) if has_level else means
     resampled, sources = _sources(units[usable])
     tree = _tree(job, inventory, measures, labels, names, heard)
     columns = units[stylise.feature_columns(job)].to_numpy()[usable]
     model = {
         "classes": names,
-        "descriptions": heard.describe(heard.means(labels)),
+        "descriptions": heard.describe(means),
         "positions": inventory.positions(),
         "centroids": centroids(columns, labels),
-        "prototypes": dict(
-            zip(
-                names,
-                (heard.means(labels) if prototypes is None else prototypes).round(4),
-                strict=True,
-            )
-        ),
+        "prototypes": dict(zip(names, prototypes.round(4), strict=True)),
         "stability": class_stability(measures, inventory, sources, seed=seed).round(3),
         "resampled": resampled,
         "separation": found.separation,
@@ -89,36 +75,13 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[dict[str, Any], Discov
     return model, found
 
 
-class _Heard(NamedTuple):
-    """The pitch as it was measured, phrase curve and all, from which classes are put in words."""
-
-    coefficients: NDArray
-    basis: NDArray
-    unit: str
-    has_level: bool
-
-    def means(self, labels: NDArray) -> NDArray:
-        return centroids(self.coefficients, labels) @ self.basis.T
-
-    def describe(self, contours: NDArray) -> list[str]:
-        return describe_classes(contours, unit=self.unit, has_level=self.has_level)
-
-
-def _heard(job: Job, usable: NDArray) -> _Heard:
-    unit = "st" if read_summary(job, "corpus").metrics["in_hz"] else "units"
-    if job.settings.stylise.method == "reichel":
-        return _Heard(stylise.load_features(job)[usable], paper_basis()[:, 1:], unit, False)
-    basis = orthonormal_basis(job.settings.stylise.max_order)
-    return _Heard(stylise.load_arrays(job, "heard")[0][usable], basis, unit, True)
-
-
 def _tree(
     job: Job,
     inventory: Inventory,
     measures: Measures,
     labels: NDArray,
     names: list[str],
-    heard: _Heard,
+    heard: Heard,
 ) -> list[dict[str, Any]]:
     """A record for each node, of which the first are the classes."""
     drawn = sample_rows(len(labels), _TREE_UNITS, np.random.default_rng(job.settings.seed))
@@ -127,8 +90,7 @@ def _tree(
     space = Space(inventory.points(own)) if plain else own.space(cast(View, inventory.view))
     whole = names.index(FLAT) if FLAT in names else -1
     nodes = class_tree(space, labels[rows], whole=whole)
-    means = np.array([heard.coefficients[rows[node.rows]].mean(axis=0) for node in nodes])
-    contours = means @ heard.basis.T
+    contours = heard.means(rows[node.rows] for node in nodes)
     titles, counts = list(names), Counter[int]()
     for node in nodes[len(names) :]:
         parent = node.parent if node.kind == "part" else -1
