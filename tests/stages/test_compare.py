@@ -135,6 +135,8 @@ def test_file_names_are_safe_and_distinct():
         ("condition", {"classes": ["none"]}, '--class: .*"none"'),
         ("condition", {"conditions": ["lat", "base"]}, "Try late"),
         ("condition", {"where": ["position"]}, "position=medial"),
+        ("condition", {"where": ["position != medial"]}, "each value to keep"),
+        ("condition", {"where": ["position = medal"]}, '--where position: .*"medal"'),
         ("condition", {"where": ["postion=medial"]}, "Try position"),
         ("condition", {"where": ["position=medal"]}, "--where position: .* Try medial"),
     ],

@@ -17,6 +17,7 @@ OWN_CLASSES = {
     "taught": "These classes were taught, not discovered: they are no evidence of categories.",
     "edited": "These classes were edited by hand: they are no evidence of categories.",
 }
+ONE_CLASS = "No distinct kinds of contour were found. To cut them anyway, set cluster.k."
 FILES_SHOWN = 5
 
 
@@ -26,14 +27,13 @@ def closing_text(job: Job, out: Path) -> str:
     unselected = metrics["stylise"]["left_out"].get(NOT_SELECTED, 0)
     total = metrics["units"]["n"] - unselected
     rows = [
-        (str(name), f"{n:,}", f"{n / total:.0%}", str(description))
+        (str(name), f"{n:,}", _share(n, total), str(description))
         for name, n, description in classes[["class", "n", "description"]].itertuples(index=False)
     ]
     if left_out := total - int(classes["n"].sum()):
-        rows.append(
-            ("(none)", f"{left_out:,}", f"{left_out / total:.0%}", "see status in units.csv")
-        )
-    lines = ["", *_table([("class", "units", "share", "shape"), *rows]), ""]
+        rows.append(("(none)", f"{left_out:,}", _share(left_out, total), "see status in units.csv"))
+    shape = "shape in the model" if job.model else "shape"
+    lines = ["", *_table([("class", "units", "share", shape), *rows]), ""]
     if unselected:
         lines.append(f"units.where leaves out another {unselected:,}.")
     if metrics["corpus"].get("synthetic"):
@@ -43,6 +43,8 @@ def closing_text(job: Job, out: Path) -> str:
         lines.append(VERDICTS[metrics["separation"]])
         if len(unstable := classes["class"][classes["stability"] < UNSTABLE]):
             lines.append(f"Do not rely on {', '.join(unstable)}: unstable under resampling.")
+    if job.model is None and metrics["k"] == 1 and metrics["cluster"]["select"] != "given":
+        lines += [ONE_CLASS] * (metrics["separation"] not in OWN_CLASSES)
     if job.model is None and metrics["apm"].get("accents"):
         for accent, names in classes.groupby("accent", sort=False)["class"]:
             if len(names) > 1:
@@ -68,11 +70,17 @@ def _edits(metrics: dict[str, Any]) -> list[str]:
             f"(95% interval {checked['agreement_low']:.0%} to {checked['agreement_high']:.0%}; "
             f"guessing the commonest class, {checked['baseline']:.0%})."
         )
+        if checked["agreement_low"] <= checked["baseline"]:
+            lines.append("That is not clearly better than guessing, so label more.")
     elif edits["given"]:
         lines.append(f"Units labelled by you: {edits['given']:,}.")
     if edits["unmatched"]:
         lines.append(f"Edits that found no unit, and were not used: {edits['unmatched']:,}.")
     return lines
+
+
+def _share(n: int, total: int) -> str:
+    return "<1%" if 0 < n / total <= 0.005 else f"{n / total:.0%}"
 
 
 def _table(rows: list[tuple[str, str, str, str]]) -> list[str]:

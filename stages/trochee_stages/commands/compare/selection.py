@@ -67,13 +67,14 @@ def _filters(units: pd.DataFrame, where: Sequence[str]) -> dict[str, list[str]]:
     filters: dict[str, list[str]] = {}
     for text in where:
         splits = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
-        if not splits:
+        splits += [(name.strip(), value.strip()) for name, value in splits]
+        known = [split for split in splits if {split[0], f"tier_{split[0]}"} & set(units)]
+        if not known and (not splits or splits[0][0].endswith(("!", "<", ">"))):
             raise SettingsError(
                 f"--where {text}: give a column of units.csv and its value, as in "
-                "--where position=medial."
+                "--where position=medial. Repeat --where for each value to keep."
             )
-        known = (split for split in splits if {split[0], f"tier_{split[0]}"} & set(units))
-        name, value = next(known, splits[0])
+        name, value = (known or splits)[0]
         if name in units and pd.api.types.is_bool_dtype(units[name]):
             value = value.capitalize()
         filters.setdefault(name, []).append(value)

@@ -164,8 +164,8 @@ def _timing_cautions(found: Comparison) -> list[str]:
     joined = [name for name, classes in found.accents[["accent", "classes"]].values if classes[1:]]
     if joined:
         notes.append(
-            "Classes that are slices of one accent were compared together: "
-            f"{'; '.join(joined)}. A move from one slice to the next counts as a shift."
+            "Classes that are slices of one accent, or only restate the conditions, were compared "
+            f"together: {'; '.join(joined)}. A move from one to the next counts as a shift."
         )
     if len(found.accents) > 1:
         notes.append(

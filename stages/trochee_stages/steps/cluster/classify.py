@@ -184,6 +184,6 @@ def _notes(job: Job, model: dict[str, Any], metrics: dict[str, Any], phrases: in
         notes.append(f"{misfits} of {misfits + metrics['n']} usable contours fit no class.")
         if job.model and misfits > _MANY_MISFITS * (misfits + metrics["n"]):
             notes.append("This speech may have classes that the model lacks; try `trochee run`.")
-    if phrases and not model["global"]:
+    if phrases and not job.model and not model["global"]:
         notes.append(f"There are no global classes, which take at least {LEAST_PHRASES} phrases.")
     return notes
