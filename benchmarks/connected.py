@@ -23,11 +23,11 @@ from trochee.classes import cuts, discovery, movement
 from trochee.classes.kmeans import centroids
 from trochee.classes.naming import name_inventory, without_lead_in
 from trochee.classes.status import OK
-from trochee.classes.stylise import MAX_ORDER, orthonormal_basis
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import cluster, merge, stylise
+from trochee_stages.steps.cluster.heard import load_heard
 from trochee_stages.steps.cluster.measures import gather_measures
 
 SETTINGS = {
@@ -116,11 +116,11 @@ def rediscover(job: Job, *, seed: int = 0, without: str = "") -> pd.Series:
     kept = (units["file"][usable] != without).to_numpy()
     inventory = discovery.discover(measures.take(kept), seed=seed).inventory
     labels = inventory.label(measures)
-    heard, from_vowel = (
-        centroids(each[usable], labels.number) @ orthonormal_basis(MAX_ORDER).T
-        for each in stylise.load_arrays(job, "heard", "from_vowel")
+    heard = load_heard(job, stylise.load_shapes(job)[usable], usable)
+    contours = without_lead_in(
+        heard.means(labels.number == each for each in range(len(inventory))),
+        centroids(stylise.load_arrays(job, "from_vowel")[0][usable], labels.number) @ heard.basis.T,
     )
-    contours = without_lead_in(heard, from_vowel)
     names = np.array([*name_inventory(inventory, contours, labels.number, measures.flatness), ""])
     named = pd.Series(names[np.where(labels.misfit, -1, labels.number)], units.index[usable])
     return named.reindex(units.index, fill_value="")

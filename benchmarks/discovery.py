@@ -174,4 +174,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         chosen = sys.argv[1:] or sections
         rows = [row for name in chosen for row in sections[name](Path(temporary))]
-    print_table(["Data", "Target", "Default", "`preset=reichel`"], rows)
+    print_table(["Data", "Target", "Default", "`preset=reichel`"][: 2 + len(RECIPES)], rows)

@@ -30,6 +30,8 @@ SELECTION_POINTS = 3000
 # beside a cloud that holds the variety.
 CLEAR_SHARE = 0.7
 _DOUBTFUL_SHARE = 0.05  # of the pairs, and so none under seven classes
+_DWARFED = 0.75
+_SHALLOW_DUNN = 5.5
 _POINTS_A_PIECE = 5
 _SPARE_PIECES = 2  # beyond `max_k`, for strays to fall into
 
@@ -61,21 +63,10 @@ class Search:
 
     @cached_property
     def by_valleys(self) -> Cut | None:
-        """The finest cut that has a valley between every two classes.
-
-        A small class has too few units for its valley to be sure, so a wide gap will do there.
-        And among many valleys some come out shallow by chance, so a few need only half the score.
-        """
-        for cut in self.cuts:
-            pairs = cut.contrasts.values()
-            doubtful = [pair for pair in pairs if not (pair.has_valley or pair.is_separated)]
-            if (
-                2 * sum(pair.has_valley for pair in pairs) > len(pairs)
-                and len(doubtful) <= _DOUBTFUL_SHARE * len(pairs)
-                and all(pair._replace(score=2 * pair.score).has_valley for pair in doubtful)
-            ):
-                return cut
-        return None
+        """The finest cut that has a valley between every two classes, and is not dwarfed."""
+        parted = [cut for cut in self.cuts if _is_parted(cut)]
+        kept = (cut for cut in parted if not any(_dwarfs(other, cut) for other in parted))
+        return next(kept, None)
 
     @property
     def is_clear(self) -> bool:
@@ -130,6 +121,37 @@ class Search:
         cuts = {size: Cut(self.space, each) for size, each in pieces.items() if each.any()}
         table = weigh_evidence(self.space.points, cuts, rng, paper_dunn=paper_dunn)
         return table.assign(chosen=table["k"] == k)
+
+
+def _is_parted(cut: Cut) -> bool:
+    """Whether valleys part all the classes.
+
+    A small class has too few units for its valley to be sure, so a wide gap will do there. And
+    among many valleys some come out shallow by chance, so a few need only half the score.
+    """
+    pairs = cut.contrasts.values()
+    doubtful = [pair for pair in pairs if not (pair.has_valley or pair.is_separated)]
+    return (
+        2 * sum(pair.has_valley for pair in pairs) > len(pairs)
+        and len(doubtful) <= _DOUBTFUL_SHARE * len(pairs)
+        and all(pair._replace(score=2 * pair.score).has_valley for pair in doubtful)
+    )
+
+
+def _dwarfs(coarse: Cut, fine: Cut) -> bool:
+    """Whether `fine` only adds a shallow valley inside classes that are far clearer.
+
+    Such is a tone said now with creak and now without. The tree still shows it.
+    """
+    (distance, dunn, _), (wider, deeper, _) = (
+        np.min(list(cut.contrasts.values()), axis=0) for cut in (fine, coarse)
+    )
+    return bool(
+        coarse.k < fine.k
+        and coarse.explained >= CLEAR_SHARE
+        and dunn < min(_SHALLOW_DUNN, _DWARFED * deeper)
+        and distance < _DWARFED * wider
+    )
 
 
 def _is_separated(cut: Cut) -> bool:

@@ -114,6 +114,12 @@ def test_a_handful_of_units_or_octave_errors_are_no_class(strays, shape):
     assert adjusted_rand_score(labels[:400], number[:400]) == 1
 
 
+@pytest.mark.parametrize(("step", "classes"), [(0.5, 3), (1.0, 4)])
+def test_a_shallow_valley_inside_a_clear_class_does_not_split_it(step, classes):
+    shapes = [RISE, FALL, PEAK - step * ZIGZAG / 2, PEAK + step * ZIGZAG / 2]
+    assert len(discover(planted(shapes, np.arange(1200) % 4, noise=0.24)).inventory) == classes
+
+
 def test_another_measure_can_part_classes_of_one_shape():
     labels = np.arange(300) % 2
     length = np.where(labels, 1, -1) + np.random.default_rng(0).normal(0, 0.1, 300)
