@@ -2,7 +2,7 @@
 
 import errno
 import gc
-import importlib.util
+import importlib
 import os
 import sys
 from typing import Annotated
@@ -12,21 +12,9 @@ import typer
 from trochee import __version__
 from trochee.errors import TrocheeError
 
-COMMANDS: tuple[str, ...] = (
-    "run",
-    "check",
-    "init",
-    "add",
-    "apply",
-    "compare",
-    "synth",
-    "demo",
-    "stage",
-)
-COMMANDS += tuple(
-    name
-    for name in ("review", "pitch", "upgrade")
-    if importlib.util.find_spec(f"trochee_stages.commands.{name}")
+COMMANDS = (
+    *("run", "check", "review", "pitch", "compare", "apply", "synth"),
+    *("init", "add", "upgrade", "demo", "stage"),
 )
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

@@ -1,6 +1,7 @@
 """Name and describe each class by its shape, so that the same shape gets the same name."""
 
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import chain, count, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,6 @@ FLAT = "flat"
 _AUDIBLE_ST = 0.75
 _FLAT_ST = 0.25
 _MINOR_SHARE = 0.38
-_MAIN_SHARE = 2 / 3
 _MOVES = {(1, -1): "peak", (-1, 1): "valley", (): "level"}
 
 
@@ -35,37 +35,58 @@ def turning_points(contour: NDArray, least: float) -> list[int]:
     return [*points, high if direction > 0 else low] if points else []
 
 
-def name_classes(
-    prototypes: NDArray,
-    counts: NDArray | None = None,
-    *,
-    has_level: bool = True,
-    turns: list[list[int]] | None = None,
-) -> list[str]:
+def name_classes(prototypes: NDArray, *, has_level: bool = True) -> list[str]:
     """Give different names, such as `rise` or `early-peak`, to (classes, points) contours.
 
     A name is the shape. Classes that share one are told apart by level, timing or size,
-    whichever differs the most, and failing that by a number. One with most of that shape's `counts`
-    keeps the plain name, so that it holds when a small class comes or goes.
+    whichever differs the most, and failing that by a number.
     """
-    turns = _turns(prototypes) if turns is None else turns
+    names = [""] * len(prototypes)
+    for shape, alike, traits in _by_shape(prototypes, has_level):
+        for index in alike:
+            names[index] = shape
+        _tell_apart(names, alike, traits)
+    return names
+
+
+def name_cuts(prototypes: NDArray, counts: NDArray, positions: Sequence[str]) -> list[str]:
+    """Name the pieces of a continuum, whose number a little more speech may change.
+
+    The commonest class of each shape has the plain name, and the others say how they differ from
+    it: in position, or else in their traits. So a class that comes or goes renames few.
+    """
+    names = [""] * len(prototypes)
+    for shape, alike, traits in _by_shape(prototypes, True):
+        main, *others = alike[np.argsort(-counts[alike], kind="stable")]
+        names[main] = shape
+        for index in others:
+            steps = {words: trait[index] - trait[main] for words, trait in traits.items()}
+            ranked = sorted(steps, key=lambda words: -abs(steps[words]))
+            marks = [words[-1 if steps[words] > 0 else 0] for words in ranked if steps[words]]
+            if positions[index] not in ("any", positions[main]):
+                marks.insert(0, "final" if positions[index] == "final" else "medial")
+            longer = ("-".join([*marks[: used + 1], shape]) for used in range(len(marks)))
+            numbered = (f"{shape}-{number}" for number in count(2))
+            names[index] = next(name for name in chain(longer, numbered) if name not in names)
+    return names
+
+
+def _by_shape(
+    prototypes: NDArray, has_level: bool
+) -> Iterator[tuple[str, NDArray, dict[tuple[str, ...], NDArray]]]:
+    """Each shape, its classes, and every class's traits, roughly in semitones."""
+    turns = _turns(prototypes)
     shapes = [_shape(contour, points) for contour, points in zip(prototypes, turns, strict=True)]
-    names = list(shapes)
     level, size = prototypes.mean(axis=1), np.ptp(prototypes, axis=1)
     timing = np.array([_timing(*each) for each in zip(prototypes, turns, strict=True)])
     for shape in dict.fromkeys(shapes):
-        alike = np.flatnonzero(np.array(shapes) == shape)
-        moves = shape != "level"
-        # Each trait is in about the semitones by which it would move the contour.
+        alike, moves = np.flatnonzero(np.array(shapes) == shape), shape != "level"
         traits: dict[tuple[str, ...], NDArray] = {
             ("low", "mid", "high"): level * has_level,
             ("early", "central", "late"): timing * size[alike].mean() * 2 * moves,
             ("small", "medium", "large"): size * 0.5 * moves,
         }
-        _tell_apart(names, alike, traits)
-        if counts is not None and moves and counts[alike].max() > _MAIN_SHARE * counts[alike].sum():
-            names[alike[counts[alike].argmax()]] = shape
-    return names
+        yield shape, alike, traits
 
 
 def name_inventory(
@@ -76,7 +97,7 @@ def name_inventory(
     *,
     has_level: bool = True,
 ) -> list[str]:
-    """Name classes by their mean `contours`; one that only last feet have starts with `final-`.
+    """Name classes by their mean `contours`.
 
     Among classes that valleys part, the flattest is `flat` if most of its feet are.
     """
@@ -85,14 +106,12 @@ def name_inventory(
         usual = [np.median(flatness[labels == label]) for label in range(len(contours))]
         flat = int(np.argmin(usual)) if min(usual) < 1 <= max(usual) else NO_CLASS
     names = np.full(len(contours), FLAT, dtype=object)
-    final = np.array(inventory.positions()) == "final"
-    counts, turns = np.bincount(labels), _turns(contours)
-    for prefix, marked in (("", ~final), ("final-", final)):
-        rows = np.flatnonzero(marked & (np.arange(len(marked)) != flat))
-        if len(rows):
-            own = [turns[row] for row in rows]
-            named = name_classes(contours[rows], counts[rows], has_level=has_level, turns=own)
-            names[rows] = [prefix + each for each in named]
+    rows = np.arange(len(contours)) != flat
+    if inventory.view == "own":
+        positions = np.array(inventory.positions())[rows].tolist()
+        names[rows] = name_cuts(contours[rows], np.bincount(labels)[rows], positions)
+    else:
+        names[rows] = name_classes(contours[rows], has_level=has_level)
     return names.tolist()
 
 

@@ -31,7 +31,7 @@ from trochee.decomposition.superposition import (
     solve_phrases,
 )
 
-MOST_ROWS = 1000  # about a hundred units for each template
+MOST_ROWS = 2500  # at 1,000, another sample moved the curves enough to change a class
 _MOST_TEMPLATES = 10  # more than a language has accents; spare ones do no harm
 _UNITS_PER_TEMPLATE = 15  # more than a template has slices
 _ROUNDS = 14

@@ -5,7 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trochee.classes.naming import describe_classes, name_classes, name_slopes, without_lead_in
+from trochee.classes.naming import (
+    describe_classes,
+    name_classes,
+    name_cuts,
+    name_slopes,
+    without_lead_in,
+)
 
 
 def contours(*corners):
@@ -68,8 +74,12 @@ def test_only_a_fall_that_leads_in_to_a_larger_rise_is_left_out_of_a_name(corner
 def test_the_main_class_of_a_shape_keeps_the_plain_name():
     share = np.linspace(0, 1, 41)
     rises = np.array([4 * share, 4 * share + 3])
-    assert name_classes(rises, np.array([300, 20])) == ["rise", "high-rise"]
-    assert name_classes(rises, np.array([200, 120])) == ["low-rise", "high-rise"]
+    anywhere = ["any"] * 3
+    assert name_cuts(rises, np.array([300, 200]), anywhere) == ["rise", "high-rise"]
+    assert name_cuts(rises, np.array([300, 200]), ["any", "final"]) == ["rise", "final-rise"]
+    three = rises[[0, 1, 1]] + np.outer([0, 0, 1], share)
+    names = name_cuts(three, np.array([300, 200, 20]), anywhere)
+    assert names == ["rise", "high-rise", "high-large-rise"]
 
 
 def test_a_wild_class_does_not_make_a_clear_rise_level():
