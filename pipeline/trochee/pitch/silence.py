@@ -5,10 +5,13 @@ reference is the loudest *vowel-like* sound: one that is periodic and holds its 
 cough or a slammed door is either not periodic, or dies away from the moment that it starts.
 """
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from trochee.quantiles import quantile
 from trochee.records import FRAME_STEP
 
 CLEAR_STRENGTH = 0.7  # the periodicity of a frame that is plainly voiced
@@ -37,14 +40,14 @@ def relative_loudness(amplitude: NDArray, periodic: NDArray) -> NDArray:
     speech gets 0, since no pitch can be heard through it. All arrays are (frames,).
     """
     held = _held_amplitude(amplitude, periodic)
-    if held.max() <= _APART * np.quantile(amplitude, 0.1):
+    if held.max() <= _APART * quantile(amplitude, 0.1):
         # Nothing periodic stands out. The voice has no pauses, or it is a whisper over a hum.
-        held = np.minimum(amplitude, max(held.max(), np.quantile(amplitude, 0.9)))
+        held = np.minimum(amplitude, max(held.max(), quantile(amplitude, 0.9)))
     second = round(1 / FRAME_STEP)
     peaks = np.maximum.reduceat(held, np.arange(0, len(held), second))
     near = sliding_window_view(np.pad(peaks, _NEAR_SECONDS), 2 * _NEAR_SECONDS + 1).max(axis=1)
     # The floor keeps the hum in a long pause from counting as loud.
-    least = max(0.3 * np.quantile(peaks, 0.95, method="higher"), _FAINTEST)
+    least = max(0.3 * np.sort(peaks)[math.ceil(0.95 * (len(peaks) - 1))], _FAINTEST)
     loudness = amplitude / np.repeat(np.maximum(near, least), second)[: len(amplitude)]
     return np.where(_drowned(loudness), 0, loudness)
 

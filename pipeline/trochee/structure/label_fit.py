@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from trochee.quantiles import quantile
 from trochee.records import FRAME_STEP, Frames, Seconds, Speech
 
 MAX_LAG: Seconds = 0.3
@@ -137,7 +138,7 @@ def _hear(frames: Frames, low: int, high: int) -> tuple[NDArray, NDArray]:
     voiced = np.isfinite(frames.f0_hz[first:stop]).astype(float)
     loudness, level_db = np.zeros(len(voiced)), frames.intensity_db[first:stop]
     if len(level_db) and np.isfinite(level_db).all():
-        loudness = np.clip(1 + (level_db - np.quantile(level_db, 0.95)) / RANGE_DB, 0, 1)
+        loudness = np.clip(1 + (level_db - quantile(level_db, 0.95)) / RANGE_DB, 0, 1)
     # Unbroken F0 may have been interpolated, and a steady sound has no landmarks.
     gaps = np.count_nonzero(np.diff(voiced, prepend=0) > 0) - 1
     if not (len(voiced) and np.std(loudness) > 0.1):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.quantiles import quantile
 from trochee.records import FRAME_STEP, Seconds
 from trochee.scales import to_hertz, to_semitones
 
@@ -30,7 +31,7 @@ def pitch_range(f0_hz: NDArray) -> tuple[float, float, float] | None:
     voiced = f0_hz[np.isfinite(f0_hz)]
     if len(voiced) * FRAME_STEP < LEAST_VOICING:
         return None
-    bottom, middle, top = to_semitones(np.quantile(voiced, [0.1, 0.5, 0.9])).tolist()
+    bottom, middle, top = to_semitones(quantile(voiced, [0.1, 0.5, 0.9])).tolist()
     return bottom, middle, top
 
 

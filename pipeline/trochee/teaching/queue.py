@@ -23,14 +23,14 @@ def worth_labelling(
     (greedy k-medoids), starting from the examples `done`. So it is typical of a region that has
     none yet, and is never an outlier.
     """
-    from scipy.spatial.distance import cdist
+    from scipy.spatial.distance import cdist, pdist, squareform
 
     rng = np.random.default_rng(seed)
     pool = wanted[sample_rows(len(wanted), POOL, rng)]
     if not len(pool):
         return pool
     points = features[pool]
-    distance = cdist(points, points).astype(np.float32)
+    distance = squareform(pdist(points).astype(np.float32))
     nearest = distance.max(axis=1)
     if len(done):
         examples = features[done[sample_rows(len(done), POOL, rng)]]

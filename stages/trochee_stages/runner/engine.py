@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Self, TypeVar
 
 from trochee.errors import TrocheeError
@@ -58,7 +58,8 @@ class Engine:
         label: str = "",
     ) -> list[Result]:
         """Call `function(job, item)` for each item, and return the results in order."""
-        tasks: list[Task] = [partial(_attempt, _pack((function, job, item))) for item in items]
+        shared = _pack((function, job))
+        tasks: list[Task] = [partial(_attempt, shared, _pack(item)) for item in items]
         with _progress(label, len(tasks)) as advance:
             run = self._cluster.run if self._cluster else self._on_this_machine
             packed = run(tasks, advance) if tasks else []
@@ -106,11 +107,17 @@ def _pack(value: Any) -> bytes:
     return cloudpickle.dumps(value, protocol=4)
 
 
-def _attempt(task: bytes) -> bytes:
-    """Return a user's error instead of raising it, so that the first in order is reported."""
-    from threadpoolctl import threadpool_limits
+@lru_cache(1)
+def _thread_pools(modules: int) -> Any:
+    """Looking for the libraries' pools is slow, and only an import can add one."""
+    from threadpoolctl import ThreadpoolController
 
-    function, job, item = pickle.loads(task)
+    return ThreadpoolController()
+
+
+def _attempt(shared: bytes, own: bytes) -> bytes:
+    """Return a user's error instead of raising it, so that the first in order is reported."""
+    (function, job), item = pickle.loads(shared), pickle.loads(own)
     try:
         if not job.private.is_dir():
             raise TrocheeError(
@@ -118,7 +125,7 @@ def _attempt(task: bytes) -> bytes:
                 "storage that every worker has at the same path."
             )
         # A sum split among threads depends on how many there are.
-        with threadpool_limits(1):
+        with _thread_pools(len(sys.modules)).limit(limits=1):
             return _pack(function(job, item))
     except TrocheeError as error:
         return _pack(error)

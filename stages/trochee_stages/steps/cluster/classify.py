@@ -56,7 +56,7 @@ def classify(job: Job, engine: Engine) -> None:
     prototypes = {name: np.array(contour) for name, contour in model["prototypes"].items()}
     notes = _notes(job, model, metrics, len(phrases))
     found = Labelling(verdicts, classes, prototypes, model, metrics, notes, features)
-    found = group_accents(job, units, apply_edits(job, units, found))
+    found = group_accents(job, units, apply_edits(job, engine, units, found))
 
     store.write_json(job.work("cluster") / "prototypes.json", found.prototypes)
     tables = {"units": found.verdicts, "classes": found.classes, "k": evidence, "phrases": phrases}

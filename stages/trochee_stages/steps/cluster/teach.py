@@ -13,6 +13,7 @@ from trochee.formats.text import fold
 from trochee.structure.tiers import TIER_NAMES
 from trochee.teaching.lesson import DISCOVERED, EXCLUDED, GIVEN, PREDICTED
 from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps.cluster.edited import TAUGHT, describe_edited
@@ -23,11 +24,11 @@ TO_LABEL = "to_label.csv"
 _SHOWN = 3  # rows that a note gives as examples
 
 
-def apply_edits(job: Job, units: pd.DataFrame, found: Labelling) -> Labelling:
+def apply_edits(job: Job, engine: Engine, units: pd.DataFrame, found: Labelling) -> Labelling:
     """Give the final classes, and write the list of units that are worth labelling next."""
     warnings: list[str] = []
     edits = load_edits(job, warnings.append)
-    teacher = Teacher(job, units, found.verdicts["class"], lambda: found.points)
+    teacher = Teacher(job, units, found.verdicts["class"], lambda: found.points, engine)
     classed = found.verdicts["class"] != ""
     sure = found.verdicts.get("class_confidence", found.verdicts["typicality"])
     verdicts = found.verdicts.assign(

@@ -19,6 +19,7 @@ from trochee.teaching.lesson import ENOUGH_FOR_ALL, EXCLUDED, GIVEN, Lesson, lea
 from trochee.teaching.matching import Marks, UnitFinder
 from trochee.teaching.queue import POOL, least_sure, worth_labelling
 from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, phrase, stylise
@@ -64,14 +65,19 @@ class Teacher:
     """Holds what is slow to work out, so that labelling again after an edit is quick."""
 
     def __init__(
-        self, job: Job, units: pd.DataFrame, discovered: pd.Series, points: Callable[[], NDArray]
+        self,
+        job: Job,
+        units: pd.DataFrame,
+        discovered: pd.Series,
+        points: Callable[[], NDArray],
+        engine: Engine | None = None,
     ) -> None:
         """`units` are as the stylise step left them; `discovered` has their classes or is empty.
 
         `points` gives their places in the space of those classes, if and when they are needed.
         """
         self._points = cache(points)
-        self.job, self.units = job, units
+        self.job, self.units, self._engine = job, units, engine
         self.discovered = discovered.to_numpy(dtype=object)
         self.usable = (units["status"] == OK).to_numpy()
         self._parts: dict[int, NDArray] = {}
@@ -173,26 +179,17 @@ class Teacher:
 
     def _described(self, rows: NDArray) -> NDArray:
         """The unscaled features of the rows, which must be whole partitions."""
-        parts = self.units["part"].iloc[rows].unique()
-        return np.concatenate([self._describe_part(int(part)) for part in parts])
-
-    def _describe_part(self, part: int) -> NDArray:
-        if part not in self._parts:
-            job, table = self.job, self.units[self.units["part"] == part]
-            frames, curves = cutting.load_frames(job, part), phrase.load_phrase_st(job, part)
-            scales = read_summary(job, "stylise").model["scales"]
-            # In a longer unit the head may come from the user's accent marks, and is anywhere.
-            by_vowel = corpus.unit_kind(job) in ("foot", "syllable")
-            described = np.empty((len(table), WIDTH), dtype=np.float32)
-            columns = {name: table[name].to_numpy() for name in ("speaker", *COLUMNS)}
-            for track, rows in table.groupby("track").indices.items():
-                own = {name: values[rows] for name, values in columns.items()}
-                scale = scales[own["speaker"][0]]
-                described[rows] = describe_track(
-                    own, frames[track], curves[track], by_vowel=by_vowel, scale=scale
-                )
-            self._parts[part] = described
-        return self._parts[part]
+        parts = self.units["part"].iloc[rows].unique().tolist()
+        new = [part for part in parts if part not in self._parts]
+        members = self.units.groupby("part").indices
+        table = self.units[list(dict.fromkeys(("track", "speaker", *COLUMNS)))]
+        items = [(part, table.iloc[members[part]]) for part in new]
+        if self._engine:
+            described = self._engine.map(_describe_part, self.job, items)
+        else:
+            described = [_describe_part(self.job, item) for item in items]
+        self._parts |= zip(new, described, strict=True)
+        return np.concatenate([self._parts[part] for part in parts])
 
     def _saved_lesson(self) -> Lesson | None:
         if self.job.model is None:
@@ -254,6 +251,23 @@ class Teacher:
             else:
                 joined[unit] = row
         return [*others, *joined.values()]
+
+
+def _describe_part(job: Job, item: tuple[int, pd.DataFrame]) -> NDArray:
+    part, table = item
+    frames, curves = cutting.load_frames(job, part), phrase.load_phrase_st(job, part)
+    scales = read_summary(job, "stylise").model["scales"]
+    # In a longer unit the head may come from the user's accent marks, and is anywhere.
+    by_vowel = corpus.unit_kind(job) in ("foot", "syllable")
+    described = np.empty((len(table), WIDTH), dtype=np.float32)
+    columns = {name: table[name].to_numpy() for name in ("speaker", *COLUMNS)}
+    for track, rows in table.groupby("track").indices.items():
+        own = {name: values[rows] for name, values in columns.items()}
+        scale = scales[own["speaker"][0]]
+        described[rows] = describe_track(
+            own, frames[track], curves[track], by_vowel=by_vowel, scale=scale
+        )
+    return described
 
 
 def load_teacher(job: Job) -> Teacher:
