@@ -12,6 +12,14 @@ from trochee_stages.steps.order import APPLY_STAGES, STAGE_NAMES
 CORPORA = Path(
     os.environ.get("TROCHEE_CORPORA", Path(__file__).resolve().parents[2] / "shared" / "corpora")
 )
+# The corpora that have a key of people's labels, with the settings that give its units.
+SETTINGS = {
+    "derry": (),
+    "todi": (),
+    "bestiary": (),
+    "thai": ("units.kind=syllable",),
+    "jsut": ("units.tier=accent_phrase",),
+}
 JOBS = int(os.environ.get("TROCHEE_JOBS", "0"))
 
 

@@ -16,7 +16,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from common import CORPORA, print_table, run
+from common import CORPORA, SETTINGS, print_table, run
 from sklearn.metrics import adjusted_rand_score, f1_score
 
 from trochee.classes import cuts, discovery, movement
@@ -30,13 +30,6 @@ from trochee_stages.steps import cluster, merge, stylise
 from trochee_stages.steps.cluster.heard import load_heard
 from trochee_stages.steps.cluster.measures import gather_measures
 
-SETTINGS = {
-    "derry": (),
-    "todi": (),
-    "bestiary": (),
-    "thai": ("units.kind=syllable",),
-    "jsut": ("units.tier=accent_phrase",),
-}
 FALLS = ("Fall", "Other Fall", "Polarity Focus", "Upstepped Fall")
 # The three constants that matter most, each at its default and on either side.
 GRID = {"lag": (0.06, 0.12, 0.18), "carry": (0.6, 0.8, 1.0), "shape": (0.6, 0.7, 0.8)}

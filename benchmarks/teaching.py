@@ -14,20 +14,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import CORPORA, print_table, run
+from common import CORPORA, SETTINGS, print_table, run
 from sklearn.metrics import adjusted_rand_score
 
 from trochee.formats.edits import Edit, Edits
 from trochee.formats.results import read_results
 from trochee_stages.steps.cluster.teacher import Taught, Teacher, load_teacher
 
-SETTINGS = {
-    "derry": (),
-    "todi": (),
-    "bestiary": (),
-    "thai": ("units.kind=syllable",),
-    "jsut": ("units.tier=accent_phrase",),
-}
 # These have their labels in a column of their own, and are in no mean.
 OTHERS = {
     "f0-tables/xu-tones.csv": "tone",
