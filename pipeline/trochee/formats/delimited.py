@@ -20,8 +20,8 @@ ROW_NAMES = "row"  # what a first column with no name is called, where it is kep
 _SEARCHED_LINES = 2000  # for a header that is too far down, so as to say so
 _SAMPLE_LINES = 20
 _LONGEST_LINE = 100 * MAX_TABLE_COLUMNS
-_SEPARATORS = ",;\t| "
-_LINE = re.compile(r".*\n|.+")
+SEPARATORS = ",;\t| "
+LINE = re.compile(r".*\n|.+")
 _MISSING = {
     "",
     "na",
@@ -131,7 +131,7 @@ def parse_table(
     header = [name for name in cells if name]
     if repeated := [name for name, count in Counter(map(fold, header)).items() if count > 1]:
         raise InputError(f'{path}: two columns are called "{repeated[0]}". Rename one.')
-    lines = (found[0] for found in _LINE.finditer(text, end))
+    lines = (found[0] for found in LINE.finditer(text, end))
     rows = _rows(lines, separator, len(cells), written, number, path)
     return Table(header, rows if all(cells) else _named_cells(rows, cells, warn))
 
@@ -140,13 +140,13 @@ def _find_header(
     text: str, is_header: IsHeader, path: Path, lines: int
 ) -> tuple[int, int, str, list[str]] | None:
     """The header's line number, the place where that line ends, its separator and its cells."""
-    for number, line in enumerate(islice(_LINE.finditer(text), lines), 1):
+    for number, line in enumerate(islice(LINE.finditer(text), lines), 1):
         if len(line[0]) > _LONGEST_LINE:
             raise InputError(
                 f"{path}: line {number} has {len(line[0]):,} characters, over the limit of "
                 f"{_LONGEST_LINE:,}. Give the table one header line, and a row for each item."
             )
-        splits = [(_split(line[0], separator), separator) for separator in _SEPARATORS]
+        splits = [(_split(line[0], separator), separator) for separator in SEPARATORS]
         fitting = [split for split in splits if is_header(split[0])]
         if not fitting:
             continue
@@ -159,7 +159,7 @@ def _find_header(
 
 
 def _sample(text: str, start: int) -> list[str]:
-    lines = islice(_LINE.finditer(text, start), _SAMPLE_LINES)
+    lines = islice(LINE.finditer(text, start), _SAMPLE_LINES)
     return [line[0] for line in lines if line[0].strip()]
 
 

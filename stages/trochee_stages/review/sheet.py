@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from trochee.errors import InputError
-from trochee.formats.delimited import HEADER_LINES
+from trochee.formats.delimited import HEADER_LINES, LINE, SEPARATORS
 from trochee.formats.edits import column_roles
 from trochee.formats.results import guard_formulas, unguard
 from trochee.formats.text import decode
@@ -20,8 +20,6 @@ from trochee.records import Seconds
 
 # With the mark that makes Excel read UTF-8.
 EMPTY = "file,start,end,label,class,exclude,speaker\r\n".encode("utf-8-sig")
-_SEPARATORS = ",;\t| "
-_LINE = re.compile(r".*\n|.+")
 _DECIMAL_COMMA = re.compile(r"\d*,\d+")
 
 
@@ -39,7 +37,7 @@ class Sheet:
 
     def __init__(self, data: bytes, path: Path, *, encoding: str = "") -> None:
         text = decode(data, path, encoding=encoding)
-        lines = _LINE.findall(text.removesuffix("\n") + "\n")
+        lines = LINE.findall(text.removesuffix("\n") + "\n")
         above, self._separator = _find_header(lines, path)
         self._above = "".join(lines[:above])
         self._header, *self.rows = self._records(lines, above)
@@ -130,7 +128,7 @@ def _guarded(cell: str) -> str:
 
 def _find_header(lines: list[str], path: Path) -> tuple[int, str]:
     for number, line in enumerate(lines[:HEADER_LINES]):
-        for separator in _SEPARATORS:
+        for separator in SEPARATORS:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
             if {"file", "start", "end"} <= set(column_roles([cell.strip() for cell in cells])):
                 return number, separator

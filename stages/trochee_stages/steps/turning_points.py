@@ -7,9 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment.turning import COLUMNS, measure_turns
-from trochee.pitch.trust import DISTURBANCES, disturbances, segmental_weights, within
-from trochee.records import Frames, Speech
-from trochee.structure.speakers import OVERLAP_TIER
+from trochee.pitch.trust import DISTURBANCES, disturbances
+from trochee.records import Frames
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
@@ -51,18 +50,12 @@ def _tracks(job: Job, part: int) -> list[tuple[Frames, NDArray]]:
         timeline = lay_out(job, part).timeline
         frames = units.load_frames(job, part)
         return list(zip(frames, timeline.split(timeline.disturbance), strict=True))
+    # Its stored weights give none to frames near a consonant, so they are worked out afresh.
     pairs = zip(pitch.load_frames(job, part), units.load_tracks(job, part), strict=True)
     return [
-        (_weighed(frames, track.speech), disturbances(frames.time, track.speech.phones))
+        (
+            replace(frames, weight=units.frame_weights(track.speech, frames)),
+            disturbances(frames.time, track.speech.phones),
+        )
         for frames, track in pairs
     ]
-
-
-def _weighed(frames: Frames, speech: Speech) -> Frames:
-    """Weigh the frames afresh: results of release 0.1 give none to those near a consonant."""
-    weight = segmental_weights(frames, speech.phones)
-    for tier in speech.tiers:
-        if tier.name == OVERLAP_TIER and tier.intervals:
-            overlaps = np.array([span[:2] for span in tier.intervals]).T
-            weight = np.where(within(frames.time, *overlaps), 0.0, weight)
-    return replace(frames, weight=weight)

@@ -131,7 +131,7 @@ def _cut_part(job: Job, part: int) -> dict:
         if usable:
             track = _complete(job, track, frames, kind, shared=voices[track.file] > 1)
         tracks.append(track)
-        weights.append(_trust(track.speech, frames))
+        weights.append(frame_weights(track.speech, frames))
         units.append(_cut(job, track, frames, kind, tier) if usable else [])
     if any(new is not old for new, old in zip(tracks, read, strict=True)):
         store.write_records(_path(job, part, "tracks.json"), tracks, Track)
@@ -171,7 +171,8 @@ def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind, *, shared:
     return track if speech is track.speech else replace(track, speech=speech)
 
 
-def _trust(speech: Speech, frames: Frames) -> NDArray:
+def frame_weights(speech: Speech, frames: Frames) -> NDArray:
+    """Trust in each frame: less where the segments disturb F0, and none where speakers overlap."""
     weight = segmental_weights(frames, speech.phones)
     for tier in speech.tiers:
         if tier.name == OVERLAP_TIER:

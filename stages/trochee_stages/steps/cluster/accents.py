@@ -8,12 +8,12 @@ import pandas as pd
 from trochee.alignment.families import find_families, name_families
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.regression import subsample
+from trochee.classes.naming import FLAT
 from trochee.teaching.lesson import DISCOVERED
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import stylise
 from trochee_stages.steps.cluster.labelling import Labelling
 
-FLAT = "flat"
 MOST_UNITS = 20_000  # ample for a decision about two classes
 
 
