@@ -28,11 +28,26 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Tier:
-    """A TextGrid tier."""
+    """A tier of a TextGrid, or of any other annotation file."""
 
     name: str
     intervals: tuple[Interval, ...]
     is_points: bool = False
+    # What the file says of the tier, where its format can. Empty if it says nothing.
+    participant: str = ""
+    parent: str = ""  # the name of the tier that it depends on
+    linguistic_type: str = ""  # ELAN's name for it, or "transcription" or "translation"
+    language: str = ""  # as the file writes it, such as "lif" or "en-GB"
+
+
+class Utterance(NamedTuple):
+    """A stretch of one speaker's talk, with its transcription as the user wrote it."""
+
+    speaker: str  # empty where the annotation names nobody
+    start: Seconds
+    end: Seconds
+    text: str
+    words: tuple[Interval, ...] = ()  # the user's timed words within it, if any
 
 
 class Phone(NamedTuple):
