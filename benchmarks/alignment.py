@@ -30,7 +30,7 @@ from trochee.simulation.corpus import Condition, generate_utterances, truth_tabl
 from trochee.simulation.inventory import ACCENTS
 from trochee_stages.commands.compare.run import measure
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import apm, cluster, export, stylise, turning_points
+from trochee_stages.steps import apm, export, final_classes, stylise, turning_points
 
 ONE = ACCENTS["early-peak"]
 # Sentences of the Derry corpus that differ in one respect, the reference first.
@@ -48,7 +48,7 @@ def analyse(folder, count, *settings, audio=False, until="apm", **options):
     if not (folder / "corpus").exists():
         write_corpus(folder / "corpus", utterances, audio=audio)
     job = run(folder / "corpus", folder / "out", *settings, until=until)
-    units = cluster.load_units(job).reset_index(names="row")
+    units = final_classes.load_units(job).reset_index(names="row")
     truth = truth_table(utterances)[["file", "start", "class", "peak"]]
     truth = truth.rename(columns={"class": "accent"}).astype({"file": units["file"].dtype})
     both = (table.sort_values("start") for table in (units, truth))
@@ -62,7 +62,7 @@ def accents(folder, corpora=12):
     found, counts = {False: [], True: []}, []
     for seed in range(corpora):
         job, _ = analyse(folder / str(seed), 120, classes=1, speakers=1 + seed % 4, seed=seed)
-        counts.append(cluster.load_classes(job)[["class", "accent"]].nunique())
+        counts.append(final_classes.load_classes(job)[["class", "accent"]].nunique())
         for by_accent, weights in found.items():
             table = apm.load_apm(job, accents=by_accent).query("anchor == 'peak' and foot == 1")
             for row in table.query("status in ('ok', 'slice')").to_dict("records"):

@@ -25,8 +25,7 @@ from trochee.classes.naming import name_inventory, without_lead_in
 from trochee.classes.status import OK
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster, merge, stylise
+from trochee_stages.steps import final_classes, merge, stylise
 from trochee_stages.steps.cluster.heard import load_heard
 from trochee_stages.steps.cluster.measures import gather_measures
 
@@ -66,7 +65,7 @@ def scores(work: Path) -> None:
     rows, keys, rng = [], {}, np.random.default_rng(0)
     for name, settings in SETTINGS.items():
         job = analyse(name, work)
-        units, metrics = cluster.load_units(job), read_summary(job, "cluster").metrics
+        units, metrics = final_classes.load_units(job), final_classes.load_summary(job).metrics
         key = keys[name] = keyed(name, units, units["class"])
         shuffled = key.assign(**{"class": key.groupby("group")["class"].transform(rng.permutation)})
         for group, score in agreement(key).items():
@@ -81,7 +80,7 @@ def scores(work: Path) -> None:
     unaccented = derry["label"] == "(*)"
     rises, falls = (tunes["class"].str.contains(word) for word in ("rise", "fall"))
     job = analyse("arctic-slt", work, until="merge")
-    feet, compounds = read_summary(job, "cluster").metrics, merge.load_patterns(job)["class"]
+    feet, compounds = final_classes.load_summary(job).metrics, merge.load_patterns(job)["class"]
     job = analyse("arctic-slt", work, "units.kind=syllable")
     figures = {
         "derry: F of `flat` for unaccented feet": f1_score(unaccented, derry["class"] == "flat"),
@@ -95,7 +94,9 @@ def scores(work: Path) -> None:
             tunes["label"] == "Yes/No Rise"
         ].mean(),
         "arctic-slt: feet that are flat": feet["flat_share"],
-        "arctic-slt: syllables with a class": read_summary(job, "cluster").metrics["classed_share"],
+        "arctic-slt: syllables with a class": final_classes.load_summary(job).metrics[
+            "classed_share"
+        ],
     }
     rows = [[name, f"{value:.3f}"] for name, value in figures.items()]
     print_table(["Measure", "Result"], [*rows, ["arctic-slt: compounds", list(compounds)]])

@@ -28,8 +28,7 @@ from trochee.classes.estimator import ContourClusterer
 from trochee.classes.stylise import contour_features
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster
+from trochee_stages.steps import final_classes
 
 MANDARIN = CORPORA / "mandarin-syllables"
 # TROCHEE_PAPER=0 leaves out the paper's recipe, which halves the time.
@@ -47,7 +46,7 @@ def scored(source: Path, out: Path, column: str) -> Row:
     cells = []
     for recipe in RECIPES:
         job = analyse(source, out, *recipe, "units.kind=file")
-        units, metrics = cluster.load_units(job), read_summary(job, "cluster").metrics
+        units, metrics = final_classes.load_units(job), final_classes.load_summary(job).metrics
         labels, classes = units[column], units["class"]
         if source.is_dir():  # a recording that gave no unit has no class either
             labels = pd.read_csv(source / "metadata.csv", dtype=str).set_index("file")[column]
@@ -65,7 +64,7 @@ def real(scratch: Path) -> Iterator[Row]:
     cells = []
     for recipe in RECIPES:
         job = analyse(CORPORA / "arctic-slt", scratch / "arctic", *recipe)
-        metrics = read_summary(job, "cluster").metrics
+        metrics = final_classes.load_summary(job).metrics
         cells.append(
             f"k = {metrics['k']}, {metrics['classed_share']:.0%} classed, "
             f"largest {metrics['largest_share']:.0%}, {metrics['separation']}"
@@ -74,10 +73,10 @@ def real(scratch: Path) -> Iterator[Row]:
     cells = []
     for recipe in RECIPES:
         source, out = CORPORA / "bestiary", scratch / "tunes"
-        trained = cluster.load_units(
+        trained = final_classes.load_units(
             analyse(source, out, *recipe, "units.kind=file", until="export")
         )
-        again = cluster.load_units(analyse(source, scratch / "applied", model=out))
+        again = final_classes.load_units(analyse(source, scratch / "applied", model=out))
         cells.append(f"{(trained['class'] == again['class']).mean():.0%} the same")
     yield ["`apply` on its training corpus (bestiary)", "100%", *cells]
 
@@ -131,7 +130,7 @@ def generated(scratch: Path) -> Iterator[Row]:
         truth = truth_table(utterances).sort_values("start")[["file", "start", "class"]]
         for recipe in RECIPES:
             job = analyse(folder, scratch / "planted", *recipe, "units.kind=foot")
-            units, metrics = cluster.load_units(job), read_summary(job, "cluster").metrics
+            units, metrics = final_classes.load_units(job), final_classes.load_summary(job).metrics
             units = units.assign(middle=(units["start"] + units["end"]) / 2).sort_values("middle")
             both = pd.merge_asof(units, truth, left_on="middle", right_on="start", by="file")
             ari = adjusted_rand_score(both["class_y"].fillna(""), both["class_x"])

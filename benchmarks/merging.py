@@ -10,7 +10,7 @@ import pandas as pd
 from common import print_table, run
 
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages.steps import cluster, merge
+from trochee_stages.steps import final_classes, merge
 
 CASES = [(2, 0.0), (3, 0.0), (5, 0.0), (8, 0.0), (5, 0.1), (5, 0.2), (5, 0.3), (8, 0.1), (8, 0.3)]
 
@@ -30,7 +30,7 @@ def score(classes: int, pattern: float, folder: Path) -> list[object]:
         tolerance=0.02,
     )
     found = f"{matched['class'].notna().mean():.0%}" if pattern else ""
-    merged = compounds["units"].sum() / len(cluster.load_units(job))
+    merged = compounds["units"].sum() / len(final_classes.load_units(job))
     names = ", ".join(merge.load_patterns(job)["class"]) or "none"
     return [classes, pattern, len(truth), f"{merged:.1%}", found, names]
 

@@ -28,7 +28,7 @@ from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.readings import analyse, read_part
 from trochee_stages.commands.synth.request import Request
 from trochee_stages.commands.synth.run import analysis_job, synthesise
-from trochee_stages.steps import cluster, generator, merge, stylise
+from trochee_stages.steps import final_classes, generator, merge, stylise
 
 PHRASE_SOURCES = ("class", "usual", "recording")
 AUDIO_SENTENCES = 100
@@ -45,7 +45,7 @@ def link(folder, paths):
 
 def stretched_templates(job):
     """Each class's mean contour in linear time, as an APM whose three weights are equal."""
-    table, contours = cluster.load_units(job), stylise.load_contours(job)
+    table, contours = final_classes.load_units(job), stylise.load_contours(job)
     phase = np.linspace(0, 1, CONTOUR_POINTS)
     at = np.outer(table["end"] - table["start"], phase)
     accent_st = interpolate_rows(at, contours.time, contours.accent_st)
@@ -104,7 +104,7 @@ def generate(model_folder, test, out, models, sources):
         for name, model in models(loaded).items():
             readings = sized["recording" if name == OWN_SIZES else "class"]
             contours[name, source] = np.concatenate(list(map(Voice(model).contour_hz, readings)))
-    classes = len(cluster.load_prototypes(job)), len(loaded.model.phrase.classes)
+    classes = len(final_classes.load_prototypes(job)), len(loaded.model.phrase.classes)
     units = sum(len(reading.score.events) for reading in readings)
     return [reading.frames for reading in readings], contours, (*classes, units)
 

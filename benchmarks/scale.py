@@ -22,7 +22,7 @@ from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import cluster, corpus, merge
+from trochee_stages.steps import corpus, final_classes, merge
 
 ARCTIC = CORPORA / "arctic-slt"
 RECORDINGS = sorted(ARCTIC.glob("*.flac"))
@@ -130,7 +130,7 @@ def million(scratch: Path) -> list[list[str]]:
     copies = math.ceil(1_000_000 / len(truth))
     multiply(job, copies)
     measured = measure(sys.executable, "-c", LATE_STAGES, job.corpus, job.out)
-    ari = adjusted_rand_score(np.tile(truth, copies), cluster.load_units(job)["class"])
+    ari = adjusted_rand_score(np.tile(truth, copies), final_classes.load_units(job)["class"])
     print(f"A million feet: ARI {ari:.2f}; compounds: {list(merge.load_patterns(job)['class'])}\n")
     return [row("Clustering, merging and APMs, generated feet", copies * len(truth), measured)]
 

@@ -19,7 +19,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from trochee.formats.edits import Edit, Edits
 from trochee.formats.results import read_results
-from trochee_stages.steps.cluster.teacher import Taught, Teacher, load_teacher
+from trochee_stages.steps.teach.teacher import Taught, Teacher, load_teacher
 
 # These have their labels in a column of their own, and are in no mean.
 OTHERS = {

@@ -9,9 +9,9 @@ from trochee.alignment.model import PARTS
 from trochee.formats.results import read_results
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee.simulation.inventory import ACCENTS
-from trochee_stages.steps import cluster, stylise
-from trochee_stages.steps.cluster.accents import group_accents
-from trochee_stages.steps.cluster.labelling import Labelling
+from trochee_stages.steps import final_classes, stylise
+from trochee_stages.steps.accents import group_accents
+from trochee_stages.steps.labelling import Labelling
 
 UTTERANCES = 100
 
@@ -57,7 +57,7 @@ def test_a_saved_model_keeps_its_accents_however_little_it_is_applied_to(job, tm
 
 @pytest.mark.parametrize("own", [{"class_source": "predicted"}, {"class_discovered": "flat"}])
 def test_a_taught_or_unaccented_class_is_an_accent_of_its_own(job, own):
-    labels, classes = cluster.load_units(job)["class"], cluster.load_classes(job)
+    labels, classes = final_classes.load_units(job)["class"], final_classes.load_classes(job)
     first, *others = classes["class"]
     verdicts = pd.DataFrame({"class": labels, "class_discovered": labels})
     verdicts["class_source"] = "discovered"

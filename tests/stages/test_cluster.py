@@ -7,8 +7,7 @@ from support import run
 from trochee.errors import TooLittleDataError
 from trochee.scales import to_hertz
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster, stylise
+from trochee_stages.steps import cluster, final_classes, stylise
 
 TONES = {"high-level": [3, 3], "low-level": [-3, -3], "rise": [-3, 3], "fall": [3, -3]}
 VOICES = {"anna": (13, 1.0), "ben": (0, 0.6), "cleo": (16, 1.5)}
@@ -36,11 +35,13 @@ def trained(tmp_path_factory):
 
 
 def apply(trained, table):
-    return cluster.load_units(run(table, table.with_suffix(""), model=trained.out, until="cluster"))
+    return final_classes.load_units(
+        run(table, table.with_suffix(""), model=trained.out, until="cluster")
+    )
 
 
 def test_classes_are_tones_and_not_speakers(trained):
-    units, metrics = cluster.load_units(trained), read_summary(trained, "cluster").metrics
+    units, metrics = final_classes.load_units(trained), final_classes.load_summary(trained).metrics
     assert (units["class"] == units["tone"]).all()
     assert (metrics["k"], metrics["separation"]) == (4, "separated")
     assert metrics["speaker_dependence"] < 0.05
@@ -64,8 +65,10 @@ def test_range_is_taken_out_of_the_shapes(trained):
 
 
 def test_apply_gives_the_training_corpus_back(trained, tmp_path):
-    again = cluster.load_units(run(trained.corpus, tmp_path, model=trained.out, until="cluster"))
-    pd.testing.assert_frame_equal(again, cluster.load_units(trained))
+    again = final_classes.load_units(
+        run(trained.corpus, tmp_path, model=trained.out, until="cluster")
+    )
+    pd.testing.assert_frame_equal(again, final_classes.load_units(trained))
 
 
 def test_apply_labels_a_new_speaker(trained, tmp_path):
@@ -87,7 +90,7 @@ def test_strange_contours_are_flagged(trained, tmp_path):
 
 def test_a_given_k_is_obeyed(trained, tmp_path):
     job = run(trained.corpus, tmp_path, "cluster.k=6", until="cluster")
-    assert (cluster.load_classes(job)["n"] > 0).tolist() == [True] * 6
+    assert (final_classes.load_classes(job)["n"] > 0).tolist() == [True] * 6
 
 
 def test_too_few_units_is_an_error_with_a_remedy(tmp_path):
@@ -98,8 +101,12 @@ def test_too_few_units_is_an_error_with_a_remedy(tmp_path):
 
 def test_the_papers_recipe_ignores_level(trained, tmp_path):
     job = run(trained.corpus, tmp_path, "preset=reichel", "cluster.k=3", until="cluster")
-    units = cluster.load_units(job)
-    assert list(cluster.load_classes(job).columns[4:7]) == ["power1_st", "power2_st", "power3_st"]
+    units = final_classes.load_units(job)
+    assert list(final_classes.load_classes(job).columns[4:7]) == [
+        "power1_st",
+        "power2_st",
+        "power3_st",
+    ]
     assert "level_st" not in units
     assert (units["class"] != "").all()
 
@@ -109,9 +116,9 @@ def test_planted_accents_and_global_classes_are_found_in_feet(tmp_path):
     write_corpus(tmp_path / "corpus", utterances, audio=False)
     job = run(tmp_path / "corpus", tmp_path / "out", until="cluster")
     truth = truth_table(utterances).sort_values(["file", "start"])
-    units = cluster.load_units(job).sort_values(["file", "start"])
+    units = final_classes.load_units(job).sort_values(["file", "start"])
     assert adjusted_rand_score(truth["class"], units["class"]) > 0.9
-    assert set(cluster.load_classes(job)["class"]) == {"early-peak", "late-peak", "valley"}
+    assert set(final_classes.load_classes(job)["class"]) == {"early-peak", "late-peak", "valley"}
     slopes = cluster.load_phrases(job).groupby("class")["slope_st"].agg(["min", "max"])
     slopes = slopes.sort_values("min").to_numpy()
     assert len(slopes) > 1
@@ -121,7 +128,7 @@ def test_planted_accents_and_global_classes_are_found_in_feet(tmp_path):
 def test_a_sharp_peak_is_worded_as_measured_and_not_as_its_polynomial(tmp_path):
     tones = {"peak": [0, 0, 0, 3, 6, 3, 0, 0, 0, 0, 0], "rise": [-3, 3]}
     table = write_tones(tmp_path / "tones.csv", {"anna": (13, 1.0)}, tones, count=30)
-    classes = cluster.load_classes(run(table, tmp_path / "out", until="cluster"))
+    classes = final_classes.load_classes(run(table, tmp_path / "out", until="cluster"))
     moves = classes.set_index("class")["description"]["peak"].split(";")[0].split(", then ")
     assert [move.split()[0] for move in moves] == ["rises", "falls"]
     assert [float(move.split()[1]) for move in moves] == pytest.approx([6, 6], abs=0.7)

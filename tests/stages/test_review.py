@@ -27,7 +27,7 @@ from trochee_stages.review.edits_file import EditsFile
 from trochee_stages.review.sentence import LEGIBLE, window
 from trochee_stages.review.suspects import measure
 from trochee_stages.settings.load import read_params
-from trochee_stages.steps.cluster.teacher import load_teacher
+from trochee_stages.steps.teach.teacher import load_teacher
 
 HOSTILE = '=<img src=x onerror="alert(1)">,é'
 

@@ -13,9 +13,8 @@ from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.commands.closing import closing_text
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster
-from trochee_stages.steps.cluster.teacher import load_edits, load_teacher
+from trochee_stages.steps import final_classes
+from trochee_stages.steps.teach.teacher import load_edits, load_teacher
 
 PLACE = ["file", "start", "end"]
 # Nothing that discovery could find: two accents under one name, which a spreadsheet would run.
@@ -56,7 +55,7 @@ def rerun(plain, folder, *settings, edits=None, until="cluster"):
 
 
 def notes(job):
-    return " ".join(read_summary(job, "cluster").notes)
+    return " ".join(final_classes.load_summary(job).notes)
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +90,7 @@ def test_the_other_units_are_labelled_in_the_users_terms(taught):
 
 def test_a_finished_run_is_taught_again_just_as_the_step_taught_it(taught):
     again = load_teacher(taught).label(load_edits(taught)).verdicts
-    pd.testing.assert_frame_equal(again, cluster.load_units(taught)[again.columns])
+    pd.testing.assert_frame_equal(again, final_classes.load_units(taught)[again.columns])
 
 
 def test_every_result_follows_and_none_claims_a_discovery(taught):
@@ -118,21 +117,21 @@ def test_a_saved_model_predicts_the_taught_classes(taught, tmp_path):
 
 def test_a_partly_labelled_tier_teaches_under_new_names(plain, tmp_path):
     job = rerun(plain, tmp_path, "edits.tier=mine", 'cluster.names={"=up": LH}')
-    units = cluster.load_units(job).query("status == 'ok'")
+    units = final_classes.load_units(job).query("status == 'ok'")
     assert (units["class"] == truth(job, units).replace("=up", "LH")).mean() > 0.95
     assert ((units["class_source"] == "given") == (units["tier_mine"] != "")).all()
 
 
 def test_names_merge_classes_and_a_correction_changes_one_unit(plain, tmp_path):
-    before = cluster.load_units(plain)
-    first, second, third = cluster.load_classes(plain)["class"]
+    before = final_classes.load_units(plain)
+    first, second, third = final_classes.load_classes(plain)["class"]
     moved = before[before["class"] == first].head(1)
     names = f"cluster.names={{{first}: A, {second}: B, {third}: B, absent: C}}"
     job = rerun(plain, tmp_path, names, edits=moved[PLACE].assign(**{"class": "B"}))
     wanted = before["class"].replace({first: "A", second: "B", third: "B"})
     wanted[moved.index] = "B"
-    assert cluster.load_units(job)["class"].tolist() == wanted.tolist()
-    classes = cluster.load_classes(job).set_index("class")
+    assert final_classes.load_units(job)["class"].tolist() == wanted.tolist()
+    classes = final_classes.load_classes(job).set_index("class")
     assert classes["source"].to_dict() == {"A": "discovered", "B": "edited"}
     assert classes["stability"].isna().tolist() == [False, True]
     assert "no class absent to rename" in notes(job)
@@ -155,13 +154,13 @@ def test_the_list_can_be_filled_in_where_it_lies(plain, tmp_path):
         queue.assign(**{"class": pd.Series([name])}).to_csv(path, index=False)
         written = path.read_bytes()
         job = run(plain.corpus, path.parent, "cluster.k=3", f"edits.file={path}", until="cluster")
-        assert (cluster.load_units(job)["class"] == name).sum() == 1
+        assert (final_classes.load_units(job)["class"] == name).sum() == 1
         assert path.read_bytes() == written
 
 
 def test_units_that_are_not_selected_are_listed_without_a_class(plain, tmp_path):
     job = rerun(plain, tmp_path, "units.where=position = final")
-    units = cluster.load_units(job)
+    units = final_classes.load_units(job)
     assert ((units["status"] == "not selected") == (units["position"] == "medial")).all()
     assert set(units["class"][units["position"] == "medial"]) == {""}
     asked = read_results(job.out / "to_label.csv").merge(units[[*PLACE, "position"]].round(6))
@@ -186,7 +185,7 @@ def test_contours_are_read_back_as_a_table_of_the_same_units(plain, tmp_path):
     job = run(
         plain.out / "contours.csv", tmp_path, "cluster.k=3", "export.contours=false", until="export"
     )
-    before, after = read_results(plain.out / "units.csv"), cluster.load_units(job)
+    before, after = read_results(plain.out / "units.csv"), final_classes.load_units(job)
     both = before.merge(after, left_on="unit_id", right_on="file")
     assert len(both) == len(before)
     np.testing.assert_allclose(both[["start_x", "end_x"]], both[["start_y", "end_y"]], atol=1e-5)

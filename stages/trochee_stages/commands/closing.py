@@ -5,7 +5,7 @@ from typing import Any
 
 from trochee.classes.status import UNSTABLE
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import apm, cluster, export, merge
+from trochee_stages.steps import apm, export, final_classes, merge
 from trochee_stages.steps.selection import NOT_SELECTED
 
 VERDICTS = {
@@ -23,7 +23,7 @@ FILES_SHOWN = 5
 
 def closing_text(job: Job, out: Path) -> str:
     metrics = export.load_metrics(job)
-    classes = cluster.load_classes(job)
+    classes = final_classes.load_classes(job)
     unselected = metrics["stylise"]["left_out"].get(NOT_SELECTED, 0)
     total = metrics["units"]["n"] - unselected
     rows = [

@@ -17,7 +17,7 @@ from trochee_stages.runner.job import PRIVATE, Job
 from trochee_stages.runner.pipeline import run_stages
 from trochee_stages.settings.load import CorpusEntry, Params, read_params
 from trochee_stages.settings.schema import PRESETS
-from trochee_stages.steps.order import RETIRED, STAGE_NAMES, STAGES
+from trochee_stages.steps.order import RETIRED, STAGE_NAMES, STAGES, STOPS
 
 
 def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
@@ -42,7 +42,7 @@ def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
         job.work(stage_name).mkdir(parents=True, exist_ok=True)
     else:
         with Engine(settings.dask.jobs, settings.dask.scheduler) as engine:
-            _run_steps(job, engine, first or stage_name, stage_name)
+            _run_steps(job, engine, first or stage_name, STOPS.get(stage_name, stage_name))
         if first:
             keeping.make_folders(job, stage_name)
             keeping.guard(job)

@@ -50,13 +50,13 @@ def write_headline(job: Job) -> None:
     import numpy as np
     import pandas as pd
 
-    from trochee_stages.steps import cluster, export, tagging
+    from trochee_stages.steps import cluster, export, final_classes, tagging
 
     schemes = tagging.load_table(job, "tagging")
     store.write_json(job.out.with_suffix(".json"), headline(export.load_metrics(job), schemes))
     points = [
         (name, time, f0_st)
-        for name, contour in cluster.load_prototypes(job).items()
+        for name, contour in final_classes.load_prototypes(job).items()
         for time, f0_st in zip(np.linspace(0, 1, len(contour)), contour, strict=True)
     ]
     tables = {

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from trochee.records import CONTOUR_POINTS
 from trochee_stages.report.charts.marks import class_colours
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import cluster, export, stylise
+from trochee_stages.steps import cluster, export, final_classes, stylise
 
 PERCENT = np.linspace(0, 100, CONTOUR_POINTS)
 NOUNS = {
@@ -67,11 +67,11 @@ class Results:
 
 
 def load_results(job: Job) -> Results:
-    units, classes = export.load_units(job), cluster.load_classes(job)
+    units, classes = export.load_units(job), final_classes.load_classes(job)
     names = classes["class"].tolist()
     rows = units.groupby("class").indices
     shapes = stylise.load_shapes(job)
-    prototypes = cluster.load_prototypes(job)
+    prototypes = final_classes.load_prototypes(job)
     if job.settings.stylise.method == "reichel":  # its classes ignore the level
         shapes -= shapes.mean(axis=1, keepdims=True)
         prototypes = {name: contour - contour.mean() for name, contour in prototypes.items()}

@@ -12,8 +12,8 @@ from trochee.formats.edits import Edit, Edits, tidy_name
 from trochee.teaching.lesson import DISCOVERED, LEAST_EXAMPLES, cut
 from trochee_stages.review.edits_file import Done
 from trochee_stages.review.sheet import Row, Sheet
-from trochee_stages.steps.cluster.teacher import Teacher
 from trochee_stages.steps.selection import NOT_SELECTED
+from trochee_stages.steps.teach.teacher import Teacher
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 SAME_TIME = 1e-3  # seconds; the page has times to a tenth of this

@@ -12,7 +12,7 @@ from trochee_stages.report.charts.marks import PALETTE
 from trochee_stages.review import overview
 from trochee_stages.review.changes import source_names
 from trochee_stages.review.results import Results
-from trochee_stages.steps.cluster.teacher import Taught, Teacher
+from trochee_stages.steps.teach.teacher import Taught, Teacher
 
 LINES_NAMED = 8
 

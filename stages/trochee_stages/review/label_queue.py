@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trochee_stages.steps.cluster.teacher import Taught, Teacher
+from trochee_stages.steps.teach.teacher import Taught, Teacher
 
 ROUND = 10  # edits between plans, so that the list does not shift at every key
 HELD = 3  # rows after the last that is done, which the user may have reached by now

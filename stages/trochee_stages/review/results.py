@@ -14,7 +14,7 @@ from trochee_stages.review.suspects import find_suspects
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, summary_path
 from trochee_stages.steps import export, stylise
-from trochee_stages.steps.cluster.teacher import load_teacher
+from trochee_stages.steps.teach.teacher import load_teacher
 
 ALWAYS_SENT = ("label", "file", "speaker", "start", "end", "position")
 

@@ -18,7 +18,7 @@ from trochee_stages.review.label_queue import LabelQueue
 from trochee_stages.review.results import Results, results_stamp
 from trochee_stages.review.updating import Updater
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import cluster
+from trochee_stages.steps import final_classes
 
 LOOK_SECONDS = 0.5  # between looks at the files, which others may change
 POLL_SECONDS = 20.0  # after which a waiting page is told that nothing has changed
@@ -57,7 +57,7 @@ class Session:
         edits = self.file.read()
         own = {row.name for row in edits.rows} - set(self.results.teacher.discovered)
         self._lineup = classes.Lineup(
-            [n for n in cluster.load_classes(job)["class"] if n not in own]
+            [n for n in final_classes.load_classes(job)["class"] if n not in own]
         )
         self._updater = Updater(study.update, study.folder, self._announce)
         self._saving, self._news, self._edited = asyncio.Lock(), asyncio.Event(), asyncio.Event()

@@ -11,10 +11,12 @@ from trochee_stages.runner.summary import read_summary
 
 FORMAT_VERSION = 2
 MAX_MODEL_BYTES = 200_000_000
-MODEL_STAGES = (
-    *("corpus", "pitch", "units", "phrase", "fill", "stylise"),
-    *("cluster", "merge", "apm", "segmental", "generator"),
-)
+# The sections of `model.json` and `metrics.json`, each with the step that has the last word on it.
+MODEL_STAGES = {
+    **{name: name for name in ("corpus", "pitch", "units", "phrase", "fill", "stylise")},
+    "cluster": "teach",
+    **{name: name for name in ("merge", "apm", "segmental", "generator")},
+}
 # The settings that a model leaves out: nothing in it depends on them.
 UNSAVED_SETTINGS: Any = {"tagging": True, "report": True, "demo": True, "pitch": {"corrected"}}
 
@@ -26,7 +28,7 @@ def build_model(job: Job, unit_kind: str) -> dict[str, Any]:
         "trochee_version": __version__,
         "unit_kind": unit_kind,
         "settings": job.settings.model_dump(mode="json", exclude=UNSAVED_SETTINGS),
-        **{stage: read_summary(job, stage).model for stage in MODEL_STAGES},
+        **{stage: read_summary(job, step).model for stage, step in MODEL_STAGES.items()},
     }
 
 

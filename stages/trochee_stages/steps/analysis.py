@@ -6,7 +6,7 @@ from trochee.errors import SettingsError
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.pipeline import run_stages
-from trochee_stages.steps.order import RETIRED, STAGE_NAMES, STAGES
+from trochee_stages.steps.order import STAGE_NAMES, STAGES, STOPS
 
 
 def run_pipeline(
@@ -14,7 +14,7 @@ def run_pipeline(
 ) -> None:
     """Bring the named stages up to date, stopping after `until`."""
     if until is not None:
-        until = RETIRED.get(until, until)
+        until = STOPS.get(until, until)
         if until not in stages:
             raise SettingsError(f"--until {until}: no such stage. Choose from {', '.join(stages)}.")
         stages = stages[: stages.index(until) + 1]

@@ -22,8 +22,8 @@ from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import cluster, merge, stylise, turning_points
-from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.steps import final_classes, merge, stylise, turning_points
+from trochee_stages.steps.accents import flat_classes
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
 RULE_TOKENS = 20_000
@@ -76,7 +76,7 @@ def _fit(job: Job, item: tuple[NDArray, Feet, NDArray, bool]) -> AccentFit:
 
 
 def run(job: Job, engine: Engine) -> None:
-    units = cluster.load_units(job)
+    units = final_classes.load_units(job)
     turns = turning_points.measure_units(job, engine)
     measurable = has_durations(units) & (units["class"] != "").to_numpy()
     turn = (turns["rise_end_s"] - units["start"]).to_numpy()
@@ -162,7 +162,7 @@ def load_models(job: Job) -> dict[str, list[AccentModel]]:
 def _fit_classes_and_accents(corpus: _Corpus) -> tuple[Fits, Fits, NDArray]:
     """Fit each in the order of classes.csv. Also mark the units whose class is only a slice."""
     members = corpus.groups(corpus.units["class"])
-    listed = cluster.load_classes(corpus.job)
+    listed = final_classes.load_classes(corpus.job)
     listed = listed[listed["class"].isin(members)]
     joined = {
         str(accent): np.sort(np.concatenate([members[name] for name in names]))

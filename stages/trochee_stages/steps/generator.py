@@ -19,8 +19,8 @@ from trochee.synthesis.reichel import merged_prototype
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import apm, cluster, merge, phrase, pitch, stylise, units
-from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.steps import apm, cluster, final_classes, merge, phrase, pitch, stylise, units
+from trochee_stages.steps.accents import flat_classes
 from trochee_stages.steps.sampling import sample_units
 
 MOST_UNITS = 20_000
@@ -29,7 +29,7 @@ READ_PARTS = 4
 
 
 def run(job: Job, engine: Engine) -> None:
-    table, contours = cluster.load_units(job), stylise.load_contours(job)
+    table, contours = final_classes.load_units(job), stylise.load_contours(job)
     heights, intrinsic_st = fit_around_accents(job, table, contours, apm.load_models(job))
     levels_st = [one.level_st for one in pitch.load_registers(job).values() if one.seconds]
     flat = flat_classes(table) & set(table["class"])
@@ -106,5 +106,5 @@ def _phrase_model(job: Job, table: pd.DataFrame) -> PhraseModel:
         frames, curves_st = pitch.load_frames(job, part), phrase.load_phrase_st(job, part)
         tracks = units.load_tracks(job, part) if job.settings.phrase.ua_groups else []
         points.append(samples.phrase_points(own, frames, curves_st, [one.speech for one in tracks]))
-    slopes_st = read_summary(job, "cluster").model["global"].get("slopes_st", {})
+    slopes_st = final_classes.load_summary(job).model["global"].get("slopes_st", {})
     return fit_phrase_model(pd.concat(points), slopes_st)

@@ -9,16 +9,16 @@ from trochee.classes.movement import runs_on
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import cluster, corpus, stylise
-from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import corpus, final_classes, stylise
+from trochee_stages.steps.accents import flat_classes
 from trochee_stages.steps.selection import NOT_SELECTED
 
 ROUNDING = {"expected": 2, "llr": 2, "attraction": 3}
 
 
 def run(job: Job, engine: Engine) -> None:
-    units = cluster.load_units(job)
+    units = final_classes.load_units(job)
     joined = _joined(units)
     notes = []
     if job.settings.merge.rule == "none":
@@ -78,7 +78,7 @@ def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple[Segments, li
         "significance" if paper else "attraction",
         # Valleys show that a class is more than where the voice happened to be.
         units["carried_st"].to_numpy()
-        if read_summary(job, "cluster").metrics["view"] == "own"
+        if final_classes.load_summary(job).metrics["view"] == "own"
         else None,
     )
     if job.model is not None:

@@ -12,14 +12,23 @@ STAGES = (
     ),
     Stage("pitch", "Tracking pitch", ("pitch",), files=("pitch.corrected",)),
     Stage("units", "Cutting units", ("units",), ignores=("units.where",)),
-    Stage("phrase", "Estimating phrase curves", ("phrase", "seed")),
-    Stage("fill", "Filling gaps", ("fill", "seed")),
+    Stage("phrase", "Estimating phrase curves", ("phrase", "seed"), home="steps.phrase.step"),
+    Stage("fill", "Filling gaps", ("fill", "seed"), home="steps.fill.step"),
     Stage("stylise", "Stylising contours", ("stylise", "units.where", "seed")),
     Stage(
         "cluster",
         "Finding classes",
-        ("cluster", "edits", "seed"),
-        ("classes.csv", "k.csv", "k_shapes.csv", "tree.csv", "phrases.csv", "to_label.csv"),
+        ("cluster", "seed"),
+        ("k.csv", "k_shapes.csv", "tree.csv", "phrases.csv"),
+        home="steps.cluster.step",
+        ignores=("cluster.names",),
+    ),
+    Stage(
+        "teach",
+        "Applying your labels",
+        ("cluster.names", "edits", "seed"),
+        ("classes.csv", "to_label.csv"),
+        home="steps.teach.step",
         files=("edits.file",),
     ),
     Stage("merge", "Merging neighbours", ("merge", "seed"), ("patterns.csv",)),
@@ -65,6 +74,8 @@ STAGE_NAMES = tuple(stage.name for stage in STAGES)
 
 # Names that are accepted for a step whose work another now does, each with the step before it.
 RETIRED = {"draft": "stylise"}
+# The last step that `--until` or an older dvc.yaml means by these names.
+STOPS = RETIRED | {"cluster": "teach"}
 
 # With a saved model, nothing is fitted and nothing compared.
 APPLY_STAGES = (*STAGE_NAMES[: STAGE_NAMES.index("merge") + 1], "export")

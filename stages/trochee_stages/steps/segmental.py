@@ -20,15 +20,15 @@ from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
-from trochee_stages.steps import apm, cluster, phrase, pitch, stylise, units
-from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.steps import apm, final_classes, phrase, pitch, stylise, units
+from trochee_stages.steps.accents import flat_classes
 from trochee_stages.steps.sampling import sample_units
 
 MOST_FEET = 20_000
 
 
 def run(job: Job, engine: Engine) -> None:
-    table = pd.concat([cluster.load_units(job), apm.load_unit_measures(job)], axis=1)
+    table = pd.concat([final_classes.load_units(job), apm.load_unit_measures(job)], axis=1)
     models = apm.load_models(job)
     usable = table[modelled(table, models)]
     if usable.empty:

@@ -31,7 +31,7 @@ from trochee_stages.runner import publish, store
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.pipeline import claim
 from trochee_stages.steps import export, stylise, turning_points
-from trochee_stages.steps.cluster.accents import flat_classes
+from trochee_stages.steps.accents import flat_classes
 
 DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 HEIGHT_ALLOWANCE_ST = 0.02  # about what a pitch tracker resolves

@@ -17,7 +17,16 @@ from trochee_stages.commands.synth.request import Request
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import cluster, corpus, merge, phrase, pitch, stylise, units
+from trochee_stages.steps import (
+    cluster,
+    corpus,
+    final_classes,
+    merge,
+    phrase,
+    pitch,
+    stylise,
+    units,
+)
 from trochee_stages.steps.analysis import run_pipeline
 from trochee_stages.steps.order import APPLY_STAGES
 
@@ -55,7 +64,7 @@ def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> 
         run_pipeline(replace(job, model=None), engine, stages=stages)
         return [Heard(part, True) for part in parts]
     run_pipeline(job, engine, stages=APPLY_STAGES[1:], until="merge")
-    table, contours = cluster.load_units(job), stylise.load_contours(job)
+    table, contours = final_classes.load_units(job), stylise.load_contours(job)
     classes = heard_classes(
         table,
         stylise.load_shapes(job),

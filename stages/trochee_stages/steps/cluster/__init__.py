@@ -1,25 +1,24 @@
-"""The cluster step, and what later steps may read of its work."""
+"""What later steps may read of the cluster step's work. `step.py` runs it.
 
-from trochee_stages.steps.cluster.step import (
-    load_classes,
+These are the discovered classes. `steps/final_classes.py` gives them after the user's labels.
+"""
+
+from trochee_stages.steps.cluster.stored import (
     load_evidence,
+    load_labelling,
     load_phrases,
     load_points,
-    load_prototypes,
     load_shape_evidence,
     load_tree,
-    load_units,
-    run,
+    load_verdicts,
 )
 
 __all__ = [
-    "load_classes",
     "load_evidence",
+    "load_labelling",
     "load_phrases",
     "load_points",
-    "load_prototypes",
     "load_shape_evidence",
     "load_tree",
-    "load_units",
-    "run",
+    "load_verdicts",
 ]

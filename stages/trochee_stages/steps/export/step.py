@@ -14,8 +14,8 @@ from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.settings.edits import EditSettings
 from trochee_stages.steps import (
     apm,
-    cluster,
     corpus,
+    final_classes,
     label_fit,
     merge,
     pitch,
@@ -93,7 +93,7 @@ def load_metrics(job: Job) -> dict[str, Any]:
 
 
 def _units_table(job: Job, engine: Engine, compounds: pd.DataFrame) -> pd.DataFrame:
-    table = cluster.load_units(job)
+    table = final_classes.load_units(job)
     compound = np.full(len(table), "", dtype=object)
     for offset in range(int(compounds["units"].max()) if len(compounds) else 0):
         reaching = compounds[compounds["units"] > offset]
@@ -129,8 +129,11 @@ def _files_table(job: Job, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _metrics(job: Job, files: pd.DataFrame) -> dict[str, Any]:
-    ran = [stage for stage in MODEL_STAGES if job.model is None or stage in APPLY_STAGES]
-    stages = {stage: read_summary(job, stage).metrics for stage in ran}
+    stages = {
+        section: read_summary(job, step).metrics
+        for section, step in MODEL_STAGES.items()
+        if job.model is None or step in APPLY_STAGES
+    }
     return {
         "k": stages["cluster"]["k"],
         "separation": stages["cluster"]["separation"],

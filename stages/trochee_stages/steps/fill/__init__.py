@@ -1,5 +1,5 @@
-"""The fill step, and what later steps may read of its work."""
+"""What later steps may read of the fill step's work. `step.py` runs it."""
 
-from trochee_stages.steps.fill.step import load_fill, load_filled_st, run
+from trochee_stages.steps.fill.stored import load_fill, load_filled_st
 
-__all__ = ["load_fill", "load_filled_st", "run"]
+__all__ = ["load_fill", "load_filled_st"]

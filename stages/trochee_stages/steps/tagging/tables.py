@@ -17,8 +17,8 @@ from trochee.tagging.syllables import SCHEMES
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import export
+from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps import export, final_classes
 from trochee_stages.steps.tagging.sample import Sample, choose_units, gather
 from trochee_stages.steps.units import UNIT_FIELDS, carried_columns
 
@@ -55,7 +55,7 @@ def write_tables(job: Job, engine: Engine) -> None:
 
     given = {"file", "speaker", "duration", *UNIT_FIELDS, *carried_columns(job)}
     tags = {ours[name]: list(used) for name, used in SCHEMES.items()} | from_columns
-    separation = read_summary(job, "cluster").metrics["separation"]
+    separation = final_classes.load_summary(job).metrics["separation"]
     origin = separation if separation in ("taught", "edited") else "discovered"
     names = main.scores["scheme"].tolist()
     scores = main.scores.assign(

@@ -12,9 +12,9 @@ from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
 from trochee_stages.runner import store
 from trochee_stages.steps import stylise
 from trochee_stages.steps.cluster.heard import load_heard
-from trochee_stages.steps.cluster.labelling import Labelling
-from trochee_stages.steps.cluster.teacher import Taught, Teacher
+from trochee_stages.steps.labelling import Labelling
 from trochee_stages.steps.selection import NOT_SELECTED
+from trochee_stages.steps.teach.teacher import Taught, Teacher
 
 # Where a class comes from, besides discovery. EDITED is merged, split or much corrected.
 TAUGHT, EDITED = "taught", "edited"

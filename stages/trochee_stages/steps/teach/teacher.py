@@ -18,14 +18,12 @@ from trochee.teaching.features import COLUMNS, WIDTH, Scaling, describe_track
 from trochee.teaching.lesson import ENOUGH_FOR_ALL, EXCLUDED, GIVEN, Lesson, learn_lesson
 from trochee.teaching.matching import Marks, UnitFinder
 from trochee.teaching.queue import POOL, least_sure, worth_labelling
-from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import corpus, phrase, stylise
+from trochee_stages.steps import cluster, corpus, phrase, stylise
 from trochee_stages.steps import units as cutting
 from trochee_stages.steps.clock import on_users_clock
-from trochee_stages.steps.cluster.step import load_points
 from trochee_stages.steps.sampling import sample_parts
 from trochee_stages.steps.selection import NOT_SELECTED
 
@@ -272,11 +270,11 @@ def _describe_part(job: Job, item: tuple[int, pd.DataFrame]) -> NDArray:
 
 def load_teacher(job: Job) -> Teacher:
     """The teacher of a job whose cluster step has run. Its corpus need not be at hand."""
-    verdicts = store.read_table(job.work("cluster") / "units.parquet")
+    verdicts = cluster.load_verdicts(job)
 
     def points() -> NDArray:
         try:
-            return load_points(job)
+            return cluster.load_points(job)
         except FileNotFoundError:  # the first release kept none
             return np.empty((len(verdicts), 0))
 

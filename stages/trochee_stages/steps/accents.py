@@ -12,7 +12,7 @@ from trochee.classes.naming import FLAT
 from trochee.teaching.lesson import DISCOVERED
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import stylise
-from trochee_stages.steps.cluster.labelling import Labelling
+from trochee_stages.steps.labelling import Labelling
 
 MOST_UNITS = 20_000  # ample for a decision about two classes
 

@@ -1,4 +1,4 @@
-"""Put the user's names, labels and exclusions over the discovered classes."""
+"""Step: put the user's names, labels and exclusions over the discovered classes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,13 +15,23 @@ from trochee.teaching.lesson import DISCOVERED, EXCLUDED, GIVEN, PREDICTED
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps.cluster.edited import TAUGHT, describe_edited
-from trochee_stages.steps.cluster.labelling import Labelling
-from trochee_stages.steps.cluster.teacher import Taught, Teacher, edits_path, load_edits
+from trochee_stages.runner.summary import read_summary, write_summary
+from trochee_stages.steps import cluster, stylise
+from trochee_stages.steps.accents import group_accents
+from trochee_stages.steps.labelling import Labelling
+from trochee_stages.steps.teach.edited import TAUGHT, describe_edited
+from trochee_stages.steps.teach.teacher import Taught, Teacher, edits_path, load_edits
 
 TO_LABEL = "to_label.csv"
 _SHOWN = 3  # rows that a note gives as examples
+
+
+def run(job: Job, engine: Engine) -> None:
+    units = stylise.load_units(job)
+    final = group_accents(job, units, apply_edits(job, engine, units, cluster.load_labelling(job)))
+    final.save_tables(job.work("teach"))
+    store.write_csv(job.outbox("teach") / "classes.csv", final.classes.round(4))
+    write_summary(job, "teach", metrics=final.metrics, model=final.model, notes=final.notes)
 
 
 def apply_edits(job: Job, engine: Engine, units: pd.DataFrame, found: Labelling) -> Labelling:
@@ -71,7 +81,7 @@ def _write_queue(teacher: Teacher, taught: Taught | None) -> None:
     columns = ["file", "start", "end", "label", "class"]
     if places.drop_duplicates(["file", "speaker"])["file"].duplicated().any():
         columns.append("speaker")
-    store.write_csv(job.outbox("cluster") / TO_LABEL, table[columns])
+    store.write_csv(job.outbox("teach") / TO_LABEL, table[columns])
 
 
 def _figures(teacher: Teacher, taught: Taught, edited: Labelling) -> dict[str, Any]:
