@@ -65,9 +65,9 @@ stages:
       outs:
         - outputs/${key}/.trochee/work/cluster:
             persist: true
-        - outputs/${key}/.trochee/work/merge:
+        - outputs/${key}/.trochee/work/teach:
             persist: true
-        - outputs/${key}/classes.csv:
+        - outputs/${key}/.trochee/work/merge:
             persist: true
         - outputs/${key}/k.csv:
             persist: true
@@ -77,9 +77,13 @@ stages:
             persist: true
         - outputs/${key}/phrases.csv:
             persist: true
+        - outputs/${key}/.trochee/ledger/cluster.json:
+            persist: true
+        - outputs/${key}/classes.csv:
+            persist: true
         - outputs/${key}/to_label.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/cluster.json:
+        - outputs/${key}/.trochee/ledger/teach.json:
             persist: true
         - outputs/${key}/patterns.csv:
             persist: true
