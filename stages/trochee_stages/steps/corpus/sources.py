@@ -96,7 +96,8 @@ def look_at(job: Job, source: Source, *, checking: bool) -> Source:
     if read.tiers or not read.transcript.strip():
         return source
     if checking or not aligning.available():
-        return replace(source, alignment="waiting")
+        advice = "" if aligning.available() else f"to align it, {aligning.INSTALL}."
+        return replace(source, alignment="waiting", alignment_error=advice)
     made = aligning.align(job, path, digest, read.transcript, chosen_channel(job, source))
     return replace(
         source,
@@ -104,6 +105,15 @@ def look_at(job: Job, source: Source, *, checking: bool) -> Source:
         alignment_error=made.error,
         guessed_stress=made.guessed_stress,
     )
+
+
+def aligned_tiers(job: Job, source: Source) -> dict[str, tuple[Tier, ...]]:
+    """The tiers that the aligner made for each speaker, on the audio's clock."""
+    if source.alignment != "aligned":
+        return {}
+    audio, text = job.root / source.recording.files["audio"], read_files(job, source, []).transcript
+    made = aligning.align(job, audio, source.audio_hash, text, chosen_channel(job, source))
+    return {"": made.tiers}
 
 
 def chosen_channel(job: Job, source: Source) -> int | None:
