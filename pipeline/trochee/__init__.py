@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from trochee.records import Frames
     from trochee.scales import to_semitones
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "ContourClusterer",
     "Frames",

@@ -7,25 +7,22 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from trochee.classes.cuts import DIFFERENT_SHAPE
 from trochee_stages.report import tables, wording
 from trochee_stages.report.cards import MOST_SPEAKERS, class_cards
-from trochee_stages.report.charts import classes
-from trochee_stages.report.charts.alignment import apm_chart, perturbation_chart
+from trochee_stages.report.charts.contours import class_chart, compound_chart, global_chart
 from trochee_stages.report.charts.marks import Chart, shorten
 from trochee_stages.report.charts.recordings import decomposition_chart
 from trochee_stages.report.charts.svg import draw_key, draw_panel
-from trochee_stages.report.charts.tagging import tagging_chart
 from trochee_stages.report.clips import Clip, make_clips
 from trochee_stages.report.methods import setting_rows, versions
 from trochee_stages.report.results import Results, load_results
+from trochee_stages.report.sections import alignment, evidence, tagging
 from trochee_stages.report.tokens import choose_tokens
-from trochee_stages.report.tree import nested_tree
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
-from trochee_stages.steps import apm, cluster, merge, segmental, stylise, tagging
+from trochee_stages.steps import cluster, merge, stylise
 
 SPAN = ["part", "track", "start", "end"]
 
@@ -33,7 +30,9 @@ SPAN = ["part", "track", "start", "end"]
 def write_report(job: Job, engine: Engine) -> None:
     results = load_results(job)
     decompositions, stretches = decomposition_chart(results)
-    charts = {chart.name: chart for chart in (*_charts(results), decompositions) if chart.panels}
+    sections = evidence.build(results), alignment.build(results), tagging.build(results)
+    drawn = [*_charts(results), decompositions, *(c for each in sections for c in each.charts)]
+    charts = {chart.name: chart for chart in drawn if chart.panels}
     weight = stylise.load_contours(job).weight
     tokens = choose_tokens(results, weight)
     rows = [token.row for kinds in tokens.values() for kind in kinds.values() for token in kind]
@@ -47,7 +46,9 @@ def write_report(job: Job, engine: Engine) -> None:
         _environment()
         .get_template("page.html")
         .render(
-            _context(results),
+            _context(results) | vars(sections[0]),
+            alignment=sections[1],
+            tagging=sections[2],
             charts=charts,
             cards=cards,
             recordings=clips[len(rows) :],
@@ -60,28 +61,13 @@ def write_report(job: Job, engine: Engine) -> None:
 
 
 def _charts(results: Results) -> list[Chart]:
-    """The charts that this corpus has data for."""
-    job, metrics, found = results.job, results.metrics, results.metrics["cluster"]
-    scores = tagging.load_table(job, "tagging"), tagging.load_table(job, "tagging_syllables")
+    job = results.job
     charts = [
-        classes.class_chart(results),
-        classes.map_chart(results),
-        classes.evidence_chart(
-            cluster.load_evidence(job),
-            0
-            if found["view"] == "own"
-            else found.get("discovered_k", metrics["k"]),  # none of these cuts
-            metrics["cluster"]["select"],
-        ),
-        classes.compound_chart(results, merge.load_patterns(job), merge.load_compounds(job)),
-        apm_chart(apm.load_apm(job, accents=True), results.colours),
+        class_chart(results),
+        compound_chart(results, merge.load_patterns(job), merge.load_compounds(job)),
     ]
-    if len(scores[0]) > 1:
-        charts.append(tagging_chart(*scores, results.nouns))
-    if metrics["cluster"]["global_k"]:
-        charts.append(classes.global_chart(cluster.load_phrases(job)))
-    if len(curves := segmental.load_perturbation(job)):
-        charts.append(perturbation_chart(curves))
+    if results.metrics["cluster"]["global_k"]:
+        charts.append(global_chart(cluster.load_phrases(job)))
     return charts
 
 
@@ -116,14 +102,8 @@ def _context(results: Results) -> dict[str, Any]:
         "least_stable": np.nanmin([*results.classes["stability"].astype(float), 1.0]),
         "left_out": tables.left_out(results),
         "notes": tables.stage_notes(results),
-        "evidence": tables.records(cluster.load_evidence(job)),
-        "shape_evidence": tables.records(cluster.load_shape_evidence(job)),
-        "tree": nested_tree(results),
-        "different_shape": DIFFERENT_SHAPE,
         "patterns": tables.records(merge.load_patterns(job), 20),
         "global_classes": tables.records(slopes.sort_values("mean", ascending=False).reset_index()),
-        "alignment": tables.alignment_tables(results),
-        "tagging": tables.tagging_tables(results),
         "versions": versions(results),
         "setting_rows": setting_rows(job.settings),
     }

@@ -1,0 +1,1 @@
+"""The sections that are folded beneath the first screen: a module and a template for each."""
