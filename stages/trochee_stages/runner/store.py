@@ -1,7 +1,6 @@
 """Read and write the files that stages hand on. A file is either whole or absent."""
 
 import json
-import math
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter
+
+from trochee_stages.runner.serialise import plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,19 +39,6 @@ def atomic(path: Path) -> Iterator[Path]:
 def write_bytes(path: Path, content: bytes) -> None:
     with atomic(path) as temporary:
         temporary.write_bytes(content)
-
-
-def plain(value: Any) -> Any:
-    """Turn numpy values into what strict JSON can hold. NaN and infinities become null."""
-    if type(value) is float:  # nearly every value, so it is tested first
-        return value if math.isfinite(value) else None
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return value
 
 
 def write_json(path: Path, value: Any) -> None:
