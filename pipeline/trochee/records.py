@@ -94,6 +94,9 @@ class Speech:
     phrases: tuple[Phrase, ...] = ()
     tiers: tuple[Tier, ...] = ()  # this speaker's other tiers, without the speaker prefix
     heads_from: str = ""  # how foot heads were chosen, in a word or two
+    utterances: tuple[Interval, ...] = ()  # the timed sentences or turns, with any text
+    # Indices into `words`, kept only while the syllables are still to be found from the sound.
+    function_words: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,6 +168,10 @@ class Unit:
     nucleus_end: Seconds = np.nan
     head_start: Seconds = np.nan  # the syllable that holds that nucleus
     head_end: Seconds = np.nan
+    # The word that holds the unit's first syllable or, with no syllables, the unit's first word.
+    word: str = ""
+    word_place: int = 0  # that syllable's number in the word, from 1; 0 if it is not known
+    word_end_s: Seconds = np.nan
     tags: dict[str, str] = field(default_factory=dict)  # labels on the user's other tiers
 
 

@@ -9,6 +9,7 @@ from trochee.records import Interval, Seconds, Speech, Syllable, Tier, Unit, Uni
 from trochee.structure.heads import FOOT_TIER, FROM_FOOT_TIER
 from trochee.structure.phones import is_silence
 from trochee.structure.syllables import middles, within
+from trochee.structure.words import plain
 
 FOOT_PAUSE: Seconds = 0.25  # a foot does not run across a longer pause inside a phrase
 ACCENT_PHRASE_TIER = "accent_phrase"
@@ -114,6 +115,7 @@ class _Index:
             " ".join([self.speech.words[word].label for word in words if word >= 0]),
             tags=self.tags(start, end, head.start, head.end),
             **self.context(held, held[0]),
+            **self.word_of(held[0]),
             **self.parts(head, end, len(held)),
         )
 
@@ -125,15 +127,29 @@ class _Index:
         label = label or " ".join(self.speech.words[word].label for word in words)
         tags = self.tags(start, end, start, end)
         if not held:
-            return Unit(start, end, label, self.phrase_at((start + end) / 2), tags=tags)
+            first = self.word_fields(words[0], place=0) if words else {}
+            return Unit(start, end, label, self.phrase_at((start + end) / 2), tags=tags, **first)
         heads = [at for at in held if syllables[at].head]
         heads = heads or [at for at in held if syllables[at].stressed or len(held) == 1]
-        fields = self.context(held, heads[-1] if heads else None)
+        fields = self.context(held, heads[-1] if heads else None) | self.word_of(held[0])
         for name in ("nucleus_start", "nucleus_end", "head_start", "head_end") if heads else ():
             fields[name] = min(max(fields[name], start), end)
         phones = [self.speech.phones[at] for at in within(self.phone_times, start, end)]
         sonorant = bool(phones) and all(phone.kind in ("vowel", "sonorant") for phone in phones)
         return Unit(start, end, label, all_sonorant=sonorant, tags=tags, **fields)
+
+    def word_of(self, syllable: int) -> dict[str, Any]:
+        """The word that holds a syllable, and the syllable's place in it."""
+        syllables, first = self.speech.syllables, syllable
+        if (word := syllables[syllable].word) < 0:
+            return {}
+        while first and syllables[first - 1].word == word:
+            first -= 1
+        return self.word_fields(word, place=syllable - first + 1)
+
+    def word_fields(self, word: int, place: int) -> dict[str, Any]:
+        _, end, label = self.speech.words[word]
+        return {"word": plain(label) or label, "word_place": place, "word_end_s": end}
 
     def context(self, held: range, head: int | None) -> dict[str, Any]:
         syllables, phrase_of = self.speech.syllables, self.phrase_of
