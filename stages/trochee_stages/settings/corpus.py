@@ -4,11 +4,12 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from trochee_stages.settings.language import LanguageSettings
 from trochee_stages.settings.section import Section
 from trochee_stages.settings.tables import TableSettings
 
 
-class InputSettings(TableSettings):
+class InputSettings(LanguageSettings, TableSettings):
     """How files are read."""
 
     encoding: str = Field(
@@ -39,9 +40,7 @@ class InputSettings(TableSettings):
         description="Seconds by which to move all labels later (or, if negative, earlier) against "
         "the sound. Results keep the labels' own times.",
     )
-    align: bool = Field(
-        True, description="Align English audio that has a transcript but no phone labels."
-    )
+    align: bool = Field(True, description="Align audio that has a transcript but no phone labels.")
 
     @field_validator("encoding")
     @classmethod
