@@ -36,6 +36,15 @@ input:
   f0_reference_hz: 0.0
   # The unit of an F0 table's times: s, ms, or steps through each token.
   time_unit: auto
+  # The language of the transcripts: a code such as de or cmn, or letters to read the spelling
+  # as phones. If empty, only English is aligned.
+  language: ""
+  # A pronouncing dictionary in the Montreal Forced Aligner's form, whose words override the
+  # built-in pronunciations.
+  dictionary: ""
+  # For input.language=letters, a CSV file with the columns letters and ipa, for the spellings
+  # that are not IPA.
+  letters: ""
   # Encoding of text that is not Unicode, such as cp1250; empty guesses.
   encoding: ""
   # The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.
@@ -51,7 +60,7 @@ input:
   # Seconds by which to move all labels later (or, if negative, earlier) against the sound.
   # Results keep the labels' own times.
   label_shift: 0.0
-  # Align English audio that has a transcript but no phone labels.
+  # Align audio that has a transcript but no phone labels.
   align: true
 
 # Which tier holds what: names with commas between, empty for the usual names, or none.
