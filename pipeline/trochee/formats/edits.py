@@ -101,19 +101,6 @@ class Edits:
     predict: bool | None = None  # None where the user has not said
     corrections: Sequence[Correction] = ()
 
-    @property
-    def pitch(self) -> list[Correction]:
-        """All that the pitch step reads, in order and without the line numbers."""
-        return self._of_kinds(PITCH_CORRECTIONS)
-
-    @property
-    def structure(self) -> list[Correction]:
-        """All that the units step reads, likewise."""
-        return self._of_kinds(STRUCTURE_CORRECTIONS)
-
-    def _of_kinds(self, kinds: Sequence[str]) -> list[Correction]:
-        return [each._replace(line=0) for each in self.corrections if each.kind in kinds]
-
 
 def column_roles(header: Sequence[str]) -> dict[str, int]:
     """The place of each column that has a meaning, under its usual name."""
@@ -169,6 +156,17 @@ def read_edits(path: Path, *, encoding: str = "", warn: Warn = ignore) -> Edits:
                 corrections.append(Correction(*row[:3], kind, row.speaker, median_hz, line))
     names = {old: new for old, new in names.items() if new != (old,)}
     return Edits(rows, names, members, label_set, predict, corrections)
+
+
+def rows_of_kinds(path: Path, kinds: Sequence[str], *, encoding: str = "") -> list[Correction]:
+    """The corrections of `pitch` or of `structure`, in order and without their line numbers.
+
+    This is all that a step before teaching reads, so that a new label does not make it run again.
+    """
+    groups = {"pitch": PITCH_CORRECTIONS, "structure": STRUCTURE_CORRECTIONS}
+    wanted = [name for kind in kinds for name in groups[kind]]
+    corrections = read_edits(path, encoding=encoding).corrections
+    return [each._replace(line=0) for each in corrections if each.kind in wanted]
 
 
 def write_sample(total: int, units: Sequence[Edit]) -> str:

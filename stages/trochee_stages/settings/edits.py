@@ -10,7 +10,11 @@ from trochee_stages.settings.section import Section
 class EditSettings(Section):
     """Your own labels. Given some, trochee labels the other units in your terms."""
 
-    file: str = Field("", description="A CSV file with file, start, end, and class or exclude.")
+    file: str = Field(
+        "",
+        description="A CSV file with file, start, end, and class or exclude. Empty uses what "
+        "`trochee review` saved for this corpus; none uses nothing.",
+    )
     tier: str = Field("", description="A tier on which you have labelled some of the units.")
     teach: Literal["auto", "always", "never"] = Field(
         "auto",
