@@ -154,7 +154,8 @@ cluster:
 
 # Your own labels. Given some, trochee labels the other units in your terms.
 edits:
-  # A CSV file with file, start, end, and class or exclude.
+  # A CSV file with file, start, end, and class or exclude. Empty uses what `trochee review`
+  # saved for this corpus; none uses nothing.
   file: ""
   # A tier on which you have labelled some of the units.
   tier: ""
