@@ -16,8 +16,8 @@ test: $(VENV)/installed-dev
 test-lowest: $(VENV)/installed
 	$(RUN) python -m pip install --quiet uv
 	$(RUN) uv venv --quiet --clear --python $(VENV) build/lowest
-	$(RUN) uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[align,swiftf0]'
-	$(RUN) uv pip install --quiet --python build/lowest hatchling hypothesis panphon playwright psutil pytest
+	$(RUN) uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[swiftf0]'
+	$(RUN) uv pip install --quiet --python build/lowest hatchling hypothesis ipykernel nbclient panphon playwright psutil pytest
 	build/lowest/bin/pytest
 
 lint: $(VENV)/installed-dev

@@ -9,7 +9,7 @@ from support import REPO
 from trochee_stages.steps.order import STAGES
 
 STAGES_PACKAGE = REPO / "stages" / "trochee_stages"
-LAYERS = ["settings", "runner", "steps", "report", "review", "project", "commands"]
+LAYERS = ["settings", "runner", "steps", "report", "review", "project", "commands", "api"]
 
 
 def imported(path):

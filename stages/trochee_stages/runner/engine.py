@@ -11,6 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import lru_cache, partial
+from multiprocessing.context import BaseContext, SpawnContext, SpawnProcess
+from types import ModuleType
 from typing import Any, Self, TypeVar
 
 from trochee.errors import TrocheeError
@@ -45,7 +47,8 @@ class Engine:
             self._cluster.close()
         if self._pool is not None:
             if kind is not None:
-                for worker in multiprocessing.active_children():
+                # Not every child of this process, since in a notebook some are the user's.
+                for worker in list(self._pool._processes.values()):
                     worker.terminate()
             self._pool.shutdown(cancel_futures=True)
 
@@ -71,9 +74,7 @@ class Engine:
 
     def _workers(self) -> ProcessPoolExecutor:
         if self._pool is None:
-            # Forked workers share the imports already paid for, but only Linux forks safely.
-            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-            self._pool = ProcessPoolExecutor(self.jobs, context, initializer=_start_worker)
+            self._pool = ProcessPoolExecutor(self.jobs, _context(), initializer=_start_worker)
         return self._pool
 
     def _on_this_machine(self, tasks: list[Task], advance: Callable[[], None]) -> list[Any]:
@@ -94,6 +95,29 @@ class Engine:
                     "A worker process was killed, most likely for lack of memory. Run again with "
                     "fewer --jobs; finished work is kept."
                 ) from None
+
+
+class _SpawnedWorker(SpawnProcess):
+    """A worker that does not run the user's script again, which may have no `__main__` guard."""
+
+    def start(self) -> None:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = main
+
+
+class _Spawning(SpawnContext):
+    Process = _SpawnedWorker
+
+
+def _context() -> BaseContext:
+    """Forked workers share the imports already paid for, but only Linux forks safely."""
+    asked = multiprocessing.get_start_method(allow_none=True)
+    if sys.platform == "linux" and asked in (None, "fork"):
+        return multiprocessing.get_context("fork")
+    return _Spawning()
 
 
 def _pack(value: Any) -> bytes:

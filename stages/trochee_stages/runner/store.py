@@ -60,9 +60,12 @@ def write_table(path: Path, table: "pd.DataFrame") -> None:
 
 
 def read_table(path: Path, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+    """The whole table, or those of `columns` that it has."""
     import pyarrow.parquet as pq
 
     with pq.ParquetFile(path) as file:
+        if columns is not None:
+            columns = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
         return file.read(columns=columns, use_threads=False).to_pandas(use_threads=False)
 
 

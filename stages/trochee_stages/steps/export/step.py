@@ -1,5 +1,6 @@
 """Step: write the tables, the frames, the TextGrids, the metrics and the model."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,9 @@ def _model(job: Job) -> dict[str, Any]:
     return model
 
 
-def load_units(job: Job) -> pd.DataFrame:
-    return store.read_table(job.work("export") / "units.parquet")
+def load_units(job: Job, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """The table behind units.csv, or those of `columns` that it has."""
+    return store.read_table(job.work("export") / "units.parquet", columns)
 
 
 def load_files(job: Job) -> pd.DataFrame:
