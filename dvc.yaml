@@ -37,6 +37,10 @@ stages:
             persist: true
         - outputs/${key}/.trochee/work/pitch:
             persist: true
+        - outputs/${key}/utterances.csv:
+            persist: true
+        - outputs/${key}/.trochee/ledger/corpus.json:
+            persist: true
   stylise:
     foreach: ${corpora}
     do:
