@@ -21,9 +21,11 @@ from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import corpus, pitch
 
 UNIT_FIELDS = {field.name: field.type for field in fields(Unit) if field.name != "tags"}
+# These fields are newer than users' columns of the same names, which keep them.
+_STORED = {name: f"unit_{name}" for name in ("word", "word_place", "word_end_s")}
 # The stages' own columns. A user's column that has one of these names gets a prefix.
 RESERVED = {
-    *UNIT_FIELDS,
+    *(_STORED.get(name, name) for name in UNIT_FIELDS),
     *("file", "speaker", "track", "part", "class", "compound", "status", "fill", "centre"),
     *("typicality", "duration", "phrase_class", "fit_order", "fit_error_st"),
     *("level_st", "slope_st", "curvature_st", "cubic_st"),
@@ -97,7 +99,17 @@ def load_part_units(job: Job, part: int) -> pd.DataFrame:
     for name in columns:
         if name not in units:
             units[name] = pd.Series("", index=units.index, dtype=str)
-    return units[["track", "file", "speaker", *UNIT_FIELDS, *columns]]
+    for name, stored in _STORED.items():
+        if stored not in units:  # in the output folder of an earlier release
+            default = getattr(Unit(0.0, 0.0), name)
+            units[stored] = pd.Series(default, index=units.index, dtype=UNIT_FIELDS[name])
+    units = units[["track", "file", "speaker", *(_STORED.get(n, n) for n in UNIT_FIELDS), *columns]]
+    return units.rename(columns={_STORED[name]: name for name in _STORED if name not in columns})
+
+
+def field_column(job: Job, name: str) -> str:
+    """The column that holds a field of `Unit`: `unit_word` if the user has a column `word`."""
+    return _STORED[name] if name in _STORED and name in carried_columns(job) else name
 
 
 def carried_columns(job: Job) -> list[str]:
@@ -211,7 +223,8 @@ def _tabulate(tracks: list[Track], units: list[list[Unit]]) -> pd.DataFrame:
         "speaker": pd.Series([track.speaker for track in owners], dtype=str),
     }
     for name, kind in UNIT_FIELDS.items():
-        columns[name] = pd.Series([getattr(unit, name) for unit in flat], dtype=kind)
+        cells = [getattr(unit, name) for unit in flat]
+        columns[_STORED.get(name, name)] = pd.Series(cells, dtype=kind)
     for name in dict.fromkeys(name for track in tracks for name in track.metadata):
         if name not in ("file", "speaker"):
             values = [track.metadata.get(name, "") for track in owners]
