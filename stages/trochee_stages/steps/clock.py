@@ -7,7 +7,7 @@ from trochee_stages.steps import corpus
 
 _TIMES = (
     *("start", "end", "time", "nucleus_start", "nucleus_end", "head_start", "head_end"),
-    *("peak_s", "peak_predicted_s", "tcog_s"),
+    *("peak_s", "peak_predicted_s", "tcog_s", "word_end_s", "unit_word_end_s"),
     *("rise_start_s", "rise_end_s", "fall_start_s", "fall_end_s"),
 )
 

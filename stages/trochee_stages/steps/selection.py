@@ -19,7 +19,8 @@ def kept(job: Job, table: pd.DataFrame) -> NDArray:
     condition = job.settings.units.where.strip()
     if not condition:
         return np.ones(len(table), dtype=bool)
-    known = table[["file", "speaker", *units.UNIT_FIELDS, *units.carried_columns(job)]]
+    given = ("file", "speaker", *units.UNIT_FIELDS, *units.carried_columns(job))
+    known = table[list(dict.fromkeys(given))]
     known = known.assign(duration=(table["end"] - table["start"]).round(6))
     remedy = " The model was learned under it; change it with --set units.where=..."
     try:
