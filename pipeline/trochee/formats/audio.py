@@ -29,6 +29,7 @@ class AudioInfo(NamedTuple):
     duration: Seconds
     rate: int
     channels: int
+    fault: str = ""  # a warning, for a file that can be used all the same
 
 
 def is_mp3(path: Path | str) -> bool:
@@ -46,14 +47,18 @@ def audio_info(path: Path | str) -> AudioInfo:
 
 
 def check_audio(path: Path | str) -> AudioInfo:
-    """Read the header and the last samples, and refuse a file that is empty or cut short."""
+    """Read the header and the last samples, and refuse a file that is empty or cut short.
+
+    Uncompressed audio may lack a little of its end, as a recorder leaves it when switched off.
+    """
     with _open(path) as sound:
-        if _is_truncated(sound, Path(path)):
+        duration = sound.frames / sound.samplerate
+        missing = duration * _missing_share(sound, Path(path))
+        if missing > max(0.25, duration / 10) or _is_truncated(sound, Path(path)):
             raise InputError(
                 f"{path}: the audio is truncated: it ends before its header says. "
                 "Copy or export it again."
             )
-        duration = sound.frames / sound.samplerate
         if not duration:
             raise InputError(f"{path}: the audio is empty. Export it again, or remove it.")
         if duration > MAX_AUDIO_HOURS * 3600:
@@ -61,7 +66,11 @@ def check_audio(path: Path | str) -> AudioInfo:
                 f"{path}: {math.ceil(duration / 360) / 10:g} hours is over the limit of "
                 f"{MAX_AUDIO_HOURS} for one recording. Split it."
             )
-        return AudioInfo(duration, sound.samplerate, sound.channels)
+        fault = (
+            f"the audio ends {missing:.3g} s before its header says, and was used as far as it "
+            "goes. If speech is missing, copy it from the recorder again."
+        )
+        return AudioInfo(duration, sound.samplerate, sound.channels, fault * bool(missing))
 
 
 def read_audio(
@@ -158,7 +167,24 @@ def _why_unreadable(path: Path, cause: str) -> str:
     return f"the audio is damaged or cannot be read ({cause}). Export it again as WAV or FLAC."
 
 
+def _missing_share(sound: soundfile.SoundFile, path: Path) -> float:
+    """How much more uncompressed audio the header promises, as a share of what is there."""
+    if sound.format == "NIST":
+        found = re.search(rb"sample_count -i (\d+)", read_head(path)[:1024])
+        promised, present = int(found[1]) if found else 0, sound.frames
+        if promised == present * sound.channels:  # some count every channel
+            return 0.0
+    elif sizes := _PROMISED.search(sound.extra_info):
+        promised, present = int(sizes[1]), int(sizes[2])
+        if not present + 16 < promised < wav.UNKNOWN_SIZE:
+            return 0.0
+    else:
+        return 0.0
+    return max(promised - present, 0) / max(present, 1)
+
+
 def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
+    """Whether compressed audio is cut short."""
     if sound.format == "OGG":
         with path.open("rb") as stream:
             stream.seek(max(path.stat().st_size - 2**16, 0))
@@ -166,11 +192,6 @@ def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
         page = tail[tail.rfind(b"OggS\0") :]
         whole = len(page) > 26 and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])
         return not (whole and page[5] & 4)  # the last page carries an end-of-stream flag
-    if sound.format == "NIST":
-        with path.open("rb") as stream:
-            promised = re.search(rb"sample_count -i (\d+)", stream.read(1024))
-        count = int(promised[1]) if promised else 0
-        return sound.frames < count != sound.frames * sound.channels  # some count every channel
     if sound.format == "MP3":
         header = mp3.read_header(path)  # without one, there is no telling
         return header is not None and path.stat().st_size < 0.98 * header.size
@@ -180,5 +201,4 @@ def _is_truncated(sound: soundfile.SoundFile, path: Path) -> bool:
             return len(sound.read(1)) == 0
         except soundfile.LibsndfileError:
             return True
-    sizes = _PROMISED.search(sound.extra_info)
-    return sizes is not None and int(sizes[2]) + 16 < int(sizes[1]) < wav.UNKNOWN_SIZE
+    return False

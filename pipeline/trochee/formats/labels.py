@@ -1,7 +1,9 @@
 """Label files: Audacity, HTK, xlabel, TIMIT and HTS full-context labels, read as tiers."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -40,6 +42,7 @@ def read_labels(
 
     `rate` is the audio's, for TIMIT's `.phn` and `.wrd` files, which count samples. The tier is
     called "phones" unless the extension says words, and its content may show it to be neither.
+    Several Audacity tracks are called "labels", "labels_2" and so on, and their points "points".
     """
     text = read_text(path, encoding=encoding, warn=warn)
     lines = [(at, line) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -62,14 +65,16 @@ def read_labels(
             if _CENTRE.match(text.lstrip()):
                 raise ValueError("full-context labels without times are not an alignment")
             return text
-        items, words = _htk(lines, rate if suffix in (".phn", ".wrd") else HTK_RATE)
+        items, words, in_seconds = _timed(lines, rate if suffix in (".phn", ".wrd") else HTK_RATE)
         if _CENTRE.match(items[0].label):
             return _full_context(tidy(_join_states(items), name, warn))
-        if all(item.start == item.end for item in items):
-            return (tidy_tier(Tier(name, tuple(items), is_points=True), warn),)
+        if len(tracks := _tracks(items, in_seconds=in_seconds)) > 1 or tracks[0].is_points:
+            tracks = [replace(tracks[0], name=name)] if len(tracks) == 1 else tracks
+            return tuple(tidy_tier(track, warn, faults) for track in tracks)
+        items = list(tracks[0].intervals)
         if name == "phones":
             items = _without_context(items)
-        else:  # TIMIT gives a sound that two words share to both
+        elif not in_seconds:  # TIMIT gives a sound that two words share to both
             starts = [item.start for item in items[1:]] + [items[-1].end]
             items = [i._replace(end=min(i.end, at)) for i, at in zip(items, starts, strict=True)]
         tiers = [tidy_tier(Tier(name, tuple(items)), warn, faults)]
@@ -100,36 +105,86 @@ def _xlabel(lines: Sequence[tuple[int, str]]) -> list[Interval]:
     return items
 
 
-def _htk(lines: Sequence[tuple[int, str]], rate: float) -> tuple[list[Interval], list[Interval]]:
-    """Each line is a start, an end and a label, then perhaps a score and the word it starts."""
+def _timed(
+    lines: Sequence[tuple[int, str]], rate: float
+) -> tuple[list[Interval], list[Interval], bool]:
+    """The labels, any words that they start, and whether the times were in seconds.
+
+    Each line is a start, an end and a label. HTK may add a score, and the word that starts there.
+    """
     rows = []
     for at, line in lines:
         if line.strip() in (".", "///"):
             break
         if not (fields := _TIMED.fullmatch(line)):
             raise ValueError(f"line {at} is not a start, an end and a label")
-        # Audacity sets its fields apart with tabs, and a label may hold spaces.
-        text = fields[3] or ""
-        spaced = re.fullmatch(r"\d+[.,]\d+\t\d+[.,]\d+\t[^\t]*", line)
-        rows.append(
-            (number(fields[1]), number(fields[2]), [text] if spaced else text.split() or [""])
-        )
+        rows.append((fields[1], fields[2], fields[3] or ""))
     # Audacity and others write the same layout in seconds.
-    last = max((end for _, end, _ in rows), default=0.0)
-    if last < 1e5 and any(
-        re.search("[.,]", "".join(line.split()[:2])) for _, line in lines[: len(rows)]
-    ):
-        rate = 1.0
+    last = max((number(end) for _, end, _ in rows), default=0.0)
+    in_seconds = last < 1e5 and any(re.search("[.,]", start + end) for start, end, _ in rows)
+    rate = 1.0 if in_seconds else rate
     if last / rate <= 0.005 * len(rows):
         raise ValueError(f"its times end at {last:g}, so are neither seconds nor units of 100 ns")
+    items = [Interval(number(start) / rate, number(end) / rate, text) for start, end, text in rows]
+    # In seconds a label may hold spaces, unless tabs or scores show that there are more fields.
+    cells = [text.split("\t") if in_seconds and "\t" in text else text.split() for *_, text in rows]
+    scored = all(
+        len(each) > 1 and re.fullmatch(_NUMBER, each[1]) and "." in each[1] for each in cells
+    )
+    if in_seconds and not scored and not any("\t" in text for *_, text in rows):
+        return items, [], True
     phones, words = [], []
-    for start, end, (label, *rest) in rows:
-        phones.append(Interval(start / rate, end / rate, label))
+    for item, (label, *rest) in zip(items, (each or [""] for each in cells), strict=True):
+        phones.append(item._replace(label=label))
         if word := [field for field in rest if not re.fullmatch(_NUMBER, field)]:
-            words.append(phones[-1]._replace(label=word[0]))
+            words.append(item._replace(label=word[0]))
         elif words and not is_silence(label):
-            words[-1] = words[-1]._replace(end=end / rate)
-    return phones, words
+            words[-1] = words[-1]._replace(end=item.end)
+    return phones, words, in_seconds
+
+
+def _tracks(items: Sequence[Interval], *, in_seconds: bool) -> list[Tier]:
+    """Part the tracks that Audacity exports one after another, each in order of time.
+
+    Where time goes back over the labels so far, a new track starts. Regions that have no names
+    are numbered.
+    """
+    if all(item.start == item.end for item in items):
+        return [Tier("points", tuple(items), is_points=True)]
+    if not in_seconds:
+        return [Tier("labels", tuple(items))]
+    runs: list[list[Interval]] = []
+    for item in (item for item in items if item.start != item.end):
+        if not runs or item.start <= runs[-1][-1].start:
+            runs.append([])
+        runs[-1].append(item)
+    tracks = runs[:1]
+    for run in runs[1:]:
+        # Lines that are merely out of order fit into the gaps of the track before.
+        if _shared_time(tracks[-1], run) > 0.5 * min(map(_length, (tracks[-1], run))):
+            tracks.append(run)
+        else:
+            tracks[-1] += run
+    tiers = []
+    for place, track in enumerate(tracks, 1):
+        if not any(item.label for item in track):
+            track = [item._replace(label=str(n)) for n, item in enumerate(sorted(track), 1)]
+        tiers.append(Tier("labels" if place == 1 else f"labels_{place}", tuple(track)))
+    points = tuple(item for item in items if item.start == item.end and not is_silence(item.label))
+    return [*tiers, Tier("points", points, is_points=True)] if points else tiers
+
+
+def _length(items: Sequence[Interval]) -> float:
+    return sum(max(item.end - item.start, 0.0) for item in items)
+
+
+def _shared_time(first: Sequence[Interval], second: Sequence[Interval]) -> float:
+    """The time that two tracks both cover: their lengths, less that of their union."""
+    union, reached = 0.0, -math.inf
+    for start, end, _ in sorted((*first, *second)):
+        union += max(end - max(start, reached), 0.0)
+        reached = max(reached, end)
+    return _length(first) + _length(second) - union
 
 
 def _without_context(items: list[Interval]) -> list[Interval]:

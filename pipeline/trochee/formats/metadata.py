@@ -6,7 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.delimited import find_column, first_line, parse_table, read_table_text
+from trochee.formats.delimited import (
+    column_key,
+    find_column,
+    first_line,
+    parse_table,
+    read_table_text,
+)
 from trochee.formats.scan import SUFFIXES
 from trochee.formats.speaker_column import NO_COLUMN, SPEAKER_NAMES, check_speakers
 from trochee.formats.text import Warn, fold, ignore
@@ -31,10 +37,7 @@ def read_metadata(
     text = read_table_text(path, encoding, warn, _is_header)
     lines = [(at, line.split("|")) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
     if all(len(cells) > 1 for _, cells in lines) and not _is_header(lines[0][1]):
-        # Where there are two texts, the last has its numbers and abbreviations spelt out.
-        said = ((at, cells[0], {"text": cells[-1].strip() or cells[1]}) for at, cells in lines)
-        matched = _match(said, ids, path, warn)
-        return Metadata(transcripts={name: row["text"] for name, (_, row) in matched.items()})
+        return _read_transcripts(lines, ids, path, speaker, warn)
     table = parse_table(text, path, _is_header, warn=warn)
     if table is None:
         raise InputError(
@@ -64,6 +67,52 @@ def read_metadata(
     return Metadata({name: row for name, (_, row) in matched.items()}, speaker_column=column)
 
 
+def _read_transcripts(
+    lines: Sequence[tuple[int, list[str]]], ids: Sequence[str], path: Path, asked: str, warn: Warn
+) -> Metadata:
+    """Lines of `id|text`, `id|text|text spelt out`, `id|speaker|text` or `id|text|speaker`."""
+    width = min(len(cells) for _, cells in lines)
+    fields = [[cells[at].strip() for _, cells in lines] for at in range(width)]
+    named = _speaker_field(fields)
+    texts = [at for at in range(1, width) if at != named]
+    place = None if fold(asked) == NO_COLUMN else named
+    rows = []
+    for line, cells in lines:
+        # Where there are two texts, the last has its numbers and abbreviations spelt out.
+        said = [cells[at].strip() for at in (*texts, *range(width, len(cells)))]
+        row = {"text": said[-1] or said[0]}
+        rows.append((line, cells[0], row | ({"speaker": cells[place].strip()} if place else {})))
+    matched = _match(rows, ids, path, warn)
+    transcripts = {name: row.pop("text") for name, (_, row) in matched.items()}
+    if place is None:
+        return Metadata(transcripts=transcripts)
+    column = f"field {place + 1}"
+    speakers = {line: row["speaker"] for line, row in matched.values()}
+    check_speakers(column, speakers, "the recording's tiers or folder name the speaker", warn)
+    return Metadata({name: row for name, (_, row) in matched.items()}, transcripts, column)
+
+
+def _speaker_field(fields: Sequence[Sequence[str]]) -> int | None:
+    """The field that holds short names beside the text. It is the second, or else the last."""
+    if len(fields) < 3:
+        return None
+    for at, other in ((1, -1), (len(fields) - 1, 1)):
+        pairs = list(zip(fields[at], fields[other], strict=True))
+        names, texts = set(fields[at]), set(fields[other])
+        if not any(names) or not any(texts) or any(len(name.split()) > 3 for name in names):
+            continue
+        if sum(column_key(name) == column_key(text) for name, text in pairs) >= len(pairs) / 2:
+            continue
+        # "21|twenty one" is a text and its spelling, which go together wherever they occur.
+        independent = len(set(pairs)) > min(len(names), len(texts))
+        sentences = sum(len(text.split()) > 3 for text in texts) > len(texts) / 2
+        if (independent and (at == 1 or sentences)) or (
+            sentences and not "".join(names).isdecimal()
+        ):
+            return at
+    return None
+
+
 def _is_header(cells: list[str]) -> bool:
     names = _FILE_NAMES + _OTHER_FILE_NAMES * (sum(map(bool, cells)) > 1)
     return find_column(cells, names) is not None
@@ -88,7 +137,7 @@ def _match(
     """Each recording's line and values."""
     index = RecordingIds(ids)
     matched: dict[str, tuple[tuple[int, int], int, dict[str, str]]] = {}
-    strays = []
+    unknown = []
     for line, name, values in rows:
         found, looseness = index.find(name)
         if len(found) > 1:
@@ -98,7 +147,7 @@ def _match(
             )
         earlier = matched.get(found[0]) if found else None
         if not found or (earlier and earlier[0] < looseness):
-            strays.append(name)
+            unknown.append(name)
         elif earlier and earlier[0] == looseness and earlier[2] != values:
             raise InputError(
                 f'{path}: lines {earlier[1]} and {line} both describe "{found[0]}", and differ. '
@@ -106,9 +155,9 @@ def _match(
             )
         else:
             matched[found[0]] = looseness, line, values
-    if strays:
+    if unknown:
         warn(
-            f'rows that name no recording were not used ({len(strays)}, such as "{strays[0]}"). '
+            f'rows that name no recording were not used ({len(unknown)}, such as "{unknown[0]}"). '
             f'A recording\'s id looks like "{ids[0] if ids else "folder/name"}".'
         )
     if missing := [name for name in ids if name not in matched]:

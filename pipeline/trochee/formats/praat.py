@@ -64,25 +64,25 @@ class BinaryReader:
 
     def fields(self, layout: str) -> tuple:
         """The next fields, in the notation of `struct`."""
-        return struct.unpack(">" + layout, self.take(struct.calcsize(">" + layout)))
+        return struct.unpack(">" + layout, self.read(struct.calcsize(">" + layout)))
 
-    def take(self, size: int) -> bytes:
+    def read(self, size: int) -> bytes:
         if size < 0 or self._at + size > len(self._data):
             raise EOFError
         self._at += size
         return self._data[self._at - size : self._at]
 
     def class_name(self) -> str:
-        return self.take(*self.fields("B")).decode("latin-1")
+        return self.read(*self.fields("B")).decode("latin-1")
 
     def text(self) -> str:
         (length,) = self.fields("H")
         if length != 0xFFFF:
-            return self.take(length).decode("latin-1")
+            return self.read(length).decode("latin-1")
         # UTF-16, whose length counts a surrogate pair as one.
         units = []
         for _ in range(*self.fields("H")):
-            units.append(self.take(2))
+            units.append(self.read(2))
             if 0xD8 <= units[-1][0] <= 0xDB:
-                units.append(self.take(2))
+                units.append(self.read(2))
         return b"".join(units).decode("utf-16-be", errors="replace")

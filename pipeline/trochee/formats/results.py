@@ -1,10 +1,13 @@
 """CSV cells that no spreadsheet runs as a formula, and that read back exactly."""
 
+from __future__ import annotations
+
 import re
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # readers that only need `unguard` are spared pandas, which takes 0.4 s
+    import pandas as pd
 
 # An apostrophe is guarded too, so that removing one leading apostrophe always restores the text.
 _RISKY = re.compile(r"['\t\r\n]|\s*[=+\-@＝＋－＠]")
@@ -30,6 +33,8 @@ def unguard(cell: str) -> str:
 
 
 def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
+    import pandas as pd
+
     table = table.rename(columns=change)
     for name in table.columns:
         column = table[name]
@@ -50,6 +55,8 @@ def read_results(path: str | PathLike[str]) -> pd.DataFrame:
 
     Only empty cells count as missing, so a label such as `NA` or `null` stays text.
     """
+    import pandas as pd
+
     table = pd.read_csv(
         path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(_ALWAYS_TEXT, str)
     )

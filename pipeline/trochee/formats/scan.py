@@ -11,7 +11,7 @@ from typing import NamedTuple
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_FOLDER_DEPTH
 from trochee.formats.pairing import Index, find_renamings
-from trochee.formats.sniff import content_of, elan_media
+from trochee.formats.sniff import GRIDS, TIMED_TRANSCRIPTS, content_of, linked_media
 from trochee.formats.text import fold
 
 # What each extension holds, unless the content says otherwise. Where a recording has two files of
@@ -21,17 +21,18 @@ _ROLES = {
     " .mp3",
     "foreign": ".m4a .aac .wma .amr .mp4 .m4v .mov .webm .mkv .mka .avi .wmv .mpg .mpeg .mts .3gp",
     "pitch": ".pitchtier .pitch",
-    "textgrid": ".textgrid .eaf",
+    "textgrid": ".textgrid .eaf .cha .vtt .srt",
     "labels": ".lab .phn .phones",
     "word_labels": ".wrd .words",
     "transcript": ".txt",
 }
 SUFFIXES = {suffix: role for role, suffixes in _ROLES.items() for suffix in suffixes.split()}
-_RANKS = {suffix: rank for rank, suffix in enumerate(SUFFIXES)}
+_RANKS: dict[str, float] = {suffix: rank for rank, suffix in enumerate(SUFFIXES)}
+_RANKS[".json"] = _RANKS[".vtt"] - 0.5  # Whisper writes both, and only this has its words
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _METADATA = (".csv", ".tsv", ".xlsx")
 _OTHER_ANNOTATIONS = (
-    *(".mlf", ".ctm", ".stm", ".rttm", ".trs", ".exb", ".cha", ".par", ".srt", ".vtt", ".xra"),
+    *(".mlf", ".ctm", ".stm", ".rttm", ".trs", ".exb", ".par", ".ass", ".sbv", ".xra"),
     *(".antx", ".flextext", ".anvil", ".label", ".labels", ".seg"),
 )
 _ABOUT_THE_CORPUS = re.compile(r"read.?me|licen[cs]e|copying|notice|changelog|synthetic")
@@ -121,11 +122,11 @@ def _role(root: Path, path: str) -> str:
     content = content_of(root / path)
     if content == "labels" and usual in ("word_labels", "pitch"):
         return usual
-    if content == "listing":
+    if content in ("listing", "json"):
         return "" if usual == "transcript" else usual
     if content == "praat" and usual in ("textgrid", "pitch"):
         return usual  # for its reader to refuse
-    return {"elan": "textgrid"}.get(content, content) or usual
+    return "textgrid" if content in GRIDS else content or usual
 
 
 class _Gathering:
@@ -172,11 +173,11 @@ class _Gathering:
         found = index.find(_without_suffix(path))
         if not found[1] and role != "audio":
             found = index.find(_name(path))
-        if not found[1] and _suffix(path) == ".eaf":
-            linked = (index.find(_beside(path, stem)) for stem in elan_media(self.root / path))
+        if not found[1] and _suffix(path) in (".eaf", ".cha"):
+            linked = (index.find(_beside(path, stem)) for stem in linked_media(self.root / path))
             found = next((each for each in linked if each[1]), found)
             if found[1]:
-                self.renamed["an ELAN file goes with the media that it names"] += 1
+                self.renamed["an ELAN or CHAT file goes with the media that it names"] += 1
         return found
 
     def _find_renamed(
@@ -226,7 +227,7 @@ class _Gathering:
         kept = files.setdefault(slot, path)
         if kept == path:
             return
-        if role in ("foreign", "transcript"):
+        if role in ("foreign", "transcript") or self._are_timed_transcripts(kept, path):
             self.unread.append(path)
         elif role == "textgrid" and self.is_aligned(kept) != (better := self.is_aligned(path)):
             files[slot] = path if better else kept
@@ -239,13 +240,20 @@ class _Gathering:
                 advice = advice.removesuffix(".") + ", or put it beside its own audio."
             self.problems.append(Problem(path, advice))
 
+    def _are_timed_transcripts(self, *paths: str) -> bool:
+        """A recogniser writes one transcript in several formats, under one name."""
+        return len(set(map(_without_suffix, paths))) == 1 and all(
+            content_of(self.root / path) in TIMED_TRANSCRIPTS for path in paths
+        )
+
 
 def folder_speakers(ids: Iterable[str], top: str) -> dict[str, str]:
     """The speaker that each recording's folder stands for: its name, or its path if names repeat.
 
-    `top` is the name of the corpus's own folder.
+    `top` is the name of the corpus's own folder. An emuDB has a folder for each recording, so
+    there the folder of its session stands for the speaker.
     """
-    folders = {name: _folder(name) for name in ids}
+    folders = {name: re.sub(r"(?:^|/)[^/]*_bndl$", "", _folder(name)) for name in ids}
     last = {folder: folder.rpartition("/")[2] or top for folder in set(folders.values())}
     uses = Counter(last.values())
     return {
@@ -268,7 +276,7 @@ def _without_suffix(path: str) -> str:
 
 def _name(path: str) -> str:
     """A path without all its extensions, as `a.TextGrid.txt` and `a.wav.lab` have two."""
-    name = _without_suffix(path)
+    name = _without_suffix(path.replace("_annot.json", ".json"))  # as an emuDB names its labels
     while _suffix(name) in SUFFIXES:
         name = _without_suffix(name)
     return name

@@ -4,13 +4,17 @@ import re
 import struct
 from itertools import pairwise
 from pathlib import Path
+from urllib.parse import unquote
 
 from trochee.errors import InputError
 from trochee.formats.praat import BINARY_MARK, BinaryReader, number, tokenise
-from trochee.formats.text import decode
+from trochee.formats.subtitles import TIMING
+from trochee.formats.text import decode, read_text
 from trochee.records import Seconds
 
 HEAD_BYTES = 4096
+TIMED_TRANSCRIPTS = ("chat", "whisper", "subtitles")
+GRIDS = ("textgrid", "elan", "emu", *TIMED_TRANSCRIPTS)
 
 _AUDIO = re.compile(
     rb"(?:RIFF|RIFX|RF64)....WAVE|fLaC|OggS|FORM....AIF[FC]|NIST_1A|ID3[\x02-\x04]", re.S
@@ -46,7 +50,7 @@ def foreign_format(head: bytes) -> str:
 
 
 def content_of(path: Path | str) -> str:
-    """One of audio, foreign, textgrid, elan, pitch, praat (any other), labels, listing, or ""."""
+    """One of audio, foreign, pitch, praat (any other), labels, listing, json, `GRIDS`, or ""."""
     head = read_head(path)
     if _AUDIO.match(head):
         return "audio"
@@ -62,9 +66,28 @@ def content_of(path: Path | str) -> str:
         return _PRAAT_ROLES.get(found[1], "praat")
     if text.lstrip().startswith("<") and "<ANNOTATION_DOCUMENT" in text:
         return "elan"
+    if text.startswith("WEBVTT") or any(map(TIMING.match, text.lstrip().split("\n", 2)[:2])):
+        return "subtitles"
+    if text.startswith("@") and re.search(r"^@Begin|^@Participants:", text, re.MULTILINE):
+        return "chat"
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        return _json_content(path)
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith("\\\t")]
     lines = lines if len(head) < HEAD_BYTES else lines[:-1]
     return "labels" if _are_labels(lines) else "listing" if _is_listing(lines) else ""
+
+
+def _json_content(path: Path | str) -> str:
+    """The keys that tell may come after the whole text of a recording."""
+    try:
+        text = read_text(path, encoding="latin-1")
+    except InputError:
+        return "json"
+    if re.search(r'"levels"\s*:\s*\[', text) and re.search(r'"(?:links|annotates)"\s*:', text):
+        return "emu"
+    listed = re.search(r'"(?:segments|transcription|chunks|words)"\s*:\s*\[|\A\s*\[', text)
+    timed = re.search(r'"(?:start|offsets|timestamp)"\s*:', text)
+    return "whisper" if listed and timed and re.search(r'"text"\s*:', text) else "json"
 
 
 def praat_span(path: Path | str) -> tuple[Seconds, Seconds] | None:
@@ -84,12 +107,17 @@ def praat_span(path: Path | str) -> tuple[Seconds, Seconds] | None:
     return start, end
 
 
-def elan_media(path: Path | str) -> list[str]:
-    """The names, without their extensions, of the recordings that an ELAN file links to."""
-    from urllib.parse import unquote
+def linked_media(path: Path | str) -> list[str]:
+    """The names, without their extensions, of the recordings that an ELAN or CHAT file links to."""
+    text = _head_text(read_head(path))
+    links = map(media_name, re.findall(r'MEDIA_URL="([^"]*)"', text))
+    chat = re.findall(r"^@Media:\s*([^,\n]*[^,\s])", text, re.MULTILINE)
+    return [name.rpartition(".")[0] for name in links] + chat
 
-    links = re.findall(r'MEDIA_URL="([^"]*)"', _head_text(read_head(path)))
-    return [re.split(r"[/\\]", unquote(link))[-1].rpartition(".")[0] for link in links]
+
+def media_name(url: str) -> str:
+    """The name of the file in one of ELAN's links."""
+    return re.split(r"[/\\]", unquote(url))[-1]
 
 
 def _head_text(head: bytes) -> str:

@@ -11,7 +11,7 @@ _NOT_PHONES = {
     "pause": "sil sp sp1 sp2 pau pause silence silent silb sile sils silv ssil !sil h# epi # ## _"
     " __ _: ... … <p:> <p> <sil> <sp> <s> </s> <eps> <pause> <silence> [sil] [sp] [pause] [silence]"
     " (pause) (sil) <nib> <noise> [noise] [laughter] {sl} {ns} {lg} {br} {cg} {ls} {sil} {b_trans}"
-    " {e_trans}",
+    " {e_trans} ****",
     # These count only among phones and words: on another tier they may be the user's own marks.
     "filler": "noise vocnoise laugh iver brth breath nsn ns br lg cg ls - -- + * . ..",
     # What aligners write for a word that they cannot spell in phones.

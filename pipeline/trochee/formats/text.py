@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # as the surrogateescape handler leaves it
+_UNDECODED = re.compile("[\udc80-\udcff]")  # as the surrogateescape handler leaves it
 
 
 def ignore(message: str) -> None:
@@ -94,11 +94,11 @@ def _decode_legacy(data: bytes, path: Path | str, encoding: str, warn: Warn) -> 
                 "Save it as UTF-8, or change input.encoding."
             ) from error
     escaped = data.decode("utf-8", errors="surrogateescape")
-    strays = _STRAY_BYTE.findall(escaped)
-    if len(re.findall(r"[^\0-\x7f]", escaped)) >= 3 * len(strays):
-        line = escaped.count("\n", 0, escaped.index(strays[0])) + 1
+    undecoded = _UNDECODED.findall(escaped)
+    if len(re.findall(r"[^\0-\x7f]", escaped)) >= 3 * len(undecoded):
+        line = escaped.count("\n", 0, escaped.index(undecoded[0])) + 1
         warn(f"line {line} has a byte that is not UTF-8, and was read as Latin-1. Type it again.")
-        return _STRAY_BYTE.sub(lambda stray: chr(ord(stray[0]) - 0xDC00), escaped)
+        return _UNDECODED.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), escaped)
     guess = _guess_code_page(data)
     warn(
         f"not Unicode, so it was read as {guess}. If letters look wrong, save it as UTF-8 "

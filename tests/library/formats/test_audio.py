@@ -24,7 +24,7 @@ FORMATS = [
 @pytest.mark.parametrize(("container", "subtype"), FORMATS)
 def test_each_format_whole_and_cut_short(tmp_path, container, subtype):
     path = write_audio(tmp_path / "Zoë 1.WAV", 4, 16000, format=container, subtype=subtype)
-    assert check_audio(path) == (4, 16000, 1)
+    assert check_audio(path) == (4, 16000, 1, "")
     samples, rate = read_audio(path)
     assert (rate, samples.dtype) == (16000, np.float32)
     assert np.std(samples - tone(4, rate)) < 0.02
@@ -110,3 +110,14 @@ def test_aac_is_called_unsupported_whatever_its_name(tmp_path):
     (tmp_path / "a.wav").write_bytes(b"\0\0\0\x1cftypM4A " + bytes(400))
     with pytest.raises(InputError, match=r"M4A or MOV is not supported\. Convert it .*ffmpeg"):
         check_audio(tmp_path / "a.wav")
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.aiff", "a.nist"])
+def test_a_file_a_little_short_is_used_with_a_warning(tmp_path, name):
+    path = tmp_path / name
+    soundfile.write(path, np.sin(np.arange(16000)), 8000, subtype="PCM_16")
+    assert not check_audio(path).fault
+    path.write_bytes(path.read_bytes()[:-800])
+    found = check_audio(path)
+    assert found.duration == 1.95
+    assert "ends 0.05 s before its header says" in found.fault

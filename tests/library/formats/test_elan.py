@@ -5,7 +5,7 @@ from trochee.formats.elan import read_elan
 from trochee.formats.scan import scan_folder
 from trochee.structure.read import read_speech
 
-SLOTS = {"a": 100, "b": 300, "c": 500, "d": 900, "x": None}
+SLOTS = {"a": 100, "b": 300, "c": 500, "d": 900, "e": 1000, "f": 1200, "x": None}
 
 
 def timed(*items):
@@ -67,6 +67,43 @@ def test_times_are_never_invented(tmp_path, items):
     assert "no times of their own" in warnings[0]
 
 
+def test_one_slot_with_no_time_costs_only_its_boundary(tmp_path):
+    items = timed("xc e", "ax m", "cd s", "de o", "ef n")
+    warnings = []
+    (tier,) = read_elan(write(tmp_path / "a.eaf", ("phones", "", items)), warn=warnings.append)
+    assert (tier.name, tier.intervals[:2]) == ("phones", ((0.1, 0.5, "m e"), (0.5, 0.9, "s")))
+    assert '"m e" at 0.1 s' in warnings[0]
+
+
+def test_what_the_file_says_of_a_tier_is_kept(tmp_path):
+    tiers = ("tx", "Ann", timed("ac mé")), ("ft", "", referring("mé me")), ("x", "#", "")
+    path = write(tmp_path / "a.eaf", *tiers)
+    said = 'TIER_ID="ft" PARENT_REF="tx" LINGUISTIC_TYPE_REF="free" LANG_REF="eng"'
+    path.write_text(path.read_text("utf-8").replace('TIER_ID="ft"', said), "utf-8")
+    assert [
+        (t.name, t.participant, t.parent, t.linguistic_type, t.language) for t in read_elan(path)
+    ] == [
+        ("tx@Ann", "Ann", "", "", ""),
+        ("ft@Ann", "Ann", "tx@Ann", "free", "eng"),
+        ("x", *[""] * 4),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("audio", "start"),
+    [("room.wav", 1.1), ("x/Lapel.WAV", 2.1), ("lapel.flac", 2.1), ("v.wav", 3.1)],
+)
+def test_the_origin_is_that_of_the_audio_in_use(tmp_path, audio, start):
+    linked = ("room.wav", 1), ("lapel.mp4", 4), ("lapel.wav", 2), ("v.mp4", 3)
+    media = "".join(
+        f'<MEDIA_DESCRIPTOR MEDIA_URL="file:///{name}" TIME_ORIGIN="{origin}000" '
+        f'MIME_TYPE="{"audio" if "wav" in name else "video"}/x"/>'
+        for name, origin in linked
+    )
+    path = write(tmp_path / "a.eaf", ("words", "", timed("ac me")), media=media)
+    assert read_elan(path, audio=audio)[0].intervals[0].start == start
+
+
 def test_the_linked_media_give_the_recording_and_the_origin(tmp_path):
     media = '<MEDIA_DESCRIPTOR MEDIA_URL="file:///C:/x/take%201.wav" TIME_ORIGIN="2000"/>'
     path = write(tmp_path / "session.eaf", ("words", "", timed("ac me")), media=media)
@@ -80,7 +117,7 @@ def test_the_linked_media_give_the_recording_and_the_origin(tmp_path):
     ("spoil", "cause"),
     [
         (lambda text: text[:200], "truncated or damaged"),
-        (lambda text: text.replace('REF1="a"', 'REF1="q"'), "truncated or damaged"),
+        (lambda text: text.replace('REF1="a"', 'REF1="q"'), "undefined time"),
         (lambda text: text.replace("ANNOTATION_DOCUMENT", "html"), "not an ELAN file"),
         (lambda text: text.replace("\n", '<!DOCTYPE a [<!ENTITY b "c">]>'), "XML entities"),
     ],

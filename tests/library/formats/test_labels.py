@@ -116,3 +116,19 @@ def test_audacity_labels(tmp_path):
     assert read(tmp_path, text, "a.txt")[0].intervals == ((1, 2, "good day"), (3, 4, ""))
     (tier,) = read(tmp_path, "0,500000\t0,500000\tH*\n", "a.txt")
     assert (tier.is_points, tier.intervals) == (True, ((0.5, 0.5, "H*"),))
+
+
+def test_audacity_tracks_points_blanks_and_spaces(tmp_path):
+    def tiers(text):
+        return {t.name: t.intervals for t in read(tmp_path, text.replace("|", "\t"), "a.txt")}
+
+    assert tiers("0.0|1.0|me\n0.5|0.5|H*\n0.0|0.4|m\n0.4|1.0|i\n") == {
+        "labels": ((0, 1, "me"),),
+        "labels_2": ((0, 0.4, "m"), (0.4, 1, "i")),
+        "points": ((0.5, 0.5, "H*"),),
+    }
+    assert tiers("0.5|1.0|b\n0.0|0.5|a\n") == {"phones": ((0, 0.5, "a"), (0.5, 1, "b"))}
+    assert tiers("0.0|0.5|\n0.6|1.0|\n") == {"phones": ((0, 0.5, "1"), (0.6, 1, "2"))}
+    assert tiers("0.0 0.5 will we\n0.6 1.0 go\n") == {
+        "phones": ((0, 0.5, "will we"), (0.6, 1, "go"))
+    }

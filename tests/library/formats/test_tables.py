@@ -186,3 +186,21 @@ def test_the_order_of_rows_does_not_matter(tmp_path_factory, rows):
     folder = tmp_path_factory.getbasetemp()
     clean = read_f0_table(write(folder, TABLE)).tracks
     assert read_f0_table(write(folder, "\n".join([TABLE.splitlines()[0], *rows]))).tracks == clean
+
+
+@pytest.mark.parametrize(
+    ("text", "speakers", "said"),
+    [
+        ("a|ann|Will we ever go\nb|bo|I think not, Ann", ["ann", "bo"], "Will we ever go"),
+        ("a|7|ma\nb|8|ma", ["7", "8"], "ma"),
+        ("a.wav|Will we ever go|3\nb.wav|I think not, Ann|3", ["3", "3"], "Will we ever go"),
+        ("a|21|twenty one\nb|Dr. No|Doctor No", [], "twenty one"),
+        ("a|Yes.|yes\nb|No.|", [], "yes"),
+    ],
+)
+def test_transcripts_may_name_the_speaker(tmp_path, text, speakers, said):
+    (tmp_path / "metadata.csv").write_text(text)
+    found = read_metadata(tmp_path / "metadata.csv", ["a", "b"])
+    assert [row["speaker"] for row in found.rows.values()] == speakers
+    assert found.transcripts["a"] == said
+    assert not read_metadata(tmp_path / "metadata.csv", ["a", "b"], speaker="none").rows

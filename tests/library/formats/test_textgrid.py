@@ -91,8 +91,8 @@ def test_encodings_and_line_ends(clean, encoding, end):
         ("intervals: size = 3", "intervals: size = 2", "says it has 2 items but has 3"),
         ("intervals: size = 3", "intervals: size = 900000000000", "items but has 3"),
         ("points: size = 0", "points: size = 1", "says it has 1 items but has 0"),
-        ("xmax = 0.25", "xmax = 0.253", "slightly overlapping"),
-        ("intervals [2]:", 'xmin = 0.25 xmax = 0.25 text = "x"', "intervals of no length"),
+        ("xmax = 0.25", "xmax = 0.253", "slightly overlaps"),
+        ("intervals [2]:", 'xmin = 0.25 xmax = 0.25 text = "x"', "has no length"),
     ],
 )
 def test_flaws_that_are_mended(clean, old, new, warning):
@@ -106,6 +106,13 @@ def resave_clean(path):
     return path
 
 
+@pytest.mark.parametrize("start", ["--undefined--", "0.75"])
+def test_a_wrong_time_costs_only_its_interval(clean, start):
+    found, (warning,) = edited(clean, "xmin = 0.25", f"xmin = {start}")
+    assert found[0].intervals == TIERS[0].intervals[::2]
+    assert "was left out" in warning
+
+
 def test_quotes_that_a_script_did_not_double(tmp_path):
     path = tmp_path / "a.TextGrid"
     grid = (Tier("phones", (Interval(0, 0.5, '"a:'), Interval(0.5, 1, 'a "b" c'))),)
@@ -117,8 +124,6 @@ def test_quotes_that_a_script_did_not_double(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("xmax = 0.25", "xmax = --undefined--", "a time is undefined"),
-        ("xmin = 0.25", "xmin = 0.75", "ends before it starts"),
         ("xmin = 0.25", "xmin = 1e999", "expected a number"),
         ('"TextGrid"', '"Sound 2"', "not a TextGrid"),
     ],
