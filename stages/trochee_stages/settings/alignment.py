@@ -20,3 +20,8 @@ class ApmSettings(Section):
     by: list[str] = Field(
         [], description="Columns of units.csv whose categories get APMs too, in apm_by.csv."
     )
+    item: str = Field(
+        "",
+        description="The column of units.csv that names each item (sentence or word), for "
+        "intervals. If empty, units with the same text are one item.",
+    )
