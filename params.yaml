@@ -187,6 +187,9 @@ apm:
   square_root: false
   # Columns of units.csv whose categories get APMs too, in apm_by.csv.
   by: []
+  # The column of units.csv that names each item (sentence or word), for intervals. If empty,
+  # units with the same text are one item.
+  item: ""
 
 # The tables that are written.
 export:
