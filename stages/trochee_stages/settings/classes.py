@@ -38,6 +38,11 @@ class ClusterSettings(Section):
     features: list[Literal["f0", "duration", "intensity"]] = Field(
         ["f0"], description="What classes are found in: f0, to which add duration or intensity."
     )
+    same: list[str] = Field(
+        [],
+        description="Columns of units.csv, such as label. Units that agree in them, and in their "
+        "place in the word, share a class.",
+    )
     flat_st: float = Field(
         1.8,  # trochee.classes.movement.FLAT_ST, which is slow to import
         ge=0,
