@@ -145,6 +145,9 @@ cluster:
   max_k: 10
   # What classes are found in: f0, to which add duration or intensity.
   features: [f0]
+  # Columns of units.csv, such as label. Units that agree in them, and in their place in the
+  # word, share a class.
+  same: []
   # A foot is flat if its rise and half its fall come to fewer semitones than this; 0 gives no
   # flat class.
   flat_st: 1.8
