@@ -14,7 +14,7 @@ from trochee.errors import TrocheeError
 
 COMMANDS = (
     *("run", "check", "review", "pitch", "compare", "apply", "synth"),
-    *("init", "add", "upgrade", "demo", "stage"),
+    *("init", "add", "upgrade", "restore", "dvc", "demo", "stage"),
 )
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -45,7 +45,8 @@ def build_app() -> typer.Typer:
     app.callback()(_top)
     for name in COMMANDS:
         module = importlib.import_module(f"trochee_stages.commands.{name}")
-        app.command(name, hidden=name == "stage")(module.command)
+        context = getattr(module, "CONTEXT", None)
+        app.command(name, hidden=name == "stage", context_settings=context)(module.command)
     return app
 
 

@@ -31,9 +31,9 @@ def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
         raise SettingsError(f"params.yaml: no corpus {corpus_name}. Use `trochee add NAME PATH`.")
     entry = params.corpora[corpus_name]
     settings = params.resolve(entry.overrides)
-    job = inputs.project_job(corpus_name, entry, settings.for_results())
+    job = inputs.project_job(Path.cwd(), corpus_name, params)
     if stage_name == "inputs":
-        if inputs.is_demo(entry):
+        if inputs.is_demo(job.registered):
             _update_demo(params)
         inputs.write_inputs(job)
     elif stage_name == "settings":
@@ -79,7 +79,7 @@ def _update_demo(params: Params) -> None:
     """Generate the demo if a corpus uses it, unless it is there from these settings and code."""
     settings, path = params.resolve().for_results(), Path(DEMO, PRIVATE, "stamp")
     stamp = b""
-    if any(map(inputs.is_demo, params.corpora.values())):
+    if any(inputs.is_demo(entry.as_written) for entry in params.corpora.values()):
         code = freshness.code_digest("trochee_stages.commands.demo.run")
         stamp = freshness.digest([code, settings.demo.model_dump(), settings.seed]).encode()
     old = path.read_bytes() if path.exists() else None

@@ -1,6 +1,5 @@
 """`trochee run`."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -35,7 +34,3 @@ def command(
         from trochee_stages.commands.closing import closing_text
 
         print(closing_text(job, out))
-    beside = out.parent / f"{job.out.name}-edits.csv"  # where `trochee review` saves
-    if not job.settings.edits.file and beside.is_file():
-        setting = shlex.quote(f"edits.file={beside}")
-        print(f"{beside} is not being read. To use it, add --set {setting}", file=sys.stderr)

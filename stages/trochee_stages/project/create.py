@@ -2,17 +2,16 @@
 
 import io
 import os
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from trochee.errors import InputError, SettingsError, TrocheeError
+from trochee.errors import InputError, SettingsError
 from trochee_stages.project.dvc_file import render_dvc
 from trochee_stages.project.layout import DVCIGNORE
+from trochee_stages.project.tools import run_dvc
 from trochee_stages.runner.store import write_bytes
+from trochee_stages.runner.versioning import git
 from trochee_stages.settings.load import check_corpus_name, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
 
@@ -52,14 +51,6 @@ def add_ignore_rules(folder: Path) -> list[str]:
             write_bytes(path.resolve(), b"\n".join([*lines, *missing, b""]))
             changed.append(name)
     return changed
-
-
-def git(folder: Path, *words: str) -> str | None:
-    """What git prints, or None if it fails or is not installed."""
-    if not shutil.which("git"):
-        return None
-    done = subprocess.run(["git", *words], cwd=folder, capture_output=True, check=False)
-    return None if done.returncode else os.fsdecode(done.stdout)
 
 
 def add_corpus(name: str, path: Path, params: Path) -> None:
@@ -117,16 +108,4 @@ def _start_dvc(folder: Path) -> None:
 
 
 def _dvc(folder: Path, *words: str) -> None:
-    done = subprocess.run(
-        [sys.executable, "-m", "dvc", *words],
-        cwd=folder,
-        env=os.environ | {"DVC_NO_ANALYTICS": "1"},
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    if done.returncode:
-        raise TrocheeError(
-            f"{folder}: `dvc {words[0]}` failed: {done.stderr.strip()} "
-            "`trochee run` does the same work without DVC."
-        )
+    run_dvc(folder, *words, remedy="`trochee run` does the same work without DVC.")

@@ -7,26 +7,26 @@ from pathlib import Path
 from trochee.errors import InputError, SettingsError
 from trochee_stages.project import keeping
 from trochee_stages.project.layout import DEMO, GROUPS, INPUTS, OUTPUTS, RESULT_FILES
-from trochee_stages.runner import freshness, publish, store
+from trochee_stages.runner import freshness, publish, saved, store
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.pipeline import claim, describe
-from trochee_stages.settings.load import CorpusEntry
-from trochee_stages.settings.schema import Settings
+from trochee_stages.settings.load import Params
 from trochee_stages.steps.order import STAGES
 
 
-def project_job(name: str, entry: CorpusEntry, settings: Settings) -> Job:
-    """The job of a corpus that is registered in the current folder. It may not be at hand."""
-    home, workspace = Path.cwd(), _workspace()
+def project_job(home: Path, name: str, params: Params) -> Job:
+    """The job of a corpus that is registered in the project `home`. It may not be at hand."""
+    entry, workspace = params.corpora[name], _workspace(home)
+    registered = entry.as_written
     # An experiment's copy has at most the part of a corpus that git tracks.
-    corpus = (home if workspace is None or is_demo(entry) else workspace) / entry.path
-    out = (home / OUTPUTS / name).resolve()
-    registered = entry.path.as_posix()
-    return Job(corpus.resolve(), out, settings, None, home, registered, workspace)
+    corpus = (home if workspace is None or is_demo(registered) else workspace) / registered
+    out, settings = (home / OUTPUTS / name).resolve(), params.resolve(entry.overrides).for_results()
+    job = Job(corpus.resolve(), out, settings, None, home, registered, workspace)
+    return saved.with_saved_work(job)
 
 
-def is_demo(entry: CorpusEntry) -> bool:
-    return os.path.abspath(entry.path) == os.path.abspath(DEMO)
+def is_demo(registered: str) -> bool:
+    return os.path.abspath(registered) == os.path.abspath(DEMO)
 
 
 def need_corpus(job: Job) -> None:
@@ -59,10 +59,10 @@ def write_inputs(job: Job) -> None:
             store.write_json(job.out / INPUTS / f"{group.name}.json", own)
 
 
-def _workspace() -> Path | None:
+def _workspace(home: Path) -> Path | None:
     """The project itself, if this is the copy in which DVC runs a queued or --temp experiment."""
     root = Path(os.environ.get("DVC_ROOT", "")).resolve()
-    return root if Path.cwd().is_relative_to(root / ".dvc") else None
+    return root if home.is_relative_to(root / ".dvc") else None
 
 
 def _results_stand(job: Job) -> bool:

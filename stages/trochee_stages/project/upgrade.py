@@ -9,12 +9,13 @@ from ruamel.yaml import YAML, CommentedMap, YAMLError
 from trochee.errors import InputError
 from trochee.formats.text import read_text
 from trochee_stages.project import keeping
-from trochee_stages.project.create import add_ignore_rules, git
+from trochee_stages.project.create import add_ignore_rules
 from trochee_stages.project.dvc_file import HEADER, dump_yaml, dvc_stages
 from trochee_stages.project.layout import DEMO, OUTPUTS, RESULTS
 from trochee_stages.runner import publish
 from trochee_stages.runner.job import PRIVATE, Job
 from trochee_stages.runner.store import write_bytes
+from trochee_stages.runner.versioning import git
 from trochee_stages.settings.load import Params, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
 

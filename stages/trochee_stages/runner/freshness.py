@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from trochee import __version__
+from trochee.formats.edits import rows_of_kinds
 from trochee_stages.runner import publish
 from trochee_stages.runner.code import source_files
 from trochee_stages.runner.job import PRIVATE, Job
@@ -37,7 +38,8 @@ def stamps(job: Job, stages: Sequence[Stage]) -> dict[str, str]:
             [(name, checksums.of(path)) for name, path in _named_files(job, key)]
             for key in stage.files
         ]
-        stamp = digest([stamp, stage.name, code_digest(stage.module), _settings(job, stage), named])
+        read = [_settings(job, stage), named, _edits(job, stage)]
+        stamp = digest([stamp, stage.name, code_digest(stage.module), read])
         found[stage.name] = stamp
     checksums.save()
     return found
@@ -123,6 +125,14 @@ def _settings(job: Job, stage: Stage) -> dict[str, Any]:
         section, _, name = key.partition(".")
         del read[section][name]
     return read
+
+
+def _edits(job: Job, stage: Stage) -> list:
+    """The rows that a step reads, so that a new class label does not have pitch tracked again."""
+    path = job.locate(job.settings.edits.file)
+    if not (stage.edit_kinds and path and path.is_file()):
+        return []
+    return rows_of_kinds(path, stage.edit_kinds, encoding=job.settings.input.encoding)
 
 
 def _named_files(job: Job, key: str) -> Iterator[tuple[str, str]]:

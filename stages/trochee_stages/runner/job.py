@@ -21,6 +21,15 @@ class Job:
     home: Path = field(default_factory=Path.cwd)  # where the paths in the settings start
     registered: str = ""  # in a project, the corpus's path as params.yaml has it
     workspace: Path | None = None  # the project, when `home` is DVC's copy for an experiment
+    # Of the settings that name the user's saved work, those that were filled in and those that
+    # were `none`. See `saved.py`.
+    found: dict[str, str] = field(default_factory=dict)
+    turned_off: tuple[str, ...] = ()
+
+    @property
+    def project(self) -> Path | None:
+        """The project in which the user works, if the corpus is registered in one."""
+        return (self.workspace or self.home) if self.registered else None
 
     @property
     def root(self) -> Path:

@@ -46,7 +46,7 @@ def run_stages(
         fresh = list(takewhile(lambda s: freshness.is_fresh(job, s, stamps[s.name]), chosen))
         start = asked if called_for and fresh == chosen else len(fresh)
         for stage in chosen[asked:start]:
-            _say(f"{stage.title}: unchanged")
+            say(f"{stage.title}: unchanged")
             _say_notes(job, stage)
         for stage in chosen[start:]:
             later = [each.name for each in order[order.index(stage) + 1 :]]
@@ -73,7 +73,7 @@ def run_stage(job: Job, engine: Engine, stage: Stage, *, outdates: Sequence[str]
     except BaseException:
         shutil.rmtree(job.work(stage.name), ignore_errors=True)
         raise
-    _say(f"{stage.title}: {time.perf_counter() - began:.1f} s")
+    say(f"{stage.title}: {time.perf_counter() - began:.1f} s")
     _say_notes(job, stage)
 
 
@@ -114,13 +114,16 @@ def describe(job: Job) -> dict[str, Any]:
         "home": home,
         "registered": bool(job.registered),
         "settings": job.settings.model_dump(mode="json"),
+        "found": job.found,
+        "turned_off": list(job.turned_off),
     }
 
 
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+def say(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
 
 
 def _say_notes(job: Job, stage: Stage) -> None:
     for note in read_summary(job, stage.name).notes:
-        _say(f"  {note}")
+        say(f"  {note}")

@@ -20,6 +20,8 @@ from trochee_stages.settings.spelling import overlay, plain_yaml, tidy
 MAX_PARAMS_BYTES = 1_000_000
 CORPUS_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
 
+Assignments = Sequence[str] | Mapping[str, Any]  # ["cluster.k=4"], or {"cluster.k": 4}
+
 
 @dataclass(frozen=True)
 class CorpusEntry:
@@ -27,6 +29,7 @@ class CorpusEntry:
 
     path: Path
     overrides: dict[str, Any]
+    as_written: str  # the path, from the folder that holds `params.yaml`
 
 
 @dataclass(frozen=True)
@@ -127,7 +130,8 @@ def read_params(path: Path | None) -> Params:
         if not location:
             raise SettingsError(f"{source}: corpus {name} has no path. Add `path: FOLDER` to it.")
         overrides = tidy(entry, f"{source}, corpus {name}")
-        corpora[str(name)] = CorpusEntry(path.parent / str(location), overrides)
+        written = Path(str(location)).as_posix()
+        corpora[str(name)] = CorpusEntry(path.parent / written, overrides, written)
     params = Params(source, tidy(content, source), corpora)
     params.resolve()
     for name, registered in corpora.items():
@@ -135,8 +139,10 @@ def read_params(path: Path | None) -> Params:
     return params
 
 
-def parse_assignments(assignments: Sequence[str]) -> dict[str, Any]:
+def parse_assignments(assignments: Assignments) -> dict[str, Any]:
     """Turn `--set` arguments into nested settings. Values stay text until the schema reads them."""
+    if isinstance(assignments, Mapping):
+        return tidy(assignments, "settings")
     values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, value = assignment.partition("=")
