@@ -5,9 +5,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS
@@ -22,25 +24,25 @@ _SAMPLE_LINES = 20
 _LONGEST_LINE = 100 * MAX_TABLE_COLUMNS
 SEPARATORS = ",;\t| "
 LINE = re.compile(r".*\n|.+")
+# What a spreadsheet shows for a value that is not available, in several languages.
+_NOT_AVAILABLE = frozenset(("#N/A", "#NV", "#N/B", "#N/D", "#I/T", "#Н/Д"))
 _MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "<na>",
-    "null",
-    "none",
-    "--undefined--",
-    "undefined",
-    "-",
-    "?",
-    ".",
+    *("", "na", "n/a", "nan", "<na>", "null", "none", "--undefined--", "undefined", "-", "?", "."),
+    *("#n/a", "#num!", "#value!", "#div/0!"),  # what formulas make of an unvoiced point
 }
 _PLAIN_SIGNS = str.maketrans("−－．，", "--.,")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,'’\s])\d{3})+(?!\1)[.,]\d+")
 
 IsHeader = Callable[[list[str]], bool]
+
+
+class ShortRows(NamedTuple):
+    """The rows that have fewer cells than the header has names."""
+
+    count: int
+    everywhere: bool
+    fewest: int  # cells in any of them
+    message: str  # which line is the first, and the two counts
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Table:
 
     header: list[str]
     rows: Iterator[tuple[int, list[str]]]
+    short: ShortRows | None = None  # these are filled up with empty cells
 
 
 def column_key(name: str) -> str:
@@ -133,7 +136,26 @@ def parse_table(
         raise InputError(f'{path}: two columns are called "{repeated[0]}". Rename one.')
     lines = (found[0] for found in LINE.finditer(text, end))
     rows = _rows(lines, separator, len(cells), written, number, path)
-    return Table(header, rows if all(cells) else _named_cells(rows, cells, warn))
+    width = max(place for place, name in enumerate(cells, 1) if name)
+    short = _short_rows(text, end, separator, width, number)
+    return Table(header, rows if all(cells) else _named_cells(rows, cells, warn), short)
+
+
+def _short_rows(text: str, start: int, separator: str, width: int, above: int) -> ShortRows | None:
+    lines = (found[0] for found in LINE.finditer(text, start))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    short, whole = [], 0
+    with suppress(csv.Error):  # which `_rows` reports
+        for row in reader:
+            if len(row) >= width:
+                whole += any(row)
+            elif any(map(str.strip, row)) and "\n" not in row[-1]:  # as after an open quote
+                short.append((above + reader.line_num, len(row)))
+    if not short:
+        return None
+    line, cells = short[0]
+    message = f"line {line} has {cells} cells, and the header {width}"
+    return ShortRows(len(short), not whole, min(cells for _, cells in short), message)
 
 
 def _find_header(
@@ -213,12 +235,15 @@ def _rows(
         for row in reader:
             first, number = number + 1, above + reader.line_num
             cells = [cell.strip() for cell in row]
+            if not _NOT_AVAILABLE.isdisjoint(cells):
+                cells = [cell * (cell not in _NOT_AVAILABLE) for cell in cells]
             if not any(cells) or cells == header:
                 continue
             if any(cells[width:]):
                 raise InputError(
                     f"{path}: line {first} has {len(cells)} cells, and the header {width}. "
-                    f"Put quotes around any value that holds {separator!r}."
+                    "Give every column a name in the header, and put quotes around any value that "
+                    f"holds {separator!r}."
                 )
             if number > first and any(cell.count(separator) >= width > 1 for cell in cells):
                 raise csv.Error("it runs on over the rows below")

@@ -31,6 +31,11 @@ _NAMES = {
         "start": "start start_time xmin begin seg_start tmin start_s start_ms",
         "end": "end end_time xmax seg_end tmax end_s end_ms",
         "duration": "duration dur duration_s duration_ms dur_ms",
+        # A tracker's decision comes before the confidence from which it was made.
+        "voicing": "voiced_flag is_voiced voiced voicing vuv voicing_flag voicing_decision"
+        " confidence conf f0_confidence pitch_confidence confidence_score periodicity voiced_prob"
+        " voiced_probs voiced_probability voicing_prob voicing_probability voice_prob prob_voice"
+        " prob_voiced probability pov strength pitch_strength voicing_strength",
     }.items()
 }
 _F0_KEYS = [column_key(name) for name in _NAMES["f0"]]
@@ -145,6 +150,26 @@ def time_series(header: Sequence[str], f0: Series, asked: str) -> Series | None:
         if named and series != f0 and series.numbers == f0.numbers:
             return series
     return None
+
+
+def voicing_columns(path: Path, header: Sequence[str], asked: str) -> list[int]:
+    """The columns whose names say that they tell which points are voiced, best first."""
+    if fold(asked) == NO_COLUMN:
+        return []
+    found = _columns(header, [asked] if asked else _NAMES["voicing"])
+    if asked and not found:
+        raise no_column(path, header, "voicing", asked)
+    return found
+
+
+def voicing_series(path: Path, header: Sequence[str], f0: Series, asked: str) -> list[Series]:
+    """`voicing_columns` for a wide table. `asked` is a series' stem, or one of its names."""
+    every = [each for each in all_series(header) if each != f0 and each.numbers == f0.numbers]
+    member = find_column(header, [asked]) if asked else None
+    names = [asked if member in each.places else each.stem for each in every]
+    if asked and fold(asked) != NO_COLUMN and find_column(names, [asked]) is None:
+        raise no_column(path, header, "voicing", asked)
+    return [every[at] for at in voicing_columns(path, names, asked)]
 
 
 def numbers_in(sample: Sequence[Sequence[str]], places: Sequence[int]) -> list[float]:

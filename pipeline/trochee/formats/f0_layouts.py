@@ -14,15 +14,23 @@ from numpy.typing import NDArray
 from trochee.errors import InputError
 from trochee.formats import f0_columns, f0_tokens
 from trochee.formats.delimited import ROW_NAMES, NumberReader, Table
+from trochee.formats.f0_time import TimeUnit, seconds_per_unit
 from trochee.formats.f0_tokens import Rows, refine
-from trochee.formats.f0_units import TimeUnit, seconds_per_unit
+from trochee.formats.f0_voicing import voicing_values
+from trochee.formats.praat import numbers
 from trochee.formats.text import Warn
+from trochee.numerics import select_rows
 
 _SAMPLE_ROWS = 500
+_SEARCHED_CHARACTERS = 100_000  # for the header of an ensemble file
 _COMPLETE_TIMES = ("t", "ActualTime", "SampleTime")  # PraatSauce and ProsodyPro skip no points
 _JOIN = "\0"  # which no text holds
-# ProsodyPro's normf0.txt numbers the points of its first recording, and others may have more.
-_ENSEMBLE = re.compile(r"normtime\t1\t2\t[\d\t]*$", re.IGNORECASE | re.MULTILINE)
+# ProsodyPro's ensemble files head the points of their first recording, and others may have more.
+_ENSEMBLE_NAME = re.compile(r"(?:file/)?(normtime|sampletime)", re.IGNORECASE)
+_ENSEMBLE_HEADER = re.compile(
+    rf'^"?({_ENSEMBLE_NAME.pattern})"? *([\t,;])([-\d][-\d.,;\t e"]*)$',
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Token:
     line: int
     time: NDArray
     f0: NDArray  # NaN where missing
+    voicing: NDArray  # (points, columns), for the layout's `voicing_names`
 
 
 @dataclass(frozen=True)
@@ -44,14 +53,26 @@ class Layout:
     varying: set[int]  # the other columns that have no one value for a token
     f0_name: str
     time_name: str
+    voicing_names: list[str]  # the columns that may say which points are voiced
 
 
 def with_whole_header(text: str) -> str:
-    """Lengthen the header of a ProsodyPro ensemble file to fit its longest row."""
-    if not (found := _ENSEMBLE.match(text)):
+    """Make the header of a ProsodyPro ensemble file count on evenly, to fit its longest row."""
+    if not (found := _ENSEMBLE_HEADER.search(text, 0, _SEARCHED_CHARACTERS)):
         return text
-    width = max(line.rstrip().count("\t") for line in text.split("\n"))
-    return "\t".join(["Normtime", *map(str, range(1, width + 1))]) + text[found.end() :]
+    name, separator, rest = found[1], found[3], text[found.end() :]
+    points = [cell.strip(' "') for cell in found[4].split(separator) if cell.strip(' "')]
+    try:
+        given = numbers(points)
+    except ValueError:
+        return text
+    if len(given) < 2:
+        return text
+    width = max(line.rstrip(f" {separator}").count(separator) for line in rest.split("\n"))
+    step = given[-1] - given[-2]
+    more = [given[-1] + step * count for count in range(1, width - len(given) + 1)]
+    header = [name, *(f"{round(point, 9):.12g}" for point in [*given, *more][:width])]
+    return text[: found.start()] + separator.join(header) + rest
 
 
 def _peek(table: Table, path: Path) -> tuple[list[list[str]], Iterator[tuple[int, list[str]]]]:
@@ -84,28 +105,35 @@ def read_wide(table: Table, path: Path, asked: Mapping[str, str], token: Sequenc
     keys = _with_speaker([*keys, *f0_columns.repeat_columns(header)], roles)
     f0_name = f"{header[series.places[0]]} to {header[series.places[-1]]}"
     time_name = "point_ms" if series.stem.endswith("ms") else "point"
+    ensemble = _ENSEMBLE_NAME.fullmatch(header[0])
     if timed:
         time_name = timed.stem
+    elif ensemble and ensemble[1].lower() == "sampletime":
+        time_name = header[0]
+    voicing = f0_columns.voicing_series(path, header, series, asked["voicing"])
     read_f0, read_time = NumberReader(path, f0_name), NumberReader(path, time_name)
     tokens = []
     for line, cells in rows:
         f0 = np.array([read_f0(cells[at], line) for at in series.places])
         time = np.array(series.numbers)
+        flags = voicing_values([cells[at] for each in voicing for at in each.places])
+        flags = flags.reshape(len(voicing), len(f0)).T
         if timed:
             time = np.array([read_time(cells[at], line) for at in timed.places])
             given = np.isfinite(time) | np.isfinite(f0) | np.isnan(time).all()
-            time, f0 = time[given], f0[given]
-        tokens.append(Token(cells, line, time, f0))
+            time, f0, flags = time[given], f0[given], flags[given]
+        tokens.append(Token(cells, line, time, f0, flags))
     ends = np.isnan([each.f0[[0, -1]] for each in tokens])
     # Contours of unequal length are padded at the end, whereas unvoiced points occur at both.
-    if ends[:, 1].mean() > 0.5 > 5 * ends[:, 0].mean() or header[0] == "Normtime":
+    if ends[:, 1].mean() > 0.5 > 5 * ends[:, 0].mean() or ensemble:
         tokens = [_without_padding(each) for each in tokens]
-    return Layout(tokens, roles, keys, points, varying, f0_name, time_name)
+    names = [header[each.places[0]] for each in voicing]
+    return Layout(tokens, roles, keys, points, varying, f0_name, time_name, names)
 
 
 def _without_padding(token: Token) -> Token:
     stop = np.flatnonzero(np.isfinite(token.f0)).max(initial=0) + 1
-    return Token(token.cells, token.line, token.time[:stop], token.f0[:stop])
+    return select_rows(token, slice(stop))
 
 
 def read_long(
@@ -123,12 +151,13 @@ def read_long(
     points = set(roles.values())
     roles |= f0_columns.describing_roles(path, header, sample, asked["speaker"])
     keys = f0_columns.key_columns(path, header, roles, token)
+    voicing = f0_columns.voicing_columns(path, header, asked["voicing"])
     rows, lines, texts = _load(numbered, path, header, roles, keys)
     time_name = header[roles["time"]] if "time" in roles else "point"
 
     group = refine(np.zeros(len(lines), dtype=int), *rows.codes[:, _with_speaker(keys, roles)].T)
     if not keys:
-        keys = _guess_keys(header, group, rows, points, warn)
+        keys = _guess_keys(header, group, rows, {*points, *voicing}, warn)
         group = refine(group, *rows.codes[:, keys].T)
     named = [at for at in f0_columns.repeat_columns(header) if at not in points]
     added = [] if token else f0_tokens.dividing(group, rows, named)
@@ -160,15 +189,18 @@ def read_long(
 
     members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
     first = np.array([each[0] for each in members])
+    flags = voicing_values([text.split(_JOIN)[at] for at in voicing for text in texts])
+    flags = flags.reshape(len(voicing), len(texts)).T
     tokens = [
-        Token(texts[each[0]].split(_JOIN), lines[each[0]], rows.time[each], rows.f0[each])
-        for each in members
+        Token(texts[at].split(_JOIN), lines[at], rows.time[each], rows.f0[each], flags[each])
+        for at, each in zip(first, members, strict=True)
     ]
     varying = set()
     for at in sorted(set(range(len(header))) - points):
         mixed = np.unique(group[rows.codes[:, at] != rows.codes[first, at][group]])
         # In a tenth of the tokens, or in one of several, it is a slip of the finger.
-        if len(mixed) > max(len(tokens) / 10, min(len(tokens) - 1, 1)) or header[at] == ROW_NAMES:
+        slips = 0 if at in voicing else max(len(tokens) / 10, min(len(tokens) - 1, 1))
+        if len(mixed) > slips or header[at] == ROW_NAMES:
             varying.add(at)
             continue
         for each in sorted((tokens[index] for index in mixed), key=lambda each: each.line):
@@ -177,7 +209,8 @@ def read_long(
                 f"{header[at]} differs among the rows of the token at line {each.line}, "
                 "so it is left empty there. Make them agree."
             )
-    return Layout(tokens, roles, keys, points, varying, header[roles["f0"]], time_name)
+    names = [header[at] for at in voicing]
+    return Layout(tokens, roles, keys, points, varying, header[roles["f0"]], time_name, names)
 
 
 def _guess_keys(

@@ -22,8 +22,12 @@ from trochee.formats.delimited import (
     read_table_text,
 )
 from trochee.formats.f0_layouts import Layout, Token, read_long, read_wide, with_whole_header
-from trochee.formats.f0_units import Clock, F0Unit, Scale, Span, TimeUnit, judge_f0, judge_time
-from trochee.formats.speaker_column import check_speakers
+from trochee.formats.f0_time import Clock, Span, TimeFacts, TimeUnit, choose_clock
+from trochee.formats.f0_units import F0Facts, F0Unit, Scale, choose_scale
+from trochee.formats.f0_voicing import MIN_CONFIDENCE, find_unvoiced
+from trochee.formats.results import unguard
+from trochee.formats.rules import Choice
+from trochee.formats.speaker_column import NO_COLUMN, check_speakers
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import F0Points, Interval, Seconds, Track
 
@@ -39,8 +43,7 @@ class F0Table:
     columns: dict[str, str]  # the column taken for each role
     varying: list[str]  # other columns that change within a token, and so are not carried
     in_hz: bool
-    f0_unit: str  # in words
-    time_unit: str
+    description: list[Choice]  # how the speakers, voicing and units were taken, and why
 
 
 def read_f0_table(
@@ -50,6 +53,8 @@ def read_f0_table(
     time: str = "",
     f0: str = "",
     speaker: str = "",
+    voicing: str = "",
+    min_confidence: float = MIN_CONFIDENCE,
     f0_unit: F0Unit = "auto",
     f0_reference_hz: float = 0.0,
     time_unit: TimeUnit = "auto",
@@ -60,31 +65,32 @@ def read_f0_table(
 
     `token` lists the columns that together tell tokens apart.
     """
-    asked = {"time": time, "f0": f0, "speaker": speaker}
+    asked = {"time": time, "f0": f0, "speaker": speaker, "voicing": voicing}
     table = _open(path, asked, encoding, warn)
     header = table.header
-    if wide := f0_columns.is_wide(header, asked):
+    wide = f0_columns.is_wide(header, asked)
+    _check_short_rows(table, path, f0 if wide else None, warn)
+    if wide:
         layout = read_wide(table, path, asked, token)
     else:
         layout = read_long(table, path, asked, token, time_unit, warn)
     tokens, roles = layout.tokens, layout.roles
     if "unit_id" in header:  # trochee's own contours.csv
-        from trochee.formats.results import unguard
-
         for each in tokens:
             each.cells[:] = map(unguard, each.cells)
-    if f0_unit == "auto" and "semitonef0" in path.name.lower():  # as ProsodyPro names its files
-        f0_unit = "semitones"
 
-    scale = judge_f0(path, layout.f0_name, [t.f0 for t in tokens], f0_unit, f0_reference_hz, warn)
+    voicing_choices = _drop_unvoiced(layout, voicing, min_confidence, warn)
+    values = F0Facts.of(path, layout.f0_name, [each.f0 for each in tokens], f0_reference_hz)
+    scale, f0_choice = choose_scale(values, f0_unit, warn)
     edges: dict[str, int] = {
         role: roles[role]
         for role in ("start", "end", "duration")
         if role in roles and roles[role] not in layout.varying
     }
     spans = _spans(path, header, edges, tokens)
-    clock = judge_time(layout.time_name, [each.time for each in tokens], spans, time_unit, warn)
-    source = _speaker_source(layout, header, path, warn)
+    times = TimeFacts.of(layout.time_name, [each.time for each in tokens], spans)
+    clock, time_choice = choose_clock(times, time_unit, warn)
+    source, speaker_choice = _choose_speakers(layout, header, speaker, path, warn)
 
     # These come out as the unit's own columns.
     used = layout.points | {at for at, name in enumerate(header) if name.lower() == "label"}
@@ -121,10 +127,9 @@ def read_f0_table(
         columns["time"] = f"the order of the {'columns' if wide else 'rows'}"
     keys = " + ".join(header[at] for at in layout.keys)
     columns["tokens"] = "its rows" if wide else keys or "the times"
-    if source is not None:
-        columns["speaker"] = header[source]
     varying = [header[at] for at in sorted(layout.varying - used)]
-    return F0Table(tracks, skipped, columns, varying, scale.in_hz, scale.words, clock.words)
+    description = [speaker_choice, *voicing_choices, f0_choice, time_choice]
+    return F0Table(tracks, skipped, columns, varying, scale.in_hz, description)
 
 
 def _open(path: Path, asked: Mapping[str, str], encoding: str, warn: Warn) -> Table:
@@ -170,17 +175,72 @@ def _spans(
     return list(map(Span, values["start"].tolist(), length.tolist()))
 
 
-def _speaker_source(layout: Layout, header: Sequence[str], path: Path, warn: Warn) -> int | None:
-    """The column that names the speakers, if any does."""
+def _check_short_rows(table: Table, path: Path, wide_f0: str | None, warn: Warn) -> None:
+    """A row does not say which of its cells is missing. `wide_f0` is None for a long table."""
+    if not (short := table.short):
+        return
+    if short.everywhere:
+        raise InputError(
+            f"{path}: {short.message}, and no row is whole, so the names may stand over the wrong "
+            "columns. Remove from the header the names of the columns that are not there."
+        )
+    lacking = set(range(short.fewest, len(table.header)))
+    # In a wide table, a shorter contour has a shorter row.
+    if wide_f0 is None or not lacking <= set(f0_columns.f0_series(table.header, wide_f0)[0].places):
+        more = f", and {short.count - 1:,} more are short too" * (short.count > 1)
+        warn(
+            f"{short.message}{more}. The last cells were taken to be empty. If others are "
+            "missing, put NA in their places."
+        )
+
+
+def _drop_unvoiced(layout: Layout, asked: str, threshold: float, warn: Warn) -> list[Choice]:
+    """Take out the F0 that the first column of a tracker's calls unvoiced, if there is one."""
+    for place, name in enumerate(layout.voicing_names):
+        contours = [each.voicing[:, place] for each in layout.tokens]
+        if found := find_unvoiced(
+            name, contours, named=bool(asked), threshold=threshold, warn=warn
+        ):
+            pairs = list(zip(layout.tokens, found[0], strict=True))
+            before = sum(np.count_nonzero(np.nan_to_num(each.f0)) for each, _ in pairs)
+            for each, unvoiced in pairs:
+                each.f0[unvoiced] = np.nan
+            after = sum(np.count_nonzero(np.nan_to_num(each.f0)) for each, _ in pairs)
+            if after < before / 4:
+                warn(
+                    f"by {name}, only {after:,} of {before:,} F0 values are voiced. If that is too "
+                    "few, lower input.min_confidence, or add --set input.voicing_column=none"
+                )
+            return [found[1]]
+    return []
+
+
+def _choose_speakers(
+    layout: Layout, header: Sequence[str], asked: str, path: Path, warn: Warn
+) -> tuple[int | None, Choice]:
+    """The column that names the speakers, if any does.
+
+    Recordings are never taken for speakers. Each may hold one tone, which would be scaled away.
+    """
+    setting = "input.speaker_column"
     if (at := layout.roles.get("speaker")) is not None:
         cells = {each.line: each.cells[at] for each in layout.tokens}
         check_speakers(header[at], cells, f'the token counts as a speaker "{path.stem}"', warn)
-        return at
-    # Several tokens from each recording: as in a folder, a recording stands for its speaker.
-    if (at := layout.roles.get("file")) is not None:
-        recordings = {each.cells[at] for each in layout.tokens}
-        return at if len(layout.tokens) >= 3 * len(recordings) else None
-    return None
+        reason = "" if asked else "that is a usual name for them"
+        return at, Choice(f"Speakers come from {header[at]}", reason, setting)
+    statement = "All tokens count as one speaker's"
+    if fold(asked) == NO_COLUMN:
+        return None, Choice(statement, "", setting)
+    at = layout.roles.get("file")
+    recordings = 0 if at is None else len({each.cells[at] for each in layout.tokens})
+    if at is not None and 1 < recordings < len(layout.tokens):
+        warn(
+            f"no column names the speakers, so the {recordings:,} recordings in {header[at]} "
+            f"count as one speaker's. If each is a speaker of its own, add --set {setting}="
+            f'"{header[at]}"; if all are one, --set {setting}={NO_COLUMN}; otherwise add a column '
+            "called speaker."
+        )
+    return at if recordings == 1 else None, Choice(statement, "no column names any", setting)
 
 
 def _ids(tokens: Sequence[Token], columns: Sequence[int], stem: str, *, wide: bool) -> list[str]:

@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from trochee.numerics import select_rows
 from trochee.records import Seconds
 
 PAUSE: Seconds = 0.25  # longer than a voiceless consonant, whose rows may have been left out
@@ -30,9 +31,6 @@ class Rows:
     time: NDArray
     f0: NDArray  # NaN where missing
     codes: NDArray  # (rows, columns); equal where the cells are
-
-    def take(self, rows: NDArray) -> "Rows":
-        return Rows(self.time[rows], self.f0[rows], self.codes[rows])
 
 
 def refine(group: NDArray, *columns: NDArray) -> NDArray:
@@ -99,7 +97,7 @@ def untangling_columns(group: NDArray, rows: Rows, columns: Iterable[int]) -> li
     chosen = np.flatnonzero(tangled(group, rows)[group])
     if not len(chosen):
         return []
-    group, rows = refine(group[chosen] * 0, group[chosen]), rows.take(chosen)
+    group, rows = refine(group[chosen] * 0, group[chosen]), select_rows(rows, chosen)
     before, after = neighbours(group, rows.time)
     fewest = min(_FEWEST_POINTS, len(np.unique(rows.time)))
     sizes = {}
@@ -142,7 +140,7 @@ def restarts(group: NDArray, rows: Rows) -> NDArray:
     ragged = np.bincount(group, np.bincount(run)[run] < _FEWEST_POINTS) > 0
     # Rows that were merely pasted twice are one contour.
     distinct = np.unique(refine(group, rows.time, np.nan_to_num(rows.f0)), return_index=True)[1]
-    return run * (tangled(group[distinct], rows.take(distinct)) & ~ragged)[group]
+    return run * (tangled(group[distinct], select_rows(rows, distinct)) & ~ragged)[group]
 
 
 def _pauses(group: NDArray, time: NDArray, least: float) -> tuple[NDArray, NDArray, NDArray]:

@@ -44,6 +44,11 @@ def read_metadata(
             f'{path}: no column is called "file" (the first line is "{first_line(text)}"). '
             "Add one with each recording's path in the corpus, without its extension."
         )
+    if table.short and table.short.everywhere:
+        warn(
+            f"{table.short.message}, and no row is whole. The last columns were taken to be empty. "
+            "If others are missing, remove their names from the header."
+        )
     key = find_column(table.header, _FILE_NAMES + _OTHER_FILE_NAMES)
     assert key is not None
     columns = {name: at for at, name in enumerate(table.header) if at != key}

@@ -33,5 +33,5 @@ def check_speakers(column: str, lines: Mapping[int, str], instead: str, warn: Wa
             warn(
                 f'"{other}" and "{name}" count as two speakers. If they are one, spell it one way.'
             )
-        elif name in ("NA", "N/A", "#N/A", "NaN", "nan", "NULL", "?"):
+        elif name in ("NA", "N/A", "NaN", "nan", "NULL", "?"):
             warn(f'"{name}" counts as a speaker. If it marks a missing one, fill in the {column}.')

@@ -22,6 +22,14 @@ class TableSettings(Section):
         description="The column of speakers in an F0 table or metadata.csv; empty detects it, "
         "none uses no column.",
     )
+    voicing_column: str = Field(
+        "",
+        description="An F0 table's column of the tracker's voicing or confidence; empty detects "
+        "it, none uses every F0 value.",
+    )
+    min_confidence: float = Field(
+        0.5, description="A point of an F0 table is unvoiced if that column is under this value."
+    )
     f0_unit: Literal[
         "auto", "hz", "semitones", "cents", "mel", "erb", "bark", "ln", "log10", "z"
     ] = Field(

@@ -328,3 +328,99 @@ def test_a_long_token_with_few_points_is_not_cut_at_each(tmp_path):
         return "w.wav", f"word{n}", 10 * n + share * (0.2 if n else 5), f0
 
     assert_right(read(tmp_path, long("file label t f0", row))[0], seconds=False)
+
+
+def test_the_description_gives_each_choice_its_reason_and_setting(tmp_path):
+    table, _ = read(tmp_path, WRITTEN_BY["PraatSauce 0"], f0_unit="hz")
+    assert list(map(str, table.description)) == [
+        "All tokens count as one speaker's, since no column names any; input.speaker_column "
+        "changes that.",
+        "F0 is read as Hz, as input.f0_unit says.",
+        "Time is read as seconds, since its points are too close for the milliseconds in its "
+        "name; input.time_unit changes that.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("speaker", "count", "warned"), [("", 1, True), ("none", 1, False), ("Filename", 3, False)]
+)
+def test_recordings_are_speakers_only_if_the_user_says_so(tmp_path, speaker, count, warned):
+    text = long("Filename token t f0", lambda n, i, s, f0: (f"tone{n % 3}", n, at(n, s), f0))
+    table, warnings = read(tmp_path, text, speaker=speaker)
+    assert len({track.speaker for track in table.tracks}) == count
+    assert ('input.speaker_column="Filename"' in warnings) == warned
+
+
+def voiced_points(table):
+    return {tuple(np.flatnonzero(track.points.f0_hz)) for track in table.tracks}
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high", "options"),
+    [
+        ("confidence", 0.1, 0.9, {}),
+        ("Confidence", 10, 90, {}),
+        ("voiced_flag", False, True, {}),
+        ("voicing", 0, 1, {}),
+        ("periodicity", 0.01, 0.3, {"min_confidence": 0.2}),
+        ("HNR", -3, 12, {"voicing": "hnr", "min_confidence": 5}),
+    ],
+)
+def test_a_trackers_own_voicing_is_obeyed(tmp_path, name, low, high, options):
+    def row(n, i, share, f0):
+        return (n, at(n, share), f0, high) if i > 2 else (n, at(n, share), 810, low)
+
+    text = long(f"token time frequency {name}", row)
+    table, warnings = read(tmp_path, text, **options)
+    assert (voiced_points(table), warnings) == ({tuple(range(3, 10))}, "")
+    assert f"36 of 120 points are unvoiced where {name}" in str(table.description[1])
+    assert voiced_points(read(tmp_path, text, voicing="none")[0]) == {tuple(range(10))}
+
+
+def test_voicing_in_a_wide_table(tmp_path):
+    header = ["id", *numbered("f0_{}"), *numbered("conf_{}")]
+    table, _ = read(tmp_path, wide(header, lambda n, f0: (n, *f0, 0.2, *[0.8] * 9)))
+    assert voiced_points(table) == {tuple(range(1, 10))}
+
+
+def test_a_condition_called_voicing_is_only_carried(tmp_path):
+    text = long("token time f0 voicing", lambda n, i, s, f0: (n, at(n, s), f0, n % 2))
+    table, warnings = read(tmp_path, text)
+    assert_right(table)
+    assert ({track.metadata["voicing"] for track in table.tracks}, warnings) == ({"0", "1"}, "")
+
+
+def test_a_confidence_on_an_unknown_scale_is_named(tmp_path):
+    text = long("token time f0 pov", lambda n, i, s, f0: (n, at(n, s), f0, i - 5))
+    assert 'input.voicing_column="pov"' in read(tmp_path, text)[1]
+
+
+def test_rows_shorter_than_the_header(tmp_path):
+    text = long("token x time f0 H1", lambda n, i, s, f0: (n, at(n, s), f0, 30))
+    with pytest.raises(InputError, match="line 2 has 4 cells, and the header 5, and no row"):
+        read(tmp_path, text)
+    text = long("token time f0 note", lambda n, i, s, f0: (n, at(n, s), f0, *[""] * (n != 1)))
+    table, warnings = read(tmp_path, text)
+    assert_right(table)
+    assert "line 12 has 3 cells, and the header 4, and 9 more" in warnings
+
+
+@pytest.mark.parametrize("separator", "\t,;")
+@pytest.mark.parametrize(
+    "header", [["File/Normtime", 1, 2, 3, 4, 5], ["Sampletime", 0, 0.01, 0.02, 0.03, 0.04]]
+)
+def test_prosodypro_heads_only_its_first_row(tmp_path, header, separator):
+    sizes = [5, 10, 4, 8] * 3
+    text = wide(header, lambda n, f0: (f"_s{n:02}", *f0[: sizes[n]]), separator)
+    table, warnings = read(tmp_path, text, "f0.txt")
+    assert [t.points.f0_hz for t in table.tracks] == [
+        tuple(F0_HZ[n][: sizes[n]]) for n in range(12)
+    ]
+    if header[0] == "Sampletime":
+        assert (table.tracks[1].points.time[-1], warnings) == (pytest.approx(0.09), "")
+
+
+def test_what_a_spreadsheet_could_not_work_out_is_missing(tmp_path):
+    rows = [f"a,0.{n},{f0},#N/A\n" for n, f0 in enumerate([100, "#N/A", "#NUM!", "#NV", 110])]
+    (track,) = read(tmp_path, "token,time,f0,tone\n" + "".join(rows))[0].tracks
+    assert (track.points.f0_hz, track.metadata["tone"]) == ((100, 0, 0, 0, 110), "")

@@ -24,6 +24,8 @@ def read_table(job: Job, save: Save | None) -> Findings:
         time=asked.time_column,
         f0=asked.f0_column,
         speaker=asked.speaker_column,
+        voicing=asked.voicing_column,
+        min_confidence=asked.min_confidence,
         f0_unit=asked.f0_unit,
         f0_reference_hz=asked.f0_reference_hz,
         time_unit=asked.time_unit,
@@ -42,19 +44,9 @@ def read_table(job: Job, save: Save | None) -> Findings:
         for number, group in enumerate(groups):
             save(job, number, tracks[group], {})
 
-    taken = (f"{role} from {names}" for role, names in table.columns.items())
-    notes = [f"The table gives {', '.join(taken)}."]
-    notes += [
-        f"{what} is read as {unit}" + (f"; input.{name} changes that." if given == "auto" else ".")
-        for what, unit, name, given in (
-            ("F0", table.f0_unit, "f0_unit", asked.f0_unit),
-            ("Time", table.time_unit, "time_unit", asked.time_unit),
-        )
-    ]
-    if "speaker" not in table.columns and not asked.speaker_column:
-        notes.append(
-            "All tokens count as one speaker's. If they are not, set input.speaker_column."
-        )
+    sources = (f"{role} from {names}" for role, names in table.columns.items())
+    notes = [f"The table gives {', '.join(sources)}."]
+    notes += map(str, table.description)
     if table.varying:
         more = f" and {len(table.varying) - MOST_NAMED} more" * (len(table.varying) > MOST_NAMED)
         named = ", ".join(table.varying[:MOST_NAMED]) + more
