@@ -28,6 +28,11 @@ input:
   # The column of speakers in an F0 table or metadata.csv; empty detects it, none uses no
   # column.
   speaker_column: ""
+  # An F0 table's column of the tracker's voicing or confidence; empty detects it, none uses
+  # every F0 value.
+  voicing_column: ""
+  # A point of an F0 table is unvoiced if that column is under this value.
+  min_confidence: 0.5
   # The unit of an F0 table's values: hz, semitones, cents, mel, erb, bark, ln, log10, or z for
   # standard scores.
   f0_unit: auto
