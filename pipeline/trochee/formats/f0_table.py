@@ -22,12 +22,12 @@ from trochee.formats.delimited import (
     read_table_text,
 )
 from trochee.formats.f0_layouts import Layout, Token, read_long, read_wide, with_whole_header
+from trochee.formats.f0_speakers import choose_speakers
 from trochee.formats.f0_time import Clock, Span, TimeFacts, TimeUnit, choose_clock
 from trochee.formats.f0_units import F0Facts, F0Unit, Scale, choose_scale
 from trochee.formats.f0_voicing import MIN_CONFIDENCE, find_unvoiced
 from trochee.formats.results import unguard
 from trochee.formats.rules import Choice
-from trochee.formats.speaker_column import NO_COLUMN, check_speakers
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import F0Points, Interval, Seconds, Track
 
@@ -90,7 +90,7 @@ def read_f0_table(
     spans = _spans(path, header, edges, tokens)
     times = TimeFacts.of(layout.time_name, [each.time for each in tokens], spans)
     clock, time_choice = choose_clock(times, time_unit, warn)
-    source, speaker_choice = _choose_speakers(layout, header, speaker, path, warn)
+    source, speaker_choice = choose_speakers(layout, header, speaker, path, warn)
 
     # These come out as the unit's own columns.
     used = layout.points | {at for at, name in enumerate(header) if name.lower() == "label"}
@@ -213,34 +213,6 @@ def _drop_unvoiced(layout: Layout, asked: str, threshold: float, warn: Warn) -> 
                 )
             return [found[1]]
     return []
-
-
-def _choose_speakers(
-    layout: Layout, header: Sequence[str], asked: str, path: Path, warn: Warn
-) -> tuple[int | None, Choice]:
-    """The column that names the speakers, if any does.
-
-    Recordings are never taken for speakers. Each may hold one tone, which would be scaled away.
-    """
-    setting = "input.speaker_column"
-    if (at := layout.roles.get("speaker")) is not None:
-        cells = {each.line: each.cells[at] for each in layout.tokens}
-        check_speakers(header[at], cells, f'the token counts as a speaker "{path.stem}"', warn)
-        reason = "" if asked else "that is a usual name for them"
-        return at, Choice(f"Speakers come from {header[at]}", reason, setting)
-    statement = "All tokens count as one speaker's"
-    if fold(asked) == NO_COLUMN:
-        return None, Choice(statement, "", setting)
-    at = layout.roles.get("file")
-    recordings = 0 if at is None else len({each.cells[at] for each in layout.tokens})
-    if at is not None and 1 < recordings < len(layout.tokens):
-        warn(
-            f"no column names the speakers, so the {recordings:,} recordings in {header[at]} "
-            f"count as one speaker's. If each is a speaker of its own, add --set {setting}="
-            f'"{header[at]}"; if all are one, --set {setting}={NO_COLUMN}; otherwise add a column '
-            "called speaker."
-        )
-    return at if recordings == 1 else None, Choice(statement, "no column names any", setting)
 
 
 def _ids(tokens: Sequence[Token], columns: Sequence[int], stem: str, *, wide: bool) -> list[str]:

@@ -333,8 +333,8 @@ def test_a_long_token_with_few_points_is_not_cut_at_each(tmp_path):
 def test_the_description_gives_each_choice_its_reason_and_setting(tmp_path):
     table, _ = read(tmp_path, WRITTEN_BY["PraatSauce 0"], f0_unit="hz")
     assert list(map(str, table.description)) == [
-        "All tokens count as one speaker's, since no column names any; input.speaker_column "
-        "changes that.",
+        "Speakers come from the column Filename, since it names one recording; "
+        "input.speaker_column changes that.",
         "F0 is read as Hz, as input.f0_unit says.",
         "Time is read as seconds, since its points are too close for the milliseconds in its "
         "name; input.time_unit changes that.",
@@ -344,11 +344,19 @@ def test_the_description_gives_each_choice_its_reason_and_setting(tmp_path):
 @pytest.mark.parametrize(
     ("speaker", "count", "warned"), [("", 1, True), ("none", 1, False), ("Filename", 3, False)]
 )
-def test_recordings_are_speakers_only_if_the_user_says_so(tmp_path, speaker, count, warned):
+def test_recordings_of_one_tone_each_are_not_taken_for_speakers(tmp_path, speaker, count, warned):
     text = long("Filename token t f0", lambda n, i, s, f0: (f"tone{n % 3}", n, at(n, s), f0))
     table, warnings = read(tmp_path, text, speaker=speaker)
     assert len({track.speaker for track in table.tracks}) == count
     assert ('input.speaker_column="Filename"' in warnings) == warned
+
+
+def test_recordings_of_many_words_are_speakers_with_a_warning(tmp_path):
+    text = long("file label t f0", lambda n, i, s, f0: (n % 2, f"w{n // 2}", at(n, s), f0))
+    table, warnings = read(tmp_path, text)
+    assert {track.speaker for track in table.tracks} == {"0", "1"}
+    assert "scaled away" in warnings and "input.speaker_column=none" in warnings
+    assert len({track.speaker for track in read(tmp_path, text, speaker="none")[0].tracks}) == 1
 
 
 def voiced_points(table):
