@@ -84,6 +84,15 @@ class Phrase(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
+class HeadCues:
+    """What an annotation says about foot heads, apart from its stress marks."""
+
+    feet: tuple[Interval, ...] = ()
+    accents: Tier | None = None
+    function_words: tuple[str, ...] = ()  # those that occur
+
+
+@dataclass(frozen=True, slots=True)
 class Speech:
     """What is known of the structure of one speaker's speech in one recording.
 
@@ -97,8 +106,7 @@ class Speech:
     tiers: tuple[Tier, ...] = ()  # this speaker's other tiers, without the speaker prefix
     heads_from: str = ""  # how foot heads were chosen, in a word or two
     utterances: tuple[Interval, ...] = ()  # the timed sentences or turns, with any text
-    # Indices into `words`, kept only while the syllables are still to be found from the sound.
-    function_words: tuple[int, ...] = ()
+    head_cues: HeadCues | None = None  # kept only while the syllables are still to be found
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,6 +182,7 @@ class Unit:
     word: str = ""
     word_place: int = 0  # that syllable's number in the word, from 1; 0 if it is not known
     word_end_s: Seconds = np.nan
+    utterance_text: str = ""  # all the words of the utterance that the unit starts in
     tags: dict[str, str] = field(default_factory=dict)  # labels on the user's other tiers
 
 

@@ -102,8 +102,8 @@ def test_function_words_by_setting(folder, read):
 
 def test_tiers_with_other_names(folder, read):
     write_recording(folder, "a", tiers_of(words="Wort", phones="Laut"))
-    with pytest.raises(InputError, match=r'among "Wort", "Laut". Name it .* tiers.phones=Laut'):
-        read()
+    found = read()
+    assert found.feet() == FEET and 'The tier "Laut" is read as phones' in found.notes
     assert read("tiers.phones=Laut", "tiers.words=wort").feet() == FEET
     with pytest.raises(SettingsError, match=r'tiers\.words: .* "Word"'):
         read("tiers.phones=Laut", "tiers.words=Word")

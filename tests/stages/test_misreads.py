@@ -194,22 +194,22 @@ def test_of_two_grids_the_one_with_phones_is_used(tmp_path, given, made):
 
 
 @pytest.mark.parametrize(
-    ("tier", "old", "new", "usable"),
+    ("tier", "old", "new"),
     [
-        ("notes", "xmax = 1.5", "xmax = 2.4", True),
-        ("notes", "xmin = 2.0", "xmin = 2.9", True),
-        ("notes", "xmax = 1.5", "xmax = --undefined--", True),
-        ("notes", "xmax = 2.5", "xmax = 9.5", True),
-        ("accent", "xmax = 1.5", "xmax = 2.4", False),
+        ("notes", "xmax = 1.5", "xmax = 2.4"),
+        ("notes", "xmin = 2.0", "xmin = 2.9"),
+        ("notes", "xmax = 1.5", "xmax = --undefined--"),
+        ("notes", "xmax = 2.5", "xmax = 9.5"),
+        ("accent", "xmax = 1.5", "xmax = 2.4"),
     ],
 )
-def test_a_fault_costs_only_a_tier_that_is_not_used(tmp_path, tier, old, new, usable):
+def test_a_local_fault_does_not_cost_the_recording(tmp_path, tier, old, new):
     extra = Tier(tier, (Interval(1.0, 1.5, "x"), Interval(2.0, 2.5, "y")))
     write_spoken(tmp_path, "a", grid=[*sentence(), extra])
     path = tmp_path / "a.TextGrid"
     path.write_text(path.read_text().replace(f"{old}\n", f"{new}\n"))
     found = Checked(tmp_path)
-    assert bool(found.tally.usable) == usable and f'"{tier}"' in found.text and not found.is_clean
+    assert found.tally.usable and f'"{tier}"' in found.text and not found.is_clean
 
 
 @pytest.mark.parametrize(

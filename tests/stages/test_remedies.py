@@ -18,7 +18,7 @@ def follow(folder, *settings):
     return second
 
 
-@pytest.mark.parametrize("settings", [(), ("tiers.phones=Narrow",), ("tiers.phones=typo",)])
+@pytest.mark.parametrize("settings", [("tiers.phones=Narrow",), ("tiers.phones=typo",)])
 def test_tiers_that_go_by_several_names(tmp_path, settings):
     names = [("words", "phones"), ("words", "Narrow"), ("Wort", "$Laut"), ("Wort", "my phones")]
     for seed, pair in enumerate(names):
@@ -31,19 +31,16 @@ def test_naming_a_tier_drops_no_speaker(tmp_path):
     first, second = sentence(0, 4), sentence(1, 4, start=1.6)
     tiers = [*renamed(first, "words@A", "Laut@A"), *renamed(second, "words@B", "Phone@B")]
     write_recording(tmp_path, "a", tiers, 3.0)
-    assert [len(track.speech.phones) for track in follow(tmp_path).tracks] == [12, 12]
+    found = follow(tmp_path, "tiers.phones=Laut")
+    assert [len(track.speech.phones) for track in found.tracks] == [12, 12]
 
 
-@pytest.mark.parametrize("with_phones", [False, True])
-def test_tiers_that_take_turns(tmp_path, with_phones):
-    said = [
-        Tier("", (Interval(0.2, 1.3, "will we forget"),)),
-        Tier("", (Interval(1.6, 2.8, "I do"),)),
-    ]
+@pytest.mark.parametrize("second", ["Bob", "tx@Bob"])
+def test_tiers_that_take_turns(tmp_path, second):
     phones = [tiers_of(start=start)[1] for start in (0.1, 1.6)]
-    write_recording(tmp_path, "a", renamed(phones if with_phones else said, "Ann", "tx@Bob"), 3.0)
-    settings = ("tiers.words=none",) * with_phones
-    assert [track.speaker for track in follow(tmp_path, *settings).tracks] == ["Ann", "Bob"]
+    write_recording(tmp_path, "a", renamed(phones, "Ann", second), 3.0)
+    found = follow(tmp_path, "tiers.words=none")
+    assert [track.speaker for track in found.tracks] == ["Ann", "Bob"]
 
 
 @pytest.mark.parametrize("settings", [(), ("input.label_shift=0.03",)])

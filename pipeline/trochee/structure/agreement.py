@@ -75,7 +75,12 @@ def find_shortfall(tiers: Sequence[Tier], audio: Path, duration: Seconds) -> str
     """A TextGrid made for its audio reaches the end of it, if only with a blank interval."""
     end = extent(tiers)[1]
     closed = [
-        t for t in tiers if t.intervals and not t.is_points and is_silence(t.intervals[-1].label)
+        t
+        for t in tiers
+        # ELAN and subtitles, which give their tiers a type, simply stop at the last label.
+        if t.intervals
+        and not (t.is_points or t.linguistic_type)
+        and is_silence(t.intervals[-1].label)
     ]
     if closed and 0 < end < duration - MAX_SHORTFALL:
         inside, _ = read_audio(audio, start=max(end - _LISTEN, 0.0), end=end)

@@ -1,5 +1,6 @@
 """What a tier holds, by its content, where its name does not say."""
 
+import re
 import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,7 +8,7 @@ from itertools import pairwise
 
 from trochee.formats.sounds import Sound, is_silence
 from trochee.records import Seconds, Tier
-from trochee.structure.phones import detect_phone_set
+from trochee.structure.phones import detect_phone_set, is_numbering
 from trochee.structure.syllables import TOUCHING, middles, within
 from trochee.structure.tones import is_pinyin_syllable
 from trochee.structure.turns import spoken
@@ -15,15 +16,28 @@ from trochee.structure.turns import spoken
 # The median phone lasts about 0.08 s, and the median word 0.2 to 0.3 s.
 SHORTEST_WORDS: Seconds = 0.13
 LONGEST_PHONES: Seconds = 0.2
+LONGEST_WORDS: Seconds = 1.0
+
+# Scripts without spaces: Chinese and Japanese, then Thai, Lao, Tibetan, Burmese and Khmer.
+_SYLLABIC = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
+_UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff]")
+_LETTER = re.compile(r"[^\W\d_]")
+_CODE = re.compile(r"[*%=]|\d\d|\w_\w")  # as in H*, item12 and story_1, but not in hao3
 
 
 def looks_like_phones(tier: Tier, table: Mapping[str, Sound | None] | None = None) -> bool:
     """Short intervals in a known phone set, with both vowels and consonants."""
-    if not (items := spoken(tier)) or _typical_length(tier) >= LONGEST_PHONES:
+    if not (items := spoken(tier)) or typical_length(tier) >= LONGEST_PHONES:
         return False
     counts = Counter(item.label for item in items)
     phone_set = detect_phone_set(counts, table)
     return phone_set.share(counts, "unknown") <= 0.2 <= phone_set.share(counts, "vowel") <= 0.7
+
+
+def is_only_numbered(tier: Tier, table: Mapping[str, Sound | None] | None = None) -> bool:
+    """Whether the labels only count the intervals, and the user's table gives them no meaning."""
+    labels = dict.fromkeys(item.label for item in spoken(tier))
+    return is_numbering(labels) and not any(label.strip() in (table or ()) for label in labels)
 
 
 def holds_pinyin_syllables(tier: Tier, *, with_initial: bool = False) -> bool:
@@ -34,26 +48,59 @@ def holds_pinyin_syllables(tier: Tier, *, with_initial: bool = False) -> bool:
 
 
 def name_for_labels(tier: Tier, table: Mapping[str, Sound | None] | None = None) -> str:
-    """What to call the one tier of a label file: phones, words or labels.
+    """What to call a tier of a label file: phones, words or labels.
 
     Short labels are phones even if their set is unknown, so that the user is asked for a table.
     """
-    items = spoken(tier)
-    if tier.is_points:
+    if tier.is_points or not (items := spoken(tier)):
+        return "labels" if tier.is_points else "phones"
+    if is_only_numbered(tier, table) and typical_length(tier) >= SHORTEST_WORDS:
         return "labels"
     counts = Counter(item.label for item in items)
-    if not items or detect_phone_set(counts, table).share(counts, "unknown") < 0.5:
-        apart = len(items) > 1 and _touching_share(tier) < 0.25
-        return "labels" if apart and _typical_length(tier) > LONGEST_PHONES else "phones"
-    if _typical_length(tier) < SHORTEST_WORDS:
+    if detect_phone_set(counts, table).share(counts, "unknown") < 0.5:
+        apart = len(items) > 1 and touching_share(tier) < 0.25
+        return "labels" if apart and typical_length(tier) > LONGEST_PHONES else "phones"
+    if typical_length(tier) < SHORTEST_WORDS:
         return "phones"
-    return "words" if holds_words(tier) and _touching_share(tier) >= 0.5 else "labels"
+    return "words" if holds_words(tier) and touching_share(tier) >= 0.5 else "labels"
+
+
+def words_per_label(tier: Tier) -> float:
+    """The mean number of words in a label. In a script without spaces it is an estimate."""
+    counts = [
+        max(
+            len(label.split()), len(_SYLLABIC.findall(label)) / 2, len(_UNSPACED.findall(label)) / 5
+        )
+        for _, _, label in spoken(tier)
+    ]
+    return statistics.fmean(counts) if counts else 0.0
 
 
 def holds_words(tier: Tier) -> bool:
     """Single words, as against sentences."""
-    labels = [item.label.split() for item in spoken(tier)]
-    return bool(labels) and sum(map(len, labels)) <= 1.5 * len(labels) and _typical_length(tier) < 1
+    return 0 < words_per_label(tier) <= 1.5 and typical_length(tier) < LONGEST_WORDS
+
+
+def holds_text(tier: Tier) -> bool:
+    """Written language, as against numbers, identifiers, tones, or a few codes that recur."""
+    labels = [item.label.strip() for item in spoken(tier)]
+    tokens = [token for label in labels for token in label.split()]
+    words = sum(bool(_LETTER.search(token)) and not _CODE.search(token) for token in tokens)
+    if words <= len(tokens) / 2 or is_numbering(dict.fromkeys(labels)):
+        return False
+    return len(set(labels)) >= min(8, len(labels) / 2) or words_per_label(tier) > 2
+
+
+def holds_prose(tier: Tier) -> bool:
+    """Text with several words to a label."""
+    return words_per_label(tier) > 1.5 and holds_text(tier)
+
+
+def holds_sentences(tier: Tier) -> bool:
+    """Prose that is too long to be the names of target words or of accents."""
+    return holds_prose(tier) and (
+        words_per_label(tier) >= 4 or typical_length(tier) > 2 * LONGEST_WORDS
+    )
 
 
 def likely_words(phones: Tier, others: Sequence[Tier]) -> Tier | None:
@@ -64,15 +111,18 @@ def likely_words(phones: Tier, others: Sequence[Tier]) -> Tier | None:
         items = spoken(tier)
         covered = sum(len(within(times, start, end)) for start, end, _ in items)
         varied = len({item.label for item in items}) > min(len(items) / 2, 20)
-        if varied and covered >= 0.9 * len(times) and 1.5 <= covered / len(items) <= 10:
+        fits = covered >= 0.9 * len(times) and 1.5 <= covered / len(items) <= 10
+        if varied and fits and holds_text(tier):
             fitting.append(tier)
     return min(fitting, key=lambda tier: len(spoken(tier)), default=None)  # not the syllables
 
 
-def _typical_length(tier: Tier) -> Seconds:
+def typical_length(tier: Tier) -> Seconds:
+    """The median length of the labelled intervals, of which there must be one."""
     return statistics.median(item.end - item.start for item in spoken(tier))
 
 
-def _touching_share(tier: Tier) -> float:
+def touching_share(tier: Tier) -> float:
+    """The share of labelled intervals that follow the one before without a pause."""
     gaps = [after.start - item.end for item, after in pairwise(spoken(tier))]
     return sum(gap < TOUCHING for gap in gaps) / len(gaps) if gaps else 0.0

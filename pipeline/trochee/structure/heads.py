@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Literal
 
-from trochee.records import Interval, Syllable, Tier
+from trochee.records import HeadCues, Interval, Syllable, Tier
 from trochee.structure.phones import is_silence
 from trochee.structure.syllables import middles, within
 from trochee.structure.words import plain
@@ -19,12 +19,49 @@ FROM_FOOT_TIER = "foot tier"
 _PLACES = {"initial": 0, "penultimate": -2, "final": -1}
 _UNACCENTED = {"w", "0", "n", "no", "none", "false", "unaccented", "deaccented", "na", "ua", "-"}
 _PITCH_ACCENT = re.compile(r"[HL]\*|\*[HL]")
+_WORD = re.compile("[a-z]{3}")
 _EDGE_TONE = re.compile(r"%[!^]?[HL]|[!^]?[HL]*[-%](?:[!^]?[HL]+%)?")
 
 
 def has_pitch_accents(tier: Tier) -> bool:
     """Whether a tier holds starred tones, as ToBI writes them."""
     return any(_PITCH_ACCENT.search(item.label) for item in tier.intervals)
+
+
+def count_pitch_accents(tier: Tier) -> int:
+    """The labels with a starred tone, or 0 for a tier of notes that only cite one."""
+    labels = [item.label for item in tier.intervals if not is_silence(item.label)]
+    starred = sum(bool(_PITCH_ACCENT.search(label)) for label in labels)
+    if starred and sum(bool(_WORD.search(label)) for label in labels) > len(labels) / 2:
+        return 0
+    return starred
+
+
+def choose_heads(
+    syllables: Sequence[Syllable],
+    marks: Sequence[int | None],
+    words: Sequence[Interval],
+    cues: HeadCues,
+    rule: HeadRule,
+) -> tuple[set[int] | None, str]:
+    """The syllables that head feet, and what chose them. None leaves them to the sound.
+
+    `marks` has each syllable's stress: 1 primary, 2 secondary, 0 none, or None if not marked.
+    """
+    if rule == "auto" and cues.feet:
+        return heads_by_feet(syllables, cues.feet), FROM_FOOT_TIER
+    if rule == "auto" and cues.accents and any(i.label.strip() for i in cues.accents.intervals):
+        return heads_by_accents(syllables, marks, cues.accents), "accent tier"
+    content = content_words(syllables, words, frozenset(cues.function_words))
+    if rule == "auto" and any(mark is not None for mark in marks):
+        return heads_by_stress(content, marks), "stress"
+    if rule in _PLACES and words:
+        return heads_by_position(content, rule), f"{rule} syllable"
+    return None, ""
+
+
+def needs_words(rule: HeadRule) -> bool:
+    return rule in _PLACES
 
 
 def content_words(

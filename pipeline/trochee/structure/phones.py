@@ -2,18 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from string import ascii_lowercase
 
 from trochee.formats.sounds import NOT_PHONES, Sound, sound_of_class
 from trochee.formats.sounds import is_silence as is_silence
 from trochee.records import PhoneKind
 from trochee.structure.resources import data_groups
-from trochee.structure.tones import carry_tones, split_pinyin, split_tone, syllables_carry_tones
+from trochee.structure.tones import (
+    carry_tones,
+    is_pinyin_syllable,
+    split_pinyin,
+    split_tone,
+    syllables_carry_tones,
+)
 
 UNKNOWN = Sound("unknown")
 UNSPELT = Sound("unknown", symbol="spn")
+CONSONANT = Sound("unknown", symbol="C")  # of which no more is known
 SET_NAMES = {
     "arpabet": "ARPAbet",
     "ipa": "IPA",
@@ -21,10 +30,13 @@ SET_NAMES = {
     "japanese": "Open JTalk",
     "pinyin": "pinyin",
     "disc": "CELEX DISC",
+    "cv": "consonants and vowels",
     "table": "your table gives them",
 }
 
-_TONELESS = ("arpabet", "japanese", "disc")
+_TONELESS = ("arpabet", "japanese", "disc", "cv")
+_CV = re.compile(r"([CV])[-_ ]?(?:\d+[a-z]?|[a-z])?[:ː']?|([cv])[-_ ]?\d*")
+_APICAL_INITIALS = ("z", "c", "s", "zh", "ch", "sh", "r")
 _ALSO_WORDS = ("noise", "pause", "laugh", "breath", "silence", "silent")
 _BRACKETED = re.compile(r"<.+>|\[.{3,}\]|\{\w{2,}\}|\+\+.+\+\+")
 _WORD_POSITION = re.compile(r"_[BIES]$")  # as Kaldi marks its phones
@@ -142,10 +154,44 @@ def _pinyin(label: str) -> Sound:
     return sound
 
 
+def _stem(label: str) -> str:
+    return _WORD_POSITION.sub("", label.strip()).lower()
+
+
 def _disc(label: str) -> Sound:
     stress = {"'": 1, '"': 2}.get(label[0])
     sound = _table("disc").get(label[bool(stress) :], UNKNOWN)
     return sound if sound is UNKNOWN else sound._replace(stress=stress)
+
+
+def _cv(label: str) -> Sound:
+    if not (found := _CV.fullmatch(label)):
+        return UNKNOWN
+    return Sound("vowel", symbol="V") if found[0][0] in "Vv" else CONSONANT
+
+
+def is_numbering(labels: Collection[str]) -> bool:
+    """Whether different labels only count, as `1 2 3`, `s1 s2 s3` and (in order) `a b c` do."""
+    labels = [label.strip().lower() for label in labels]
+    numbered = [re.fullmatch(r"(\D*)\d+", label) for label in labels]
+    stems = {found[1] if found else None for found in numbered}
+    if stems == {""} or (len(labels) > 2 and "".join(labels) == ascii_lowercase[: len(labels)]):
+        return True
+    if len(stems) != 1 or None in stems or len(labels) < 2:
+        return False
+    # ma1 ma2 ma3 are one syllable on three tones.
+    return not is_pinyin_syllable(labels[0]) and _ipa(stems.pop() or "").kind != "vowel"
+
+
+def _only_classes(counts: Mapping[str, int]) -> bool:
+    """Whether the labels mostly say no more than consonant or vowel, as `C1 V1 C2` do."""
+    said = {
+        label: n for label, n in counts.items() if _classify(label, "cv") not in (None, UNSPELT)
+    }
+    kinds = Counter[Sound | None]()
+    for label, count in said.items():
+        kinds[_classify(label, "cv")] += count
+    return len(kinds.keys() - {UNKNOWN}) == 2 and kinds[UNKNOWN] < kinds.total() / 2
 
 
 # Where two sets know as much of a corpus, the earlier is taken.
@@ -156,6 +202,7 @@ _READERS: dict[str, Callable[[str], Sound]] = {
     "japanese": _japanese,
     "pinyin": _pinyin,
     "disc": _disc,
+    "cv": _cv,
     "table": lambda label: UNKNOWN,
 }
 
@@ -189,8 +236,12 @@ class PhoneSet:
             _WORD_POSITION.sub("", label)
         )
 
-    def classify(self, label: str) -> Sound | None:
-        """The sound of a label, `UNKNOWN` if it is not in the set, or None for a silence."""
+    def classify(self, label: str, *, after: str | None = None) -> Sound | None:
+        """The sound of a label, `UNKNOWN` if it is not in the set, or None for a silence.
+
+        `after` is the label before it. In pinyin `ii` is the vowel of `si` and `shi`, and elsewhere
+        THCHS-30's empty initial.
+        """
         if self.table:
             key = unicodedata.normalize("NFC", label.strip())
             if key in self.table:
@@ -202,6 +253,9 @@ class PhoneSet:
                 sound = self.table.get(marked[2] or marked[3])
                 if sound and sound.stress is None:
                     return sound._replace(stress={"0": 0, "2": 2, "ˌ": 2}.get(mark, 1))
+        is_ii = self.name == "pinyin" and _stem(label) == "ii"
+        if is_ii and after is not None and _stem(after) not in _APICAL_INITIALS:
+            return Sound("sonorant", "glide", symbol="ii")
         sound = _classify(label, self.name)
         if sound and self.tonal and self.name in ("ipa", "sampa"):
             return _classify(self.split(label)[0], self.name)
@@ -219,16 +273,25 @@ def detect_phone_set(
     counts: Mapping[str, int],
     table: Mapping[str, Sound | None] | None = None,
     words: Iterable[Sequence[str]] = (),
+    *,
+    expect_ipa: bool = False,
 ) -> PhoneSet:
     """The set that knows the most of the labels counted, or the table alone if it knows them all.
 
     `words` holds the phone labels of each word. They tell DISC from SAMPA, which has the same
-    symbols: the wrong set leaves words without a vowel, or puts pauses inside them.
+    symbols: the wrong set leaves words without a vowel, or puts pauses inside them. Labels that
+    only number the intervals are in no set. With `expect_ipa`, IPA is taken if it knows enough.
     """
     sets = {name: with_tones(PhoneSet(name, table or {}), counts) for name in _READERS}
     unknown = {name: each.share(counts, "unknown") for name, each in sets.items()}
     if table and not unknown["table"]:
         return sets["table"]
+    if _only_classes(counts):
+        return sets["cv"]
+    if is_numbering([label for label in counts if not is_silence(label)]):
+        return PhoneSet("table", table or {})
+    if expect_ipa and unknown["ipa"] <= 0.2 and not any(map(_has_arpabet_stress, counts)):
+        return sets["ipa"]
     # Much ARPAbet also spells something in SAMPA, so a few stray labels must not tip the choice.
     # It brings English syllables and function words, so it must fit without the table's help.
     bare = PhoneSet("arpabet")
@@ -255,6 +318,10 @@ def _is_plainly_pinyin(label: str) -> bool:
     stem, tone = split_pinyin(label)
     marked = tone == "3" or (tone == "4" and label.strip().endswith("4"))
     return _pinyin(label).kind == "vowel" and (marked or (stem.endswith("ng") and stem != "ng"))
+
+
+def _has_arpabet_stress(label: str) -> bool:
+    return _arpabet(label.strip()).stress is not None
 
 
 def _is_disc(label: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Interval, Phrase, Seconds, Syllable
-from trochee.structure.syllables import middles, owners
+from trochee.structure.syllables import middles, owners, within
 from trochee.structure.word_match import match_words
 
 MIN_PAUSE: Seconds = 0.1
@@ -48,6 +48,41 @@ def punctuation(words: Sequence[Interval], transcript: str, warn: Warn = ignore)
             if (mark := written[wrote][1]) is not None:
                 marks[spoken[said][0]] = mark
     return marks
+
+
+def written_words(text: str) -> list[str]:
+    """The words of a text, without case or punctuation."""
+    return [word for word, _ in _tokens(text)]
+
+
+def utterance_punctuation(
+    words: Sequence[Interval], utterances: Sequence[Interval]
+) -> dict[int, bool]:
+    """As `punctuation`, with each timed utterance as the transcript of the words in it."""
+    times, marks = middles(words), {}
+    for start, end, text in utterances:
+        held = within(times, start, end)
+        found = punctuation(words[held.start : held.stop], text)
+        marks.update({held.start + at: mark for at, mark in found.items()})
+    return marks
+
+
+def utterance_ends(
+    spans: Sequence[Syllable | Interval], utterances: Sequence[Interval]
+) -> dict[int, bool]:
+    """The last span of each utterance that ends a phrase, and whether it ends a sentence too.
+
+    Where the text has punctuation, an utterance without any at its end runs on, as a line of
+    subtitles does. Where it has none, every utterance is a sentence.
+    """
+    marks = [tokens[-1][1] if (tokens := _tokens(item.label)) else None for item in utterances]
+    punctuated = sum(mark is not None for mark in marks) > len(marks) / 10
+    times = middles(spans)
+    return {
+        held[-1]: mark is not False
+        for (start, end, _), mark in zip(utterances, marks, strict=True)
+        if (held := within(times, start, end)) and (mark is not None or not punctuated)
+    }
 
 
 def _tokens(text: str) -> list[tuple[str, bool | None]]:

@@ -5,20 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from trochee.errors import InputError
-from trochee.formats.elan import read_elan
+from trochee.formats.grids import read_grid as read_grid
 from trochee.formats.intervals import Faults
 from trochee.formats.labels import read_labels
-from trochee.formats.sniff import content_of
 from trochee.formats.sounds import Sound
 from trochee.formats.text import Warn, fold, ignore, read_text
-from trochee.formats.textgrid import read_textgrid
 from trochee.records import Seconds, Speech, Tier
+from trochee.structure.description import SEGMENT_ROLES, SpeakerTiers
 from trochee.structure.guess import name_for_labels
 from trochee.structure.heads import FROM_FOOT_TIER, HeadRule
 from trochee.structure.phones import PhoneSet
 from trochee.structure.phrases import MIN_PAUSE
 from trochee.structure.speech import build_speech
-from trochee.structure.tiers import SpeakerTiers, assign_tiers
+from trochee.structure.tiers import assign_tiers
+from trochee.structure.turns import spoken
 
 
 def read_speech(path: Path | str) -> list[Speech]:
@@ -36,15 +36,6 @@ def read_speech(path: Path | str) -> list[Speech]:
     return [speech_from_tiers(speaker, transcript=transcript) for speaker in assign_tiers(tiers)]
 
 
-def read_grid(
-    path: Path, *, encoding: str = "", warn: Warn = ignore, faults: Faults | None = None
-) -> tuple[Tier, ...]:
-    """Read a TextGrid or an ELAN file, whichever it is."""
-    if (content_of(path) or ("elan" if path.suffix.lower() == ".eaf" else "")) == "elan":
-        return read_elan(path, warn=warn, faults=faults)
-    return read_textgrid(path, encoding=encoding, warn=warn, faults=faults)
-
-
 def read_label_tiers(
     path: Path,
     *,
@@ -54,23 +45,25 @@ def read_label_tiers(
     warn: Warn = ignore,
     faults: Faults | None = None,
 ) -> tuple[Tier, ...] | str:
-    """`read_labels`, with a lone tier named for what it holds. `table` is the user's phones."""
+    """`read_labels`, with each track named for what it holds. `table` is the user's phones."""
     own: Faults = {}
     tiers = read_labels(
         path, rate=rate, encoding=encoding, warn=warn, faults=None if faults is None else own
     )
     if isinstance(tiers, str):
         return tiers
-    first = tiers[0]
-    if (
-        len(tiers) == 1
-        and first.name == "phones"
-        and path.suffix.lower() not in (".phn", ".phones")
-    ):
-        tiers = (replace(first, name=name_for_labels(first, table)),)
-    if faults is not None and own:
-        faults[tiers[0].name] = own[first.name].replace(f'in tier "{first.name}", ', "", 1)
-    return tiers
+    lone = len(tiers) == 1 and path.suffix.lower() not in (".phn", ".phones")
+    named: list[Tier] = []
+    for tier in tiers:
+        name = tier.name
+        if name.startswith("labels") or (lone and name == "phones"):
+            name = name_for_labels(tier, table)
+        if name != tier.name and (name == "labels" or name in (each.name for each in named)):
+            name = "labels" if lone else tier.name
+        named.append(replace(tier, name=name))
+        if faults is not None and tier.name in own:
+            faults[name] = own[tier.name].replace(f'in tier "{tier.name}", ', "", 1)
+    return tuple(named)
 
 
 def speech_from_tiers(
@@ -89,11 +82,18 @@ def speech_from_tiers(
     It keeps, as tags for the units, every tier but those of phones, words and syllables, and
     those too if `unit_tier` names one.
     """
-    kept = [
-        tier
+    kept = {
+        tier.name: tier
         for role, tier in tiers.roles.items()
-        if role not in ("phones", "words", "syllables") or fold(tier.name) == fold(unit_tier)
-    ]
+        if role not in SEGMENT_ROLES or fold(tier.name) == fold(unit_tier)
+    }
+    turns = spoken(tiers.roles["turns"]) if "turns" in tiers.roles else ()
+    utterances = [turn._replace(label="") for turn in turns]
+    if "utterances" in tiers.roles:
+        utterances = spoken(tiers.roles["utterances"])
+    elif not transcript:  # the user's own words have the punctuation that the aligner's lack
+        spare = [tier for tier in tiers.others if fold(tier.name) == "words"]
+        transcript = " ".join(word.label for tier in spare[:1] for word in spoken(tier))
     speech = build_speech(
         tiers.intervals("phones"),
         tiers.intervals("words"),
@@ -101,7 +101,8 @@ def speech_from_tiers(
         accents=tiers.roles.get("accents"),
         feet=tiers.intervals("feet"),
         phrases=tiers.intervals("phrases"),
-        tiers=(*kept, *tiers.others),
+        utterances=utterances,
+        tiers=(*kept.values(), *tiers.others),
         transcript=transcript,
         phone_set=phone_set,
         function_words=function_words,

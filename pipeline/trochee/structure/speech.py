@@ -6,28 +6,38 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from trochee.formats.text import Warn, fold, ignore
-from trochee.records import Interval, Phone, Seconds, Speech, Syllable, Tier
+from trochee.records import HeadCues, Interval, Phone, Seconds, Speech, Syllable, Tier
 from trochee.structure import heads as rules
 from trochee.structure.heads import HeadRule
 from trochee.structure.phones import (
+    UNSPELT,
     PhoneSet,
     Sound,
     detect_phone_set,
     is_silence,
     is_spoken,
+    is_unspelt,
     with_tones,
     word_fault,
 )
-from trochee.structure.phrases import MIN_PAUSE, find_phrases, punctuation
+from trochee.structure.phrases import (
+    MIN_PAUSE,
+    find_phrases,
+    punctuation,
+    utterance_ends,
+    utterance_punctuation,
+)
 from trochee.structure.syllables import from_tier, middles, syllabify, within
 from trochee.structure.tones import TONE_TIER, split_tone
-from trochee.structure.words import detect_language
+from trochee.structure.turns import Spans
+from trochee.structure.words import detect_language, plain
 from trochee.structure.words import function_words as listed_words
 
 SHORTEST_PAUSE: Seconds = 0.05  # inside a word; a shorter gap is a closure, or untidiness
 
 # Words that rightly have no vowel: clitics such as l' and 's, and "hmm" or "pst".
 _MAY_LACK_A_VOWEL = re.compile(r".*['’].*|.|[^aeiouyà-üа-я]*|[mh-]+", re.IGNORECASE)
+_WORD = re.compile(r"['’¿¡\"]?\w")  # not a mark in brackets, or punctuation by itself
 
 
 def build_speech(
@@ -38,6 +48,7 @@ def build_speech(
     accents: Tier | None = None,
     feet: Sequence[Interval] = (),
     phrases: Sequence[Interval] = (),
+    utterances: Sequence[Interval] = (),
     tiers: Sequence[Tier] = (),
     transcript: str = "",
     phone_set: PhoneSet | None = None,
@@ -49,13 +60,15 @@ def build_speech(
     """Work out the structure of one speaker's speech. Intervals are in time order.
 
     `syllables`, `accents`, `feet` and `phrases` are the user's own, and replace what would be
-    derived. `tiers` are only carried along. The phone set and the function words are detected
-    unless given. `Syllable.head` stays None where the heads must be found from the sound.
+    derived. `utterances` are timed sentences, whose text gives punctuation as `transcript` does.
+    `tiers` are only carried along. The phone set and the function words are detected unless given.
+    `Syllable.head` stays None where the heads must be found from the sound.
     """
     if phone_set is None:
         counts = Counter(phone.label for phone in phones)
         phone_set = detect_phone_set(counts, words=spellings(phones, words))
         phone_set = with_tones(phone_set, counts, Counter(s.label for s in _labelled(syllables)))
+    phones = _with_unspelt_words(phones, words, phone_set, warn)
     spoken, sounds = _classify(phones, phone_set)
     words = _spoken_words(words, spoken)
     _warn_of_odd_words(phones, words, phone_set, warn)
@@ -77,42 +90,40 @@ def build_speech(
         }
         marks = [1 if s.nucleus_start in unspelt else m for s, m in zip(found, marks, strict=True)]
 
-    feet = _labelled(feet)
-    chosen: set[int] | None = None
-    source = ""
-    if heads == "auto" and feet:
-        chosen, source = rules.heads_by_feet(found, feet), rules.FROM_FOOT_TIER
-        tiers = [*tiers, Tier(rules.FOOT_TIER, feet)]
-    elif heads == "auto" and accents and any(item.label.strip() for item in accents.intervals):
-        chosen, source = rules.heads_by_accents(found, marks, accents), "accent tier"
-    elif heads == "auto" and marked:
-        content = rules.content_words(found, words, function_words)
-        chosen, source = rules.heads_by_stress(content, marks), "stress"
-    elif heads not in ("auto", "sound") and words:
-        content = rules.content_words(found, words, function_words)
-        chosen, source = rules.heads_by_position(content, heads), f"{heads} syllable"
-    elif heads not in ("auto", "sound") and found:
+    listed = sorted({word for each in words if (word := plain(each.label)) in function_words})
+    cues = HeadCues(_labelled(feet), accents, tuple(listed))
+    chosen, source = rules.choose_heads(found, marks, words, cues, heads) if found else (None, "")
+    if source == rules.FROM_FOOT_TIER:
+        tiers = [*tiers, Tier(rules.FOOT_TIER, cues.feet)]
+    if found and not words and rules.needs_words(heads):
         warn(
             f"units.heads={heads} needs a word tier, so foot heads were found from the sound. "
             "Add one, or use units.heads=auto."
         )
-
     found = [
         Syllable(*s[:5], bool(mark) if marked else None, None if chosen is None else at in chosen)
         for at, (s, mark) in enumerate(zip(found, marks, strict=True))
     ]
-    breaks = punctuation(words, transcript, warn)
+
+    if any(item.label for item in utterances):
+        breaks = utterance_punctuation(words, utterances)
+    else:
+        breaks = punctuation(words, transcript, warn)
     if found:
         last_of_word = {syllable.word: at for at, syllable in enumerate(found)}
         breaks = {last_of_word[word]: ends for word, ends in breaks.items() if word in last_of_word}
     phrases = _labelled(phrases)
+    spans = found or words or phrases or utterances
+    breaks = utterance_ends(spans, utterances) | breaks
     return Speech(
         phones=tuple(spoken),
         words=words,
         syllables=tuple(found),
-        phrases=find_phrases(found or words or phrases, breaks, tier=phrases, pause=pause),
+        phrases=find_phrases(spans, breaks, tier=phrases, pause=pause),
         tiers=tuple(tiers),
-        heads_from=source if found else "",
+        heads_from=source,
+        utterances=() if phrases else tuple(utterances),
+        head_cues=None if found else cues,
     )
 
 
@@ -133,6 +144,42 @@ def spellings(phones: Sequence[Interval], words: Sequence[Interval]) -> list[lis
     pauses = [is_silence(p.label) and len(p.label.strip()) != 1 for p in phones]
     runs = groupby(zip(pauses, phones, strict=True), key=lambda pair: pair[0])
     return [[p.label for _, p in run] for pause, run in runs if not pause] if any(pauses) else []
+
+
+def _with_unspelt_words(
+    phones: Sequence[Interval], words: Sequence[Interval], phone_set: PhoneSet, warn: Warn
+) -> Sequence[Interval]:
+    """Put `spn` under each word that has no phones, as aligners do, so that it is no pause.
+
+    Where most have none, the user has segmented only those that matter, and the rest stay out.
+    """
+    said = [p for p in phones if p.end > p.start and phone_set.classify(p.label)]
+    times, covered = middles(said), Spans(said)
+    words = [word for word in words if is_spoken(word.label)]
+    bare = [
+        word
+        for word in (words if said else ())
+        if not within(times, word.start, word.end)
+        and (is_unspelt(word.label) or _WORD.match(word.label.strip()))
+        and phone_set.classify(word.label)  # not "noise" or "breath" over a pause
+        and covered.overlap(word.start, word.end) < (word.end - word.start) / 2
+    ]
+    if len(bare) > len(words) / 2:
+        warn(
+            f'most words have no phones ({len(bare)}, from "{bare[0].label}" at '
+            f"{bare[0].start:.2f} s), so they are in no unit, and their time counts as a pause. "
+            "Add their phones if they matter."
+        )
+    if not bare or len(bare) > len(words) / 2:
+        return phones
+    added = []
+    for start, end, _ in bare:
+        for phone in covered.touching(start, end):  # a neighbour's, reaching a little way in
+            start, end = (phone.end, end) if phone.start <= start else (start, phone.start)
+        added.append(Interval(start, end, UNSPELT.symbol))
+    filled = Spans(added)
+    pauses = [p for p in phones if not phone_set.classify(p.label) and not filled.overlap(*p[:2])]
+    return sorted([*said, *pauses, *added])
 
 
 def _warn_of_odd_words(
@@ -175,13 +222,14 @@ def _tone_tier(
 
 
 def _classify(phones: Sequence[Interval], phone_set: PhoneSet) -> tuple[list[Phone], list[Sound]]:
-    spoken, sounds = [], []
+    spoken, sounds, before = [], [], ""
     for start, end, label in phones:
-        if end > start and (sound := phone_set.classify(label)):
+        if end > start and (sound := phone_set.classify(label, after=before)):
             nasal = sound.manner == "nasal"
-            plain = phone_set.split(label)[0]  # no method may see the tone
-            spoken.append(Phone(start, end, plain, sound.kind, nasal, sound.height))
+            toneless = phone_set.split(label)[0]  # no method may see the tone
+            spoken.append(Phone(start, end, toneless, sound.kind, nasal, sound.height))
             sounds.append(sound)
+        before = label
     return spoken, sounds
 
 

@@ -67,9 +67,10 @@ def from_tier(
     """
     times = middles(phones)
     syllables, marks = [], []
+    numbered = _are_numbered([span.label.strip() for span in spans])
     for (start, end, label), word in zip(spans, owners(middles(spans), words), strict=True):
         held = within(times, start, end)
-        nucleus, mark = (start, end), _label_stress(label)
+        nucleus, mark = (start, end), None if numbered else _label_stress(label)
         if held:
             start, end = phones[held[0]].start, phones[held[-1]].end
             first = last = min(held, key=lambda i: _NUCLEUS_RANK[sounds[i].kind])
@@ -86,6 +87,11 @@ def from_tier(
 
 _NUCLEUS_RANK = {"vowel": 0, "unknown": 1, "sonorant": 2, "voiced": 3, "voiceless": 4}
 _STRESS_LABELS = {"S": 1, "W": 0, "1": 1, "2": 2, "0": 0, "stressed": 1, "unstressed": 0}
+
+
+def _are_numbered(labels: Sequence[str]) -> bool:
+    """Whether digits count the syllables, or name their tones, where 0, 1 and 2 could be stress."""
+    return labels == ["1", "2"] or any(label.isdecimal() and int(label) > 2 for label in labels)
 
 
 def _label_stress(label: str) -> int | None:

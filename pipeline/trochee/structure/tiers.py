@@ -1,42 +1,32 @@
-"""Which tier holds what, and whose speech it is."""
+"""Whose speech each tier is. Ordered rules find the speakers, and roles.py the tiers' roles."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from trochee.formats.text import Warn, fold, ignore
-from trochee.records import Interval, Tier
-from trochee.structure.guess import holds_pinyin_syllables, holds_words, looks_like_phones
-from trochee.structure.heads import has_pitch_accents
+from trochee.records import Tier
+from trochee.structure import guess
+from trochee.structure.description import (
+    NO_TIER,
+    SEGMENT_ROLES,
+    Advice,
+    Hints,
+    SpeakerTiers,
+    quoted,
+    tier_names,
+)
+from trochee.structure.roles import TIER_NAMES as TIER_NAMES
+from trochee.structure.roles import assign_roles
+from trochee.structure.speaker_tier import divide_by_speaker_tier, divide_shared, names_speakers
+from trochee.structure.transcription import is_called_transcription, is_commentary
 from trochee.structure.turns import spoken, take_turns, turn_tiers
 
-# The names that the Montreal Forced Aligner, WebMAUS, FAVE and EMU use, the best first.
-# In EMU "Text" holds the words and "Word" their class, and "Phonetic" splits phonemes.
-TIER_NAMES = {
-    "phones": (
-        "phones",
-        "phone",
-        "mau",
-        "phoneme",
-        "phonemes",
-        "segments",
-        "segment",
-        "phon",
-        "phonetic",
-    ),
-    "words": ("words", "word", "ort-mau", "ort", "wrd", "tokensalign", "text"),
-    "syllables": ("syllables", "syllable", "syll", "syl", "mas", "syllalign"),
-    "accents": ("accents", "accent", "pitch accents", "pitch accent", "tones", "tone", "tobi"),
-    "feet": ("feet", "foot"),
-    "phrases": ("phrases", "phrase", "intonational", "intonation phrase", "ip", "intermediate"),
-}
-NO_TIER = "none"
 BY_TURNS = "turns"  # in place of the names of the tiers that are speakers
 
 _SPEAKER_SEPARATOR = re.compile(r"\s+-\s+")
-_SEGMENTS = (*TIER_NAMES["phones"], *TIER_NAMES["words"], *TIER_NAMES["syllables"])
+_SEGMENTS = frozenset(name for role in SEGMENT_ROLES for name in TIER_NAMES[role])
 _PLAIN = "words?|phones?|syllables?"
 _GLUED = (
     re.compile(rf"(?P<who>.+?)[-_:. ]+(?P<what>{_PLAIN})", re.IGNORECASE),
@@ -44,118 +34,215 @@ _GLUED = (
 )
 
 
-@dataclass(frozen=True)
-class SpeakerTiers:
-    """One speaker's tiers, by role. Their names are without the speaker's prefix."""
+def describe_tiers(tiers: Sequence[Tier], hints: Hints, warn: Warn = ignore) -> list[SpeakerTiers]:
+    """Group tiers by speaker and give them their roles.
 
-    speaker: str  # empty if the tiers have no prefix
-    roles: Mapping[str, Tier]
-    others: tuple[Tier, ...] = ()
-
-    def intervals(self, role: str) -> tuple[Interval, ...]:
-        return self.roles[role].intervals if role in self.roles else ()
-
-
-def tier_names(setting: str) -> list[str]:
-    """The names in a setting, with commas between them. One name may hold a comma too."""
-    parts = [part.strip() for part in setting.split(",") if part.strip()]
-    return parts if len(parts) < 2 else [setting.strip(), *parts]
+    "Anna - words" and "words@Anna" are Anna's, and tiers that are nobody's are everyone's.
+    Whichever of the names in `hints.unit_tier` a speaker has, that tier is then called by the
+    setting's first.
+    """
+    grid = _Grid(tiers, hints)
+    named_by, speakers = next(
+        ((source, found) for source, rule in _RULES if (found := rule(grid))), ("", [])
+    )
+    groups, shared = grid.groups(speakers)
+    units = tier_names(hints.unit_tier)
+    described = [
+        replace(
+            assign_roles(who, _with_one_name(group, units), hints, warn, has_owner=bool(who)),
+            named_by=named_by if who else "",
+        )
+        for who, group in groups.items()
+    ]
+    described[0] = replace(described[0], advice=(*described[0].advice, *grid.advice))
+    if len(described) == 1:
+        return divide_by_speaker_tier(described[0], hints)
+    return divide_shared(described, shared)
 
 
 def assign_tiers(
-    tiers: Sequence[Tier],
-    names: Mapping[str, str] | None = None,
-    *,
-    unit_tier: str = "",
-    speaker_tiers: str = "",
-    warn: Warn = ignore,
+    tiers: Sequence[Tier], names: dict[str, str] | None = None, *, warn: Warn = ignore
 ) -> list[SpeakerTiers]:
-    """Group tiers by speaker and give them their roles.
+    """`describe_tiers` with no more than the `names` of the tiers for some roles."""
+    return describe_tiers(tiers, Hints(names or {}), warn)
 
-    `names` gives the tiers for a role in `TIER_NAMES`, the best first, or "none"; other roles go by
-    the usual names. "Anna - words" and "words@Anna" are Anna's, and other tiers are everyone's.
-    Each of `speaker_tiers` is a speaker by itself. Whichever of the names in `unit_tier` a speaker
-    has, that tier is then called by the setting's first.
-    """
-    named = {role: tier_names(name) for role, name in (names or {}).items() if name.strip()}
-    units = tier_names(unit_tier)
-    wanted = {fold(name) for each in (*named.values(), units) for name in each}
-    alone = _speaker_tiers(tiers, speaker_tiers) if speaker_tiers else _participants(tiers, wanted)
-    tiers = [tier for tier in tiers if not any(tier is each for each in alone)]
-    split = _unglue(tiers, [_split(tier.name, wanted) for tier in tiers])
-    anchors = {*_SEGMENTS, *wanted}
-    speakers = dict.fromkeys(who for who, what in split if who and fold(what) in anchors)
-    if len({who for who, _ in split}) == 1 and all("@" in tier.name for tier in tiers):
-        speakers = dict.fromkeys(who for who, _ in split if who)
-    shared = [tier for tier, (who, _) in zip(tiers, split, strict=True) if who not in speakers]
-    groups = {}
-    for speaker in speakers:
-        own = [
-            tier if fold(tier.name) in wanted else replace(tier, name=what)
-            for tier, (who, what) in zip(tiers, split, strict=True)
-            if who == speaker
+
+class _Grid:
+    """A recording's tiers, with whose each would be by its name, and its name without theirs."""
+
+    def __init__(self, tiers: Sequence[Tier], hints: Hints) -> None:
+        self.tiers, self.hints = list(tiers), hints
+        settings = (*hints.names.values(), hints.unit_tier)
+        self.wanted = {fold(name) for setting in settings for name in tier_names(setting)}
+        self.names = _unglue(tiers, [_split(tier, self.wanted) for tier in tiers])
+        self.advice: list[Advice] = []
+
+    def entries(self) -> list[tuple[str, Tier]]:
+        return [
+            (who, tier if fold(tier.name) in self.wanted else replace(tier, name=what))
+            for tier, (who, what) in zip(self.tiers, self.names, strict=True)
         ]
-        taken = {fold(tier.name) for tier in own}
-        groups[speaker] = own + [tier for tier in shared if fold(tier.name) not in taken]
-    # Phones with no prefix, beside everybody's own, are one more speaker's.
-    phones = set(map(fold, named.get("phones", TIER_NAMES["phones"])))
-    with_phones = {who for who, what in split if fold(what) in phones}
-    if not (speakers or alone) or with_phones == {"", *speakers}:
-        groups[""] = shared
-    found = [_assign(who, _one_name(group, units), named, warn) for who, group in groups.items()]
-    return found + [_lone_speaker(tier, shared) for tier in alone]
+
+    def is_segments_or_wanted(self, tier: Tier) -> bool:
+        return fold(tier.name) in _SEGMENTS or fold(tier.name) in self.wanted
+
+    def is_named_speech(self, tier: Tier) -> bool:
+        return self.is_segments_or_wanted(tier) or is_called_transcription(tier)
+
+    def make_speakers(self, tiers: Sequence[Tier]) -> list[str]:
+        """Take each of these tiers for the talk of a speaker who has its name."""
+        made = {id(tier): tier.name.rpartition("@")[2].strip() for tier in tiers}
+        self.names = [
+            (made[id(tier)],) * 2 if id(tier) in made else name
+            for tier, name in zip(self.tiers, self.names, strict=True)
+        ]
+        return list(made.values())
+
+    def groups(self, speakers: Sequence[str]) -> tuple[dict[str, list[Tier]], list[Tier]]:
+        """Each speaker's tiers, those that are everyone's among them, and the latter alone."""
+        own: dict[str, list[Tier]] = {who: [] for who in speakers}
+        shared = []
+        for whole, (who, tier) in zip(self.tiers, self.entries(), strict=True):
+            if who in own or whole.name.strip() in own:
+                own[who or whole.name.strip()].append(tier)
+            else:
+                shared.append(whole)
+        taken = {who: {fold(tier.name) for tier in tiers} for who, tiers in own.items()}
+        groups = {
+            who: tiers + [tier for tier in shared if fold(tier.name) not in taken[who]]
+            for who, tiers in own.items()
+        }
+        # Phones or sentences with no name on them, beside everybody's own, are one more speaker's.
+        phones = set(
+            map(fold, tier_names(self.hints.names.get("phones", "")) or TIER_NAMES["phones"])
+        )
+        if not own or any(
+            all(names & phones for names in taken.values())
+            if fold(tier.name) in phones
+            else is_called_transcription(tier)
+            and all(fold(tier.name) in names for names in taken.values())
+            for tier in shared
+        ):
+            groups[""] = shared
+        return groups, shared
 
 
-def unit_tier_name(setting: str) -> str:
-    """What `assign_tiers` calls the tier of units."""
-    names = tier_names(setting)
-    return names[1] if len(names) > 1 else setting
+def _by_setting(grid: _Grid) -> list[str]:
+    names = set(map(fold, tier_names(grid.hints.speaker_tiers))) - {NO_TIER}
+    talk = [tier for tier in grid.tiers if fold(tier.name) in names and not tier.is_points]
+    if len(talk) == 1 and names_speakers(talk[0], grid.tiers):
+        return []  # its labels are the speakers
+    if names == {BY_TURNS} and not talk:
+        talk = _taking_turns(grid)
+    return list(dict.fromkeys([*grid.make_speakers(talk), *_by_name(grid)])) if talk else []
 
 
-def _one_name(tiers: list[Tier], names: Sequence[str]) -> list[Tier]:
+def _by_name(grid: _Grid) -> list[str]:
+    """Those with a tier of speech by its name, and any others whose talk takes turns with it."""
+    speech = [(who, tier) for who, tier in grid.entries() if grid.is_named_speech(tier)]
+    if fold(grid.hints.speaker_tiers) == NO_TIER:
+        speech = [(who, tier) for who, tier in speech if grid.is_segments_or_wanted(tier)]
+        return list(dict.fromkeys(who for who, _ in speech if who))
+    speakers, nameless = {who for who, _ in speech if who}, []
+    for whole, (who, tier) in zip(grid.tiers, grid.entries(), strict=True):
+        owned = bool(who) and _has_participant(whole)
+        if (who or whole.name.strip()) in speakers or not (owned or speakers):
+            continue
+        turns = (take_turns(tier, other) for _, other in speech if spoken(other))
+        if _is_talk(grid, who, tier) and all(turns):
+            if owned:
+                speakers.add(who)
+            elif not grid.is_named_speech(tier):
+                nameless.append(whole)
+    if nameless and not grid.hints.speaker_tiers:
+        grid.advice.append(_confirm_turns(nameless, ",".join(tier.name for tier in nameless)))
+    speakers.update(grid.make_speakers(nameless))
+    return list(dict.fromkeys(who for who, _ in grid.names if who in speakers))
+
+
+def _confirm_turns(tiers: Sequence[Tier], value: str) -> Advice:
+    text = (
+        f"speakers were guessed from tiers that take turns ({quoted(tiers)}), and each one's pitch "
+        f"is scaled by itself. If they are one voice, set tiers.speakers to {NO_TIER}; if not, "
+        "confirm it with"
+    )
+    return Advice(text, "tiers.speakers", value)
+
+
+def _is_talk(grid: _Grid, who: str, tier: Tier) -> bool:
+    if not spoken(tier) or tier.name == who:
+        return bool(spoken(tier))
+    phones = guess.looks_like_phones(tier, grid.hints.phone_table)
+    return phones or (guess.holds_prose(tier) and not is_commentary(tier))
+
+
+def _by_participant(grid: _Grid) -> list[str]:
+    """Where no tier seems to be speech, each participant's wordiest tier stands for theirs."""
+    if fold(grid.hints.speaker_tiers) == NO_TIER:
+        return []
+    entries = list(zip(grid.tiers, grid.entries(), strict=True))
+    if len({who for _, (who, _) in entries}) == 1 and all(map(_has_participant, grid.tiers)):
+        return [who for who, _ in grid.names[:1] if who]
+    own: dict[str, list[Tier]] = {}
+    for whole, (who, tier) in entries:
+        if grid.is_named_speech(tier):
+            return []
+        if who and _has_participant(whole) and spoken(tier):
+            own.setdefault(who, []).append(whole)
+    if len(own) > 1:
+        for tiers in own.values():
+            if said := [tier for tier in tiers if not is_commentary(tier)]:
+                grid.make_speakers(
+                    [max(said, key=lambda t: guess.words_per_label(t) * len(spoken(t)))]
+                )
+    return list(own) if len(own) > 1 else []
+
+
+def _by_taking_turns(grid: _Grid) -> list[str]:
+    """Tiers of sentences or phones that take turns, as the input to an aligner has them."""
+    if grid.hints.speaker_tiers or not (tiers := _taking_turns(grid)):
+        return []
+    phones = all(guess.looks_like_phones(tier, grid.hints.phone_table) for tier in tiers)
+    if phones or any(map(guess.holds_prose, tiers)):
+        grid.advice.append(_confirm_turns(tiers, BY_TURNS))
+        return grid.make_speakers(tiers)
+    text = (
+        f"the tiers {quoted(tiers)} take turns like speakers, but all its speech counts as one "
+        "voice. If they are speakers, add"
+    )
+    grid.advice.append(Advice(text, "tiers.speakers", BY_TURNS))
+    return []
+
+
+def _taking_turns(grid: _Grid) -> list[Tier]:
+    if any(grid.is_segments_or_wanted(tier) for _, tier in grid.entries()):
+        return []
+    return turn_tiers([tier for tier in grid.tiers if not is_commentary(tier)])
+
+
+_RULES: tuple[tuple[str, Callable[[_Grid], list[str]]], ...] = (
+    ("tiers.speakers", _by_setting),
+    ("the names or participants of the tiers", _by_name),
+    ("the participants of the tiers", _by_participant),
+    ("the tiers that take turns", _by_taking_turns),
+)
+
+
+def _has_participant(tier: Tier) -> bool:
+    return bool(tier.participant) or "@" in tier.name
+
+
+def _with_one_name(tiers: list[Tier], names: Sequence[str]) -> list[Tier]:
     if len(names) < 2:
         return tiers
     first = next((t for name in names for t in tiers if fold(t.name) == fold(name)), None)
     return [replace(tier, name=names[1]) if tier is first else tier for tier in tiers]
 
 
-def _speaker_tiers(tiers: Sequence[Tier], setting: str) -> list[Tier]:
-    if fold(setting) == BY_TURNS:
-        return unnamed_speakers(tiers)
-    names = set(map(fold, tier_names(setting))) - {NO_TIER}
-    return [tier for tier in tiers if fold(tier.name) in names and not tier.is_points]
-
-
-def _participants(tiers: Sequence[Tier], wanted: set[str]) -> list[Tier]:
-    """Where no name says what a tier holds, as with `tx@A` and `tx@B`, each person's wordiest."""
-    own: dict[str, list[Tier]] = {}
-    for tier in tiers:
-        who, what = _split(tier.name, wanted)
-        if fold(what) in {*_SEGMENTS, *wanted} or fold(tier.name) in wanted:
-            return []
-        if who and tier.name.strip().endswith(f"@{who}") and spoken(tier):
-            own.setdefault(who, []).append(tier)
-    chosen = [
-        max(each, key=lambda t: sum(len(i.label.split()) for i in spoken(t)))
-        for each in own.values()
-    ]
-    return chosen if len(chosen) > 1 else []
-
-
-def unnamed_speakers(tiers: Sequence[Tier]) -> list[Tier]:
-    """The tiers that take turns like speakers, in a grid where no name says what a tier holds."""
-    split = _unglue(tiers, [_split(tier.name, set()) for tier in tiers])
-    return [] if any(fold(what) in _SEGMENTS for _, what in split) else turn_tiers(tiers)
-
-
-def _lone_speaker(tier: Tier, shared: Sequence[Tier]) -> SpeakerTiers:
-    role = "phones" if looks_like_phones(tier) else "words" if holds_words(tier) else "phrases"
-    speaker = tier.name.rpartition("@")[2].strip()
-    return SpeakerTiers(speaker, {role: replace(tier, name=role)}, _distinct(shared))
-
-
-def _split(name: str, wanted: set[str]) -> tuple[str, str]:
+def _split(tier: Tier, wanted: set[str]) -> tuple[str, str]:
     """Whose tier it is, and its name without theirs."""
+    if (name := tier.name).strip() == tier.participant:
+        return tier.participant, tier.participant
     what, _, who = (part.strip() for part in name.rpartition("@"))
     parts = _SPEAKER_SEPARATOR.split(name.strip())
     if what and who and (len(parts) == 1 or fold(what) in {*_SEGMENTS, *wanted}):
@@ -193,72 +280,3 @@ def _unglue(tiers: Sequence[Tier], split: list[tuple[str, str]]) -> list[tuple[s
                 (m["who"], m["what"]) if m else old for m, old in zip(owned, split, strict=True)
             ]
     return split
-
-
-def _assign(
-    speaker: str, tiers: list[Tier], names: Mapping[str, Sequence[str]], warn: Warn
-) -> SpeakerTiers:
-    roles: dict[str, Tier] = {}
-    free = list(tiers)
-    present = {fold(tier.name) for tier in tiers}
-    # Tiers that the user named are taken first, so that no usual name claims one of them.
-    for role in sorted(TIER_NAMES, key=lambda role: role not in names):
-        wanted = tuple(map(fold, names.get(role, TIER_NAMES[role])))
-        if role == "words" and role not in names and {"text", "word", "phoneme"} <= present:
-            wanted = ("text",)
-        for name in (name for name in wanted if name in present and name != NO_TIER):
-            found = [t for t in free if fold(t.name) == name and _suits(t, role, role in names)]
-            found = [tier for tier in found if tier.name in names.get(role, ())] or found
-            if found:
-                roles[role] = _first_of(found, role, warn)
-                free = [tier for tier in free if tier != roles[role]]  # and any copy of it
-                break
-    if "syllables" not in roles and "syllables" not in names:
-        _find_pinyin_syllables(roles, free)
-    return SpeakerTiers(speaker, roles, _distinct(free))
-
-
-def _find_pinyin_syllables(roles: dict[str, Tier], free: Sequence[Tier]) -> None:
-    """`ni3 hao3` are syllables, though their tier be called phones, words or pinyin."""
-    if "phones" in roles and holds_pinyin_syllables(roles["phones"], with_initial=True):
-        roles["syllables"] = roles.pop("phones")
-        return
-    for tier in (*(t for t in free if fold(t.name) == "pinyin"), roles.get("words")):
-        if tier and holds_pinyin_syllables(tier):
-            roles["syllables"] = tier
-            return
-
-
-def _suits(tier: Tier, role: str, named: bool) -> bool:
-    if role != "accents":
-        sentences = role == "words" and not named and fold(tier.name) == "text" and _is_prose(tier)
-        return not tier.is_points and not sentences
-    return named or "accent" in fold(tier.name) or has_pitch_accents(tier)  # not lexical tones
-
-
-def _is_prose(tier: Tier) -> bool:
-    labels = [item.label.split() for item in tier.intervals if item.label.strip()]
-    return sum(map(len, labels)) > 1.5 * len(labels)
-
-
-def _first_of(tiers: list[Tier], role: str, warn: Warn) -> Tier:
-    """The first tier of a name that has any labels."""
-    filled = [tier for tier in tiers if any(item.label.strip() for item in tier.intervals)]
-    if any(tier.intervals != filled[0].intervals for tier in filled[1:]):
-        name = filled[0].name
-        warn(
-            f'{len(filled)} different tiers are called "{name}", and the first gave the {role}. '
-            f'If they are different speakers, rename them like "Anna - {name}".'
-        )
-    return (filled or tiers)[0]
-
-
-def _distinct(tiers: Sequence[Tier]) -> tuple[Tier, ...]:
-    """Number the repeats of a name, since each tier becomes a column."""
-    seen: Counter[str] = Counter()
-    renamed = []
-    for tier in tiers:
-        name = tier.name.strip() or "unnamed"
-        seen[name] += 1
-        renamed.append(replace(tier, name=f"{name}_{seen[name]}" if seen[name] > 1 else name))
-    return tuple(renamed)

@@ -10,10 +10,14 @@ from trochee.structure.resources import data_groups
 TONE_TIER = "tone"
 
 _DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-_CHAO = re.compile("[˥-˩]+")
-_SUFFIX = re.compile(r"(.+?)(?:_?(\d{1,3})|((?:_[THMLRF])+))")
+_CHAO = re.compile("ˀ?[˥-˩][˥-˩ˀʔ\u0330]*")  # a glottal mark or creak is part of the tone
+_SUFFIX = re.compile(r"(.+?)(?:_?(\d(?:[ˀʔ]?\d){0,2}[ˀʔ]?)|((?:_[THMLRF])+))")
 _ACCENTS = {"\u0304": "M", "\u0301": "H", "\u030c": "R", "\u0300": "L", "\u0302": "F"}
 _PINYIN_NUMBERS = {"M": "1", "H": "2", "R": "3", "L": "4"}
+_TONE = re.compile(
+    r"(?i:t|tone ?)?\d(?:[ˀʔ]?\d){0,2}[ˀʔ]?|(?:[0HLMRF]|dot|hook|tilde){1,4}"
+    r"|(?i:high|mid|low|rising|falling)"
+)
 _STRESS_DIGITS = {"0", "1", "2"}
 
 _PINYIN = data_groups("pinyin")
@@ -56,8 +60,8 @@ def _pinyin_initial(label: str) -> str | None:
 
 
 def is_tone(label: str) -> bool:
-    """Whether a label is a tone and no more: `3`, `T3`, `214` or `˥˩`."""
-    return bool(re.fullmatch(r"(?i:t|tone ?)?\d{1,3}|[˥-˩]+", label.strip()))
+    """Whether a label is a tone and no more: `3`, `T3`, `214`, `˥˩`, `HL` or `dot`."""
+    return bool(_TONE.fullmatch(label.strip()) or _CHAO.fullmatch(label.strip()))
 
 
 def carry_tones(counts: Mapping[str, int]) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from trochee.formats.sounds import is_silence
-from trochee.records import Interval, Tier
+from trochee.records import Interval, Seconds, Tier
 
 # People overlap in a small part of their talk. Tiers about the same speech overlap in most.
 MOST_OVERLAP = 0.3
@@ -17,17 +17,34 @@ def spoken(tier: Tier) -> list[Interval]:
     return [] if tier.is_points else [i for i in tier.intervals if not is_silence(i.label)]
 
 
+def seconds_spoken(tier: Tier) -> Seconds:
+    return sum(item.end - item.start for item in spoken(tier))
+
+
+class Spans:
+    """Intervals in time order that do not overlap, ready to be searched."""
+
+    def __init__(self, items: Sequence[Interval]) -> None:
+        self.items = items
+        self.starts, self.ends = [item.start for item in items], [item.end for item in items]
+
+    def touching(self, start: Seconds, end: Seconds) -> Sequence[Interval]:
+        return self.items[bisect_right(self.ends, start) : bisect_left(self.starts, end)]
+
+    def overlap(self, start: Seconds, end: Seconds) -> Seconds:
+        """How much of the time from `start` to `end` they cover."""
+        return sum(min(end, i.end) - max(start, i.start) for i in self.touching(start, end))
+
+
+def seconds_shared(first: Tier, second: Tier) -> Seconds:
+    """For how long both tiers have a label."""
+    spans = Spans(spoken(second))
+    return sum(spans.overlap(start, end) for start, end, _ in spoken(first))
+
+
 def take_turns(first: Tier, second: Tier) -> bool:
     """Whether both tiers have labels, and mostly at different times."""
-    ours, theirs = spoken(first), spoken(second)
-    starts, ends = [item.start for item in theirs], [item.end for item in theirs]
-    shared = sum(
-        min(end, other.end) - max(start, other.start)
-        for start, end, _ in ours
-        for other in theirs[bisect_right(ends, start) : bisect_left(starts, end)]
-    )
-    least = min(sum(item.end - item.start for item in items) for items in (ours, theirs))
-    return shared < MOST_OVERLAP * least
+    return seconds_shared(first, second) < MOST_OVERLAP * min(map(seconds_spoken, (first, second)))
 
 
 def turn_tiers(tiers: Sequence[Tier]) -> list[Tier]:

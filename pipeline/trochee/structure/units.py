@@ -9,6 +9,7 @@ from trochee.records import Interval, Seconds, Speech, Syllable, Tier, Unit, Uni
 from trochee.structure.heads import FOOT_TIER, FROM_FOOT_TIER
 from trochee.structure.phones import is_silence
 from trochee.structure.syllables import middles, within
+from trochee.structure.turns import Spans
 from trochee.structure.words import plain
 
 FOOT_PAUSE: Seconds = 0.25  # a foot does not run across a longer pause inside a phrase
@@ -75,11 +76,24 @@ class _Index:
         self.syllable_times = middles(speech.syllables)
         self.phrase_starts = [phrase.start for phrase in speech.phrases]
         self.phrase_of = [self.phrase_at(time) for time in self.syllable_times]
+        self.texts = self.utterance_texts()
         self.tiers = [_Labels(tier) for tier in speech.tiers]
 
     def phrase_at(self, time: Seconds) -> int:
         at = bisect_right(self.phrase_starts, time) - 1
         return at if at >= 0 and time <= self.speech.phrases[at].end else -1
+
+    def utterance_texts(self) -> list[str]:
+        """The text of each phrase's utterance, and then "" for what is in no phrase."""
+        speech, texts = self.speech, list[str]()
+        written = Spans(speech.utterances)
+        for at, phrase in enumerate(speech.phrases):
+            if phrase.utterance_final or at + 1 == len(speech.phrases):
+                start = speech.phrases[len(texts)].start
+                said = [speech.words[i] for i in within(self.word_times, start, phrase.end)]
+                said = said or list(written.touching(start, phrase.end))
+                texts += [" ".join(item.label for item in said).strip()] * (at + 1 - len(texts))
+        return [*texts, ""]
 
     def feet(self, accent_phrases: bool) -> Iterator[tuple[range, Seconds, Seconds]]:
         """The syllables, start and end of each foot."""
@@ -128,7 +142,9 @@ class _Index:
         tags = self.tags(start, end, start, end)
         if not held:
             first = self.word_fields(words[0], place=0) if words else {}
-            return Unit(start, end, label, self.phrase_at((start + end) / 2), tags=tags, **first)
+            phrase = self.phrase_at((start + end) / 2)
+            text = self.texts[phrase]
+            return Unit(start, end, label, phrase, utterance_text=text, tags=tags, **first)
         heads = [at for at in held if syllables[at].head]
         heads = heads or [at for at in held if syllables[at].stressed or len(held) == 1]
         fields = self.context(held, heads[-1] if heads else None) | self.word_of(held[0])
@@ -165,6 +181,7 @@ class _Index:
             "phrase": phrase_of[held[0]],
             "syllables": len(held),
             "position": position,
+            "utterance_text": self.texts[phrase_of[held[0]]],
         }
         if head is not None:
             syllable = syllables[head]

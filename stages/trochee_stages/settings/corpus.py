@@ -20,12 +20,12 @@ class InputSettings(LanguageSettings, TableSettings):
         ge=0,
         description="The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.",
     )
-    phone_set: Literal["auto", "arpabet", "ipa", "sampa", "japanese", "pinyin", "disc", "table"] = (
-        Field(
-            "auto",
-            description="The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, "
-            "and table uses input.phone_table alone.",
-        )
+    phone_set: Literal[
+        "auto", "arpabet", "ipa", "sampa", "japanese", "pinyin", "disc", "cv", "table"
+    ] = Field(
+        "auto",
+        description="The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, cv is "
+        "labels such as C1 and V1, and table uses input.phone_table alone.",
     )
     phone_table: str = Field(
         "", description="A CSV file with the columns phone and class, to add to the phone set."
@@ -53,7 +53,7 @@ class InputSettings(LanguageSettings, TableSettings):
 
 
 class TierSettings(Section):
-    """Which tier holds what: names with commas between, empty for the usual names, or none."""
+    """Which tier holds what: names with commas between, empty to work it out, or none."""
 
     phones: str = Field("", description="The tier of phones.")
     words: str = Field("", description="The tier of words.")
@@ -61,9 +61,13 @@ class TierSettings(Section):
     accents: str = Field("", description="The tier that marks accents, as intervals or points.")
     feet: str = Field("", description="The tier of feet, if you have one.")
     phrases: str = Field("", description="The tier of phrases, if you have one.")
+    utterances: str = Field(
+        "", description="The tier with the transcription of each sentence, not its translation."
+    )
     speakers: str = Field(
         "",
-        description="Tiers that are each one speaker's talk, or turns for all that take turns.",
+        description="The tier that names each turn's speaker; or the tiers that are each one "
+        "speaker's talk; or turns for all that take turns.",
     )
 
     @field_validator("*", mode="before")

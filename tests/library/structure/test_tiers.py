@@ -49,8 +49,9 @@ def test_one_speakers_tier_is_never_given_to_another():
     assert found == {"A": {"phones": 1, "words": 0}, "B": {"words": 2}}
 
 
-def test_lexical_tones_and_sentences_get_no_role():
-    assert roles(["tone"], "3") == roles(["text"], "a whole sentence") == {"": {}}
+def test_lexical_tones_are_no_accents_and_sentences_are_no_words():
+    assert roles(["tone"], "3") == {"": {}}
+    assert roles(["text"], "a whole sentence") == {"": {"utterances": 0}}
     assert roles(["tone"], "L+H*") == {"": {"accents": 0}}
 
 

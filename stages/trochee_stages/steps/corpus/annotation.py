@@ -1,6 +1,6 @@
 """One recording's annotation and supplied F0, put on the clock of its audio."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from trochee.errors import InputError
@@ -10,7 +10,7 @@ from trochee.formats.scan import Problem
 from trochee.formats.sniff import praat_span
 from trochee.formats.text import Warn, fold
 from trochee.formats.textgrid import extent
-from trochee.records import F0Points, Seconds, Tier
+from trochee.records import F0Points, Seconds, Tier, Utterance
 from trochee.structure.agreement import (
     MAX_OVERHANG,
     Clock,
@@ -21,14 +21,17 @@ from trochee.structure.agreement import (
     is_cut_out,
     move,
 )
-from trochee.structure.tiers import SpeakerTiers, assign_tiers, unit_tier_name
+from trochee.structure.description import Hints, SpeakerTiers, unit_tier_name
+from trochee.structure.guess import holds_prose
+from trochee.structure.tiers import describe_tiers
+from trochee.structure.turns import spoken
+from trochee.structure.utterances import named_for_export, utterances_of, with_alignment
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus import aligning
 from trochee_stages.steps.corpus.sources import (
     Contents,
     PhoneTable,
     Source,
-    chosen_channel,
+    aligned_tiers,
     read_files,
     warn_into,
 )
@@ -37,44 +40,89 @@ from trochee_stages.steps.corpus.sources import (
 @dataclass(frozen=True)
 class Annotation:
     path: str  # the file that the tiers came from, if any
-    tiers: tuple[Tier, ...]  # as they were read, in the user's times
+    tiers: tuple[Tier, ...]  # as they were read, and then the aligner's, in the user's times
     speakers: list[SpeakerTiers]  # on the audio's clock, and cut to its length
     transcript: str
     duration: Seconds
     clock: Clock  # before input.label_shift
     offset: Seconds  # the user's time at the audio's first sample
     unused: tuple[str, ...] = ()  # label files that added nothing
+    is_aligned: bool = False  # the aligner gave some speaker their phones
 
 
 def read_annotation(
-    job: Job, source: Source, problems: list[Problem], table: PhoneTable | None = None
+    job: Job,
+    source: Source,
+    problems: list[Problem],
+    table: PhoneTable | None = None,
+    agreed: Mapping[str, str] | None = None,
 ) -> Annotation:
-    """Read a recording's tiers and transcript. Raises InputError if they cannot be used."""
+    """Read a recording's tiers and transcript, with any alignment of them.
+
+    `agreed` is as in `Hints`. Raises InputError if the annotation cannot be used.
+    """
+    given = _read_given(job, source, problems, table, agreed)
+    made = aligned_tiers(job, source)
+    speakers, exported = [], list(given.tiers)
+    for speaker in given.speakers:
+        if not speaker.is_segmented and (tiers := made.get(speaker.speaker)):
+            exported += (move(tier, given.offset) for tier in named_for_export(tiers, speaker))
+            speaker = with_alignment(speaker, [clip(tier, given.duration) for tier in tiers])
+        speakers.append(speaker)
+    added = len(exported) > len(given.tiers)
+    return replace(given, tiers=tuple(exported), speakers=speakers, is_aligned=added)
+
+
+def read_utterances(job: Job, source: Source) -> list[Utterance]:
+    """The text of those speakers who have no phones or syllables, on the audio's clock.
+
+    A transcript with no times is one utterance, as long as the recording.
+    """
+    given = _read_given(job, source, [], None, None)
+    found = [utterance for speaker in given.speakers for utterance in utterances_of(speaker)]
+    first, *others = given.speakers
+    if found or others or first.is_segmented or not given.transcript.strip():
+        return sorted(found, key=lambda utterance: (utterance.start, utterance.speaker))
+    return [Utterance(first.speaker, 0.0, given.duration, given.transcript, timed=False)]
+
+
+def _read_given(
+    job: Job,
+    source: Source,
+    problems: list[Problem],
+    table: PhoneTable | None,
+    agreed: Mapping[str, str] | None,
+) -> Annotation:
     read = read_files(job, source, problems, table)
     warn, asked = warn_into(problems, read.path), job.settings
-    audio = job.root / source.recording.files.get("audio", "")
-    tiers, names, lone = read.tiers, asked.tiers.roles(), asked.tiers.speakers
-    if source.alignment == "aligned":
-        channel = chosen_channel(job, source)
-        tiers = aligning.align(job, audio, source.audio_hash, read.transcript, channel).tiers
-        names, lone = {}, ""
-    clock = _clock(job, source, read, warn)
-    offset = round(clock.offset - asked.input.label_shift, 9) if tiers else clock.offset
-    placed = [move(tier, -offset) for tier in tiers]
+    hints = Hints(
+        asked.tiers.roles(),
+        asked.units.tier,
+        asked.tiers.speakers,
+        asked.edits.tier,
+        table or {},
+        agreed or {},
+    )
+    doubts: list[str] = []
+    clock = _clock(job, source, read, doubts.append)
+    offset = round(clock.offset - asked.input.label_shift, 9) if read.tiers else clock.offset
+    placed = [move(tier, -offset) for tier in read.tiers]
     duration = source.duration if source.audio else max(source.duration, extent(placed)[1])
-
-    def assign(tiers: Sequence[Tier], warn: Warn) -> list[SpeakerTiers]:
-        return assign_tiers(tiers, names, unit_tier=asked.units.tier, speaker_tiers=lone, warn=warn)
-
     if read.faults or find_overhang(placed, duration):
-        used = _used(job, placed, assign(placed, lambda _: None))
+        used = _used(job, placed, describe_tiers(placed, hints))
         placed = _without_faults(read, placed, used, warn)
         _check_length(job, read, placed, used, duration, warn)
-    if source.audio and read.tiers and (short := find_shortfall(placed, audio, duration)):
-        raise _mismatch(job, read, short)
-    speakers = assign([clip(tier, duration) for tier in placed], warn)
+    if source.audio and read.tiers:
+        audio = job.root / source.recording.files["audio"]
+        if short := find_shortfall(placed, audio, duration):
+            raise _mismatch(job, read, short)
+    speakers = describe_tiers([clip(tier, duration) for tier in placed], hints, warn)
+    # Some tens of ms are nothing to the edges of a sentence.
+    if asked.units.tier or not all(set(each.roles) == {"utterances"} for each in speakers):
+        for doubt in doubts:
+            warn(doubt)
     return Annotation(
-        read.path, tiers, speakers, read.transcript, duration, clock, offset, read.unused
+        read.path, read.tiers, speakers, read.transcript, duration, clock, offset, read.unused
     )
 
 
@@ -135,9 +183,15 @@ def _clock(job: Job, source: Source, read: Contents, warn: Warn) -> Clock:
 def _used(job: Job, tiers: list[Tier], speakers: Sequence[SpeakerTiers]) -> list[Tier]:
     """The tiers that give the structure or the units. The others only give columns."""
     wanted = fold(unit_tier_name(job.settings.units.tier))
-    chosen = [tier for each in speakers for tier in each.roles.values()]
-    chosen += [tier for each in speakers for tier in each.others if fold(tier.name) == wanted]
-    return [tier for tier in tiers if any(tier.intervals is each.intervals for each in chosen)]
+    chosen = [
+        tier
+        for each in speakers
+        for role, tier in (*each.roles.items(), *(("", other) for other in each.others))
+        if fold(tier.name) == wanted or (role and (role != "utterances" or not each.is_segmented))
+    ]
+    # A speaker's tier may be renamed, or be only a part of the file's, but has its very intervals.
+    held = {id(tier.intervals[0]) for tier in chosen if tier.intervals}
+    return [tier for tier in tiers if not held.isdisjoint(map(id, tier.intervals))]
 
 
 def _without_faults(read: Contents, tiers: list[Tier], used: list[Tier], warn: Warn) -> list[Tier]:
@@ -152,11 +206,19 @@ def _without_faults(read: Contents, tiers: list[Tier], used: list[Tier], warn: W
 def _check_length(
     job: Job, read: Contents, tiers: list[Tier], used: list[Tier], duration: Seconds, warn: Warn
 ) -> None:
-    if overhang := find_overhang(used or tiers, duration):
+    strict = [tier for tier in used or tiers if not _only_its_end_overruns(tier, duration)]
+    if overhang := find_overhang(strict, duration):
         raise _mismatch(job, read, overhang)
     for tier in tiers:
         if overhang := find_overhang([tier], duration):
             warn(f'the tier "{tier.name}" was cut short, as {overhang}. Check its times.')
+
+
+def _only_its_end_overruns(tier: Tier, duration: Seconds) -> bool:
+    """The last of many sentences may run on, as a subtitle does, without the rest being wrong."""
+    items = spoken(tier)
+    outside = sum(item.end > duration or item.start < 0 for item in items)
+    return len(items) > 2 and outside <= max(1, len(items) / 20) and holds_prose(tier)
 
 
 def _mismatch(job: Job, read: Contents, how: str) -> InputError:

@@ -75,7 +75,7 @@ def describe_choices(job: Job, found: Findings) -> list[str]:
     else:
         overruled = job.settings.units.kind not in ("auto", "file")
         notes = [f"Each token is one unit{', whatever units.kind says' if overruled else ''}."]
-    notes += found.notes
+    notes += [*found.notes, *_describe_tiers(tally)]
     if job.settings.units.tier and plan.kind != "tier":
         notes.append(f"units.tier is not used, since units.kind is {plan.kind}.")
     if tally.sources["pitch"]:
@@ -101,7 +101,7 @@ def describe_choices(job: Job, found: Findings) -> list[str]:
         named = Counter({word: count for word, count in tally.unspelt_words.items() if word})
         listed = f": {with_counts(named, 8)}" if named else ""
         notes.append(
-            f"The aligner did not know {counted(tally.unspelt_words.total(), 'word')}{listed}. "
+            f"There are no phones for {counted(tally.unspelt_words.total(), 'word')}{listed}. "
             "Their feet have no onset, rhyme or rest."
         )
     return notes
@@ -134,6 +134,17 @@ def by_extension(paths: Sequence[str], most: int = 12) -> str:
         for group in groups.values()
     ]
     return ", ".join(shown[:most]) + (" and others" if len(shown) > most else "")
+
+
+def _describe_tiers(tally: Tally) -> list[str]:
+    """What was told from the tiers' content, and what gave the speakers."""
+    first = {(role, name): reason for role, name, reason in reversed(tally.guesses)}
+    notes = [
+        f'The tier "{name}" is read as {"the transcription" if role == "utterances" else role}, '
+        f"since {reason}; tiers.{role} changes that."
+        for (role, name), reason in list(reversed(first.items()))[:MOST_PROBLEMS]
+    ]
+    return notes + [f"Speakers come from {source}." for source in list(tally.named_by)[:3]]
 
 
 def _describe_heads(job: Job, found: Findings) -> list[str]:

@@ -1,17 +1,25 @@
 """What is decided once for the whole corpus: phone set, function words and kind of unit."""
 
+import re
 import statistics
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from trochee.errors import InputError, SettingsError
 from trochee.formats.phone_table import read_phone_table
 from trochee.formats.scan import Problem
 from trochee.formats.text import fold, read_text
-from trochee.records import Seconds, Tier, UnitKind
-from trochee.structure.guess import looks_like_phones
+from trochee.records import Seconds, UnitKind
+from trochee.structure.description import (
+    BY_ALIGNER,
+    BY_NAME,
+    BY_SETTING,
+    SpeakerTiers,
+    unit_tier_name,
+)
+from trochee.structure.guess import holds_prose, holds_sentences
 from trochee.structure.phones import (
     PhoneSet,
     Sound,
@@ -22,8 +30,8 @@ from trochee.structure.phones import (
 )
 from trochee.structure.read import speech_from_tiers
 from trochee.structure.speech import pick_language, spellings
-from trochee.structure.tiers import NO_TIER, SpeakerTiers, unit_tier_name
 from trochee.structure.tones import TONE_TIER, is_tone
+from trochee.structure.turns import spoken
 from trochee.structure.words import LANGUAGES, function_words, word_list
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus.annotation import Annotation, read_annotation
@@ -32,6 +40,8 @@ from trochee_stages.steps.corpus.sources import PhoneTable, Source, warn_into
 SHORT_RECORDING: Seconds = 2.0  # a word or a short phrase, with some silence around it
 SAMPLE_RECORDINGS = 100
 SAMPLE_INTERVALS = 50_000
+
+_ALIGNERS_COLUMNS = (TONE_TIER, "doubt")
 
 
 @dataclass(frozen=True)
@@ -43,12 +53,16 @@ class Plan:
     phone_set: PhoneSet = PhoneSet("arpabet")  # noqa: RUF009
     language: str | None = None
     function_words: frozenset[str] = frozenset()
+    agreed_roles: Mapping[str, str] = field(default_factory=dict)  # see Hints.agreed
 
 
 def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> Plan:
     """Decide from the annotations of recordings spread evenly over the corpus."""
     table = _phone_table(job, problems)
-    sample = list(_sample(job, sources, table))
+    sample = list(_sample(job, sources, table, {}))
+    agreed, unanimous = _agree_on_roles(sample)
+    if not unanimous:
+        sample = list(_sample(job, sources, table, agreed))
     speakers = [speaker for _, annotation in sample for speaker in annotation.speakers]
     words = Counter(item.label for each in speakers for item in each.intervals("words"))
     words = Counter({word: count for word, count in words.items() if is_spoken(word)})
@@ -57,26 +71,32 @@ def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> P
     language, listed = _function_words(job, words, phone_set, problems)
 
     segmented = [
-        source.aligned
-        or any(
-            is_segmented(each) or unnamed_phones(job, each, table) for each in annotation.speakers
-        )
+        source.aligned or any(each.is_segmented for each in annotation.speakers)
         for source, annotation in sample
     ]
     annotated = bool(sample) and sum(segmented) >= len(sample) / 2
     kind, why, tier = _pick_kind(job, sample, annotated, phone_set)
-    return Plan(kind, why, tier, annotated, phone_set, language, listed)
+    return Plan(kind, why, tier, annotated, phone_set, language, listed, agreed)
 
 
-def is_segmented(speaker: SpeakerTiers) -> bool:
-    return "phones" in speaker.roles or "syllables" in speaker.roles
+def _agree_on_roles(sample: Sequence[tuple[Source, Annotation]]) -> tuple[dict[str, str], bool]:
+    """The role that content gives to most tiers of each name, and whether it gives it to them all.
 
-
-def unnamed_phones(job: Job, speaker: SpeakerTiers, table: PhoneTable) -> Tier | None:
-    """A tier that looks like phones, where none was taken for them."""
-    if "phones" in speaker.roles or fold(job.settings.tiers.phones) == NO_TIER:
-        return None
-    return next((tier for tier in speaker.others if looks_like_phones(tier, table)), None)
+    One short recording may show too little, and a tier must mean the same throughout the corpus.
+    """
+    votes: dict[str, Counter[str]] = {}
+    for speaker in (each for _, annotation in sample for each in annotation.speakers):
+        guessed = [
+            (role, speaker.roles[role])
+            for role in ("phones", "words", "accents")
+            if speaker.reasons.get(role, BY_NAME) not in (BY_NAME, BY_SETTING, BY_ALIGNER)
+        ]
+        for role, tier in (*guessed, *(("", tier) for tier in speaker.others)):
+            if any(item.label.strip() for item in tier.intervals):
+                votes.setdefault(fold(tier.name), Counter())[role] += 1
+    votes = {name: counts for name, counts in votes.items() if set(counts) != {""}}
+    agreed = {name: max(counts, key=lambda r: (counts[r], r)) for name, counts in votes.items()}
+    return agreed, all(len(counts) == 1 for counts in votes.values())
 
 
 def spread_evenly(count: int) -> list[int]:
@@ -104,7 +124,9 @@ def _phone_set(job: Job, speakers: Sequence[SpeakerTiers], table: PhoneTable) ->
         for each in speakers
         for word in spellings(each.intervals("phones"), each.intervals("words"))
     )
-    return with_tones(detect_phone_set(phones, table, words), phones, syllables)
+    aligned = [each.reasons["phones"] == BY_ALIGNER for each in speakers if "phones" in each.roles]
+    detected = detect_phone_set(phones, table, words, expect_ipa=sum(aligned) > len(aligned) / 2)
+    return with_tones(detected, phones, syllables)
 
 
 def _has_tone_tier(speaker: SpeakerTiers, syllables: int) -> bool:
@@ -112,20 +134,28 @@ def _has_tone_tier(speaker: SpeakerTiers, syllables: int) -> bool:
     return any(
         sum(is_tone(item.label) for item in tier.intervals) > syllables / 2
         for tier in speaker.others
-        if fold(tier.name) in (TONE_TIER, "tones", "lexical tone") and not tier.is_points
+        if fold(tier.name) in (TONE_TIER, "tones", "lexical tone", "aligned tone")
+        and not tier.is_points
     )
 
 
-def _labelled_tiers(speaker: SpeakerTiers) -> list[Tier]:
-    return [
-        tier
-        for tier in speaker.others
-        if not tier.is_points and not all(is_silence(item.label) for item in tier.intervals)
-    ]
+def _only_tier(speakers: Sequence[SpeakerTiers], *, with_sentences: bool) -> str:
+    """The name of the one labelled tier that could hold the units, if most speakers have it."""
+    names = Counter[str]()
+    for each in speakers:
+        made = BY_ALIGNER in each.reasons.values()
+        tiers = [tier for tier in each.others if not (made and tier.name in _ALIGNERS_COLUMNS)]
+        sentences = each.roles.get("utterances")
+        if sentences and (with_sentences or not (made or holds_prose(sentences))):
+            tiers.append(sentences)
+        elif not with_sentences:
+            tiers = [tier for tier in tiers if not holds_sentences(tier)]
+        names.update(tier.name for tier in tiers if spoken(tier))
+    return next(iter(names)) if len(names) == 1 and names.total() >= len(speakers) / 2 else ""
 
 
 def _sample(
-    job: Job, sources: Sequence[Source], table: PhoneTable
+    job: Job, sources: Sequence[Source], table: PhoneTable, agreed: Mapping[str, str]
 ) -> Iterator[tuple[Source, Annotation]]:
     usable = [source for source in sources if not source.error]
     usable = [source for source in usable if source.duration] or usable
@@ -134,7 +164,7 @@ def _sample(
         if taken >= SAMPLE_RECORDINGS or (intervals >= SAMPLE_INTERVALS and taken >= 3):
             return
         try:
-            annotation = read_annotation(job, usable[index], [], table)
+            annotation = read_annotation(job, usable[index], [], table, agreed)
         except InputError:
             continue  # it is reported when its turn comes
         taken += 1
@@ -154,18 +184,23 @@ def _pick_kind(
     if not sample:
         return "file", "", ""
     speakers = [speaker for _, annotation in sample for speaker in annotation.speakers]
-    names = Counter(tier.name for each in speakers for tier in _labelled_tiers(each))
-    only = next(iter(names)) if len(names) == 1 and names.total() >= len(speakers) / 2 else ""
     if asked.kind == "tier":
-        if not only:
+        only = _only_tier(speakers, with_sentences=False)
+        if not (only := only or _only_tier(speakers, with_sentences=True)):
             seen = dict.fromkeys(tier.name for _, each in sample for tier in each.tiers)
             raise SettingsError(
                 "units.kind=tier needs the name of an interval tier: add --set units.tier=NAME. "
                 f"This corpus has {', '.join(seen) or 'no tiers'}."
             )
         return "tier", "it is the only other tier", only
+    given = {role for each in speakers for role, why in each.reasons.items() if why != BY_ALIGNER}
+    only = _only_tier(speakers, with_sentences=False)
+    # The user's own marks are the units. So is a list of words, unless it has been aligned.
+    listed = all(each.talk.name == only for each in speakers if each.talk) and not annotated
+    if only and (not given or (given == {"utterances"} and listed)):
+        return "tier", "it is the only tier", only
     if annotated:
-        segmented = list(filter(is_segmented, speakers[:30]))
+        segmented = [each for each in speakers[:30] if each.is_segmented]
         speeches = [
             speech_from_tiers(each, phone_set=phone_set, function_words=()) for each in segmented
         ]
@@ -176,11 +211,13 @@ def _pick_kind(
         if sum(lone) > len(lone) / 2:
             return "syllable", "each recording is one syllable", ""
         return "foot", "the speech is segmented", ""
-    if only and not any(each.roles for each in speakers):
-        return "tier", "it is the only tier", only
     if sum(source.audio is not None for source, _ in sample) < len(sample) / 2:
         return "file", "there is no audio or phone tier to find feet in", ""
-    if statistics.median(source.duration for source, _ in sample) <= SHORT_RECORDING:
+    several = any(len(each.intervals("utterances")) > 1 for each in speakers)
+    if (
+        not several
+        and statistics.median(source.duration for source, _ in sample) <= SHORT_RECORDING
+    ):
         return "file", "the recordings are short and have no phone labels", ""
     return "foot", "the recordings are long; with no phone labels, feet come from the signal", ""
 
@@ -211,7 +248,11 @@ def _function_words(
         # A few new sentences say less about their language than the model's corpus did.
         saved = (job.model or {}).get("corpus", {})
         language = pick_language(words, phone_set) if words else None
-        if saved.get("phone_set") == phone_set.name and words.total() < 200:
+        if (spoken_in := re.split("[-_]", fold(job.settings.input.language))[0]) and (
+            spoken_in != "letters"
+        ):
+            language = codes.get(spoken_in)
+        elif saved.get("phone_set") == phone_set.name and words.total() < 200:
             language = saved.get("language")
     elif not language and fold(asked) != "none":
         if (path := _named_file(job, asked)) is None:

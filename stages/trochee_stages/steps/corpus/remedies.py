@@ -1,7 +1,7 @@
 """What a recording lacks, and the advice that gets it without costing another recording.
 
-Advice to name a tier is finished only when the whole corpus has been read, since the setting has to
-list the names that every recording needs.
+Advice to add a tier's name to a setting is given once, when the whole corpus has been read, since
+the setting has to list the names that every recording needs.
 """
 
 import re
@@ -12,27 +12,19 @@ from dataclasses import dataclass
 
 from trochee.formats.scan import Problem
 from trochee.formats.text import Warn, fold
-from trochee.records import Speech, Tier
-from trochee.structure.guess import likely_words
-from trochee.structure.phones import SET_NAMES, detect_phone_set, is_unspelt
-from trochee.structure.tiers import (
-    BY_TURNS,
-    NO_TIER,
-    TIER_NAMES,
-    SpeakerTiers,
-    tier_names,
-    unnamed_speakers,
-)
-from trochee.structure.turns import spoken
+from trochee.records import Speech
+from trochee.structure.description import NO_TIER, Advice, Hints, SpeakerTiers, quoted, tier_names
+from trochee.structure.guess import holds_prose
+from trochee.structure.heads import needs_words
+from trochee.structure.phones import CONSONANT, SET_NAMES, PhoneSet, detect_phone_set, is_unspelt
+from trochee.structure.roles import assign_roles
 from trochee.structure.units import unit_intervals
+from trochee.structure.utterances import utterances_of
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus import aligning
 from trochee_stages.steps.corpus.annotation import Annotation
-from trochee_stages.steps.corpus.plan import Plan, is_segmented, unnamed_phones
+from trochee_stages.steps.corpus.plan import Plan
 from trochee_stages.steps.corpus.sources import Source
 from trochee_stages.steps.corpus.tally import Tally
-
-_UNFINISHED = re.compile("\0(\\w+)\0")
 
 
 def as_flag(key: str, value: str) -> str:
@@ -58,28 +50,39 @@ def unknown_phone_advice(job: Job, plan: Plan, unknown: Counter[str]) -> str:
     return "Give their classes in a table, with --set input.phone_table=FILE"
 
 
+def unknown_phones(speech: Speech, phone_set: PhoneSet) -> list[str]:
+    """The labels that the set does not know, apart from stand-ins for a whole word."""
+    return [
+        phone.label
+        for phone in speech.phones
+        if phone.kind == "unknown"
+        and not is_unspelt(phone.label)
+        and phone_set.classify(phone.label) != CONSONANT
+    ]
+
+
 def finish_advice(job: Job, tally: Tally) -> None:
-    """Write out each setting that a message advises, with every name that the corpus needs."""
-
-    def flag(found: re.Match) -> str:
-        role = found[1]
-        usual = [*map(fold, tier_names(getattr(job.settings.tiers, role))), *TIER_NAMES[role]]
-        working = [name for each, name in tally.tiers if each == role]
-        working.sort(
-            key=lambda name: usual.index(fold(name)) if fold(name) in usual else len(usual)
+    """Add the problems of the corpus as a whole."""
+    for role in dict.fromkeys(role for role, _ in tally.misnamed):
+        working = {fold(name) for each, name in tally.tiers if each == role}
+        kept = [n for n in tier_names(getattr(job.settings.tiers, role)) if fold(n) in working]
+        added = [name.strip() for each, name in tally.misnamed if each == role]
+        flag = as_flag(f"tiers.{role}", ",".join(dict.fromkeys([*kept, *added])))
+        text = f"tiers.{role} leaves out tiers that seem to hold {role}. To use them, add {flag}"
+        tally.problems.append(Problem(job.corpus.name, text))
+    if tally.phones["cv"]:
+        text = (
+            "its segments are labelled only as consonants and vowels, which are not phones. They "
+            "give syllables, but no voicing or vowel height, and so no onset, rhyme or rest. If "
+            "each label stands for one class of sound, give them with"
         )
-        likely = [name for each, name in tally.likely_tiers if each == role]
-        names = {fold(name): name.strip() for name in (*working, *likely)}
-        return as_flag(f"tiers.{role}", ",".join(names.values()))
+        flag = as_flag("input.phone_table", "FILE")
+        tally.problems.append(Problem(job.corpus.name, f"{text} {flag}"))
 
-    flags: dict[str, str] = {}
 
-    def finish(text: str) -> str:
-        return _UNFINISHED.sub(lambda m: flags.get(m[1]) or flags.setdefault(m[1], flag(m)), text)
-
-    tally.skipped = {name: finish(reason) for name, reason in tally.skipped.items()}
-    tally.problems = [Problem(path, finish(message)) for path, message in tally.problems]
-    tally.warnings = {name: list(map(finish, texts)) for name, texts in tally.warnings.items()}
+def worded(advice: Advice) -> str:
+    flag = as_flag(advice.setting, advice.value) if advice.setting else ""
+    return f"{advice.text} {flag}".strip()
 
 
 @dataclass(frozen=True)
@@ -94,67 +97,91 @@ class Adviser:
 
     def lack(self, speaker: SpeakerTiers, speech: Speech) -> str:
         """What the chosen kind of unit needs and this speaker does not have."""
-        plan, source = self.plan, self.source
+        plan = self.plan
         if plan.kind == "tier":
             return "" if unit_intervals(speech, plan.tier) else self._no_units(speaker)
         silent = not (speech.syllables or speech.words or speech.phrases)
-        if len(self.annotation.speakers) > 1 and silent and not self._phones(speaker):
+        if len(self.annotation.speakers) > 1 and silent and not self._likely(speaker, "phones"):
             return "their tiers hold no speech. Label it, or remove the tiers."
         if plan.kind == "file" or (plan.kind == "phrase" and speech.phrases):
             return ""
-        unknown = [
-            p.label for p in speech.phones if p.kind == "unknown" and not is_unspelt(p.label)
-        ]
+        unknown = unknown_phones(speech, plan.phone_set)
         if len(unknown) > len(speech.phones) / 2:
             examples = ", ".join(list(dict.fromkeys(unknown))[:4])
             advice = unknown_phone_advice(self.job, plan, Counter(unknown))
             return f"most phones are unknown, such as {examples}. {advice}"
-        if speech.syllables or source.aligned:
+        if not speech.syllables and self._awaits_alignment(speaker):
             return ""
-        if is_segmented(speaker):
+        if not speech.syllables and speaker.is_segmented:
             return "its phone or syllable tier holds no syllable. Align it again, or remove it."
-        return self._no_phones(speaker)
+        if not speech.syllables and (lack := self._no_phones(speaker)):
+            return lack
+        heads = self.job.settings.units.heads
+        if plan.kind == "foot" and needs_words(heads) and not speech.words:
+            return (
+                f"units.heads={heads} picks a syllable of each word, but it has no timed words. "
+                "Add a word tier or a transcript that aligns, or use --set units.heads=auto"
+            )
+        return ""
 
     def warn_of_tiers(self, speakers: Sequence[SpeakerTiers], warn: Warn) -> None:
-        """Say which tiers of a usable recording are missing, or seem to go by other names."""
-        if not self.annotation.tiers or self.source.aligned:
-            return
+        """Say which tiers of a usable recording are in doubt, missing or not aligned."""
+        for advice in dict.fromkeys(each for speaker in speakers for each in speaker.advice):
+            warn(worded(advice))
         for speaker in speakers:
-            self._warn_of_missing(speaker, warn)
-        asked = self.job.settings
-        if len(self.annotation.speakers) == 1 and not asked.units.tier:
-            roles = speakers[0].roles.keys() & {"phones", "words", "syllables"}
-            if not roles and fold(asked.tiers.speakers) != NO_TIER:
-                self._warn_of_turns(warn)
-
-    def _warn_of_turns(self, warn: Warn) -> None:
-        if turns := unnamed_speakers(self.annotation.tiers):
+            if self.annotation.tiers and not self._awaits_alignment(speaker):
+                self._warn_of_missing(speaker, warn)
+        if self.plan.kind == "tier" and self.plan.why:
+            self._warn_of_prose(speakers, warn)
+        waiting = [each for each in speakers if not self._awaits_alignment(each)]
+        cause = self.source.alignment_error
+        segmental = self.plan.kind in ("foot", "syllable", "phrase")
+        if any(
+            utterances_of(each) and (cause or segmental or "utterances" in each.roles)
+            for each in waiting
+        ):
             warn(
-                f"the tiers {_names(turns)} take turns like speakers, but all its speech counts as "
-                f"one voice. If they are speakers, add --set tiers.speakers={BY_TURNS}"
+                "its timed text was not aligned, so it has no phones, and no onset, rhyme or rest"
+                + (f": {cause}" if cause else f". {self._why_unaligned()}")
             )
+
+    def _why_unaligned(self) -> str:
+        if not self.source.audio:
+            return "That needs its audio."
+        if not self.job.settings.input.align:
+            return "To align it, use --set input.align=true"
+        return "Give its language with --set input.language=CODE"
+
+    def _awaits_alignment(self, speaker: SpeakerTiers) -> bool:
+        """In a check, which aligns nothing, whether a run would align this speaker's text."""
+        if not self.source.aligned or self.annotation.is_aligned or speaker.is_segmented:
+            return False
+        return len(self.annotation.speakers) == 1 or bool(utterances_of(speaker))
+
+    def _warn_of_prose(self, speakers: Sequence[SpeakerTiers], warn: Warn) -> None:
+        name = self.plan.tier
+        if any(
+            tier.name == name and holds_prose(tier) for each in speakers for tier in each.others
+        ):
+            text = (
+                f'the labelled intervals of the tier "{name}" are the units, though they hold '
+                "several words each. If they are a transcription to align, name the tier in "
+                "tiers.utterances; if they are the units, confirm it with"
+            )
+            warn(worded(Advice(text, "units.tier", name)))
 
     def _warn_of_missing(self, speaker: SpeakerTiers, warn: Warn) -> None:
-        asked, among = self.job.settings.tiers.roles(), _names(self.annotation.tiers)
-        told = set()
-        if phones := self._phones(speaker):
-            told = {"phones", "words"}
-            warn(
-                f'the tier "{phones.name}" looks like phones. If so, add {self._name_both(speaker)}'
-            )
-        elif "phones" in speaker.roles and "words" not in speaker.roles:
-            told = {"words"}
-            if words := self._words(speaker, speaker.roles["phones"]):
-                flag = self._name("words", words)
-                warn(f'the tier "{words.name}" looks like words. If so, add {flag}')
-            elif fold(asked["words"]) != NO_TIER and self.plan.kind != "syllable":
-                warn(
-                    f"no word tier among {among}, so syllables may cross words and function words "
-                    "may head feet. Add one if you can."
-                )
+        asked, among = self.job.settings.tiers.roles(), quoted(self.annotation.tiers)
         for role, name in asked.items():
-            if name and fold(name) != NO_TIER and role not in (*speaker.roles, *told):
-                warn(f'no tier "{name}" for tiers.{role} among {among}. Add or rename it.')
+            if name and fold(name) != NO_TIER and role not in speaker.roles:
+                remedy = self._likely(speaker, role) or "Add or rename it."
+                warn(f'no tier "{name}" for tiers.{role} among {among}. {remedy}')
+        bare = "phones" in speaker.roles and "words" not in speaker.roles
+        if bare and not asked["words"] and self.plan.kind != "syllable":
+            warn(
+                f"no word tier among {among}, so syllables may cross words and function words "
+                "may head feet. Add one if you can."
+            )
 
     def _no_units(self, speaker: SpeakerTiers) -> str:
         tier, tiers = self.plan.tier, self.annotation.tiers
@@ -162,7 +189,7 @@ class Adviser:
             return f'no annotation with the tier "{tier}". Add a TextGrid of the same name.'
         if any(each.is_points and fold(each.name) == fold(tier) for each in tiers):
             return f'"{tier}" holds points, but units are intervals. Use a tier of intervals.'
-        lack = f'no labelled interval on a tier "{tier}"; its tiers are {_names(tiers)}. '
+        lack = f'no labelled interval on a tier "{tier}"; its tiers are {quoted(tiers)}. '
         if any(
             fold(each.name) == fold(tier) for each in (*speaker.others, *speaker.roles.values())
         ):
@@ -174,20 +201,16 @@ class Adviser:
         source, tiers = self.source, self.annotation.tiers
         named = self.job.settings.tiers.phones
         called = f' called "{named}"' if named and fold(named) != NO_TIER else ""
-        if unnamed_speakers(tiers) and len(self.annotation.speakers) == 1 and self._phones(speaker):
-            return (
-                f"the tiers {_names(unnamed_speakers(tiers))} take turns, and hold phones. If they "
-                f"are speakers, add --set tiers.speakers={BY_TURNS}"
-            )
-        if self._phones(speaker):
-            flags = self._name_both(speaker)
-            return f"no phone tier{called} among {_names(tiers)}. Name it with {flags}"
+        if called and (likely := self._likely(speaker, "phones")):
+            return f"no phone tier{called} among {quoted(tiers)}. {likely}"
         if not self.plan.annotated and source.audio and not (tiers and called):
             return ""
         if source.alignment_error:
             return f"could not be aligned: {source.alignment_error}"
-        if source.alignment == "waiting":
-            return f"a transcript is not an alignment. Add a TextGrid, or {aligning.INSTALL}."
+        if self.annotation.is_aligned:
+            return "none of their speech could be aligned. Check their transcription."
+        if speaker.advice:
+            return worded(speaker.advice[0])
         whole = "take whole recordings with --set units.kind=file"
         if not tiers:
             return (
@@ -195,30 +218,18 @@ class Adviser:
                 f"{self.plan.kind} need here. Add one, or {whole}"
             )
         return (
-            f"no phone tier{called} among {_names(tiers)}, and none looks like phones of a known "
+            f"no phone tier{called} among {quoted(tiers)}, and none looks like phones of a known "
             f"set. Add one, or {whole}"
         )
 
-    def _phones(self, speaker: SpeakerTiers) -> Tier | None:
-        return unnamed_phones(self.job, speaker, self.plan.phone_set.table)
-
-    def _words(self, speaker: SpeakerTiers, phones: Tier) -> Tier | None:
-        if "words" in speaker.roles or fold(self.job.settings.tiers.words) == NO_TIER:
-            return None
-        others = [tier for tier in speaker.others if tier is not phones and spoken(tier)]
-        usual = [tier for tier in others if fold(tier.name) in TIER_NAMES["words"]]
-        return likely_words(phones, usual or others)
-
-    def _name_both(self, speaker: SpeakerTiers) -> str:
-        phones = self._phones(speaker)
-        assert phones is not None
-        words = self._words(speaker, phones)
-        return self._name("phones", phones) + (f" {self._name('words', words)}" if words else "")
-
-    def _name(self, role: str, tier: Tier) -> str:
-        self.tally.likely_tiers[role, tier.name] += 1
-        return f"\0{role}\0"
-
-
-def _names(tiers: Sequence[Tier]) -> str:
-    return ", ".join(f'"{tier.name}"' for tier in tiers[:12]).replace("\0", "")
+    def _likely(self, speaker: SpeakerTiers, role: str) -> str:
+        """Advice on the tier that would have a role, were it not for that role's setting."""
+        names = self.job.settings.tiers.roles()
+        if fold(names[role]) in ("", NO_TIER):
+            return ""
+        hints = Hints(names | {role: ""}, phone_table=self.plan.phone_set.table)
+        tiers = [*speaker.roles.values(), *speaker.others]
+        if not (found := assign_roles("", tiers, hints, lambda _: None).roles.get(role)):
+            return ""
+        self.tally.misnamed[role, found.name] += 1
+        return f'The tier "{found.name}" seems to hold the {role}: add its name to tiers.{role}.'

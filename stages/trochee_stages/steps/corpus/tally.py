@@ -20,7 +20,9 @@ class Tally:
     # Recordings with each of: audio, pitch, textgrid, labels, transcript, aligned, signal.
     sources: Counter[str] = field(default_factory=Counter)
     tiers: Counter[tuple[str, str]] = field(default_factory=Counter)  # by role ("" if none), name
-    likely_tiers: Counter[tuple[str, str]] = field(default_factory=Counter)  # that want naming
+    guesses: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # role, name, reason
+    misnamed: Counter[tuple[str, str]] = field(default_factory=Counter)  # that a setting leaves out
+    named_by: Counter[str] = field(default_factory=Counter)  # tracks, by what gave their speaker
     clocks: Counter[str] = field(default_factory=Counter)  # recordings, by Clock.cause
     unread: list[str] = field(default_factory=list)  # files that are part of no result
     sample: list[Track] = field(default_factory=list)  # for a check to listen to

@@ -8,14 +8,14 @@ from unicodedata import normalize
 from trochee.errors import InputError
 from trochee.formats.text import Warn, fold
 from trochee.records import Speech, Tier, Track
+from trochee.structure.description import BY_ALIGNER, BY_NAME, BY_SETTING, SpeakerTiers, tier_names
 from trochee.structure.phones import PhoneSet, detect_phone_set, is_unspelt
 from trochee.structure.read import speech_from_tiers
 from trochee.structure.speakers import assign_channels, find_overlaps
-from trochee.structure.tiers import SpeakerTiers, tier_names
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus.annotation import Annotation, read_annotation, read_points
 from trochee_stages.steps.corpus.plan import Plan
-from trochee_stages.steps.corpus.remedies import Adviser
+from trochee_stages.steps.corpus.remedies import Adviser, unknown_phones
 from trochee_stages.steps.corpus.sources import Source, chosen_channel, warn_into
 from trochee_stages.steps.corpus.tally import Tally
 
@@ -25,7 +25,9 @@ def read_tracks(
 ) -> tuple[list[Track], tuple[Tier, ...]]:
     """A track for each speaker, and the tiers as they were read. Raises InputError to skip it."""
     files = source.recording.files
-    annotation = read_annotation(job, source, tally.problems, plan.phone_set.table)
+    annotation = read_annotation(
+        job, source, tally.problems, plan.phone_set.table, plan.agreed_roles
+    )
     warn = warn_into(tally.problems, annotation.path)
     points = read_points(job, source, annotation) if "pitch" in files else None
     adviser = Adviser(job, plan, source, annotation, tally)
@@ -37,6 +39,11 @@ def read_tracks(
     for speaker in annotation.speakers:
         tally.tiers.update((role, tier.name) for role, tier in speaker.roles.items())
         tally.tiers.update(("", tier.name) for tier in speaker.others)
+        tally.guesses.update(
+            (role, speaker.roles[role].name, reason)
+            for role, reason in speaker.reasons.items()
+            if reason not in (BY_ALIGNER, BY_NAME, BY_SETTING)
+        )
         speech = _build(job, plan, speaker, annotation, tally, warn)
         if lack := adviser.lack(speaker, speech):
             lacks.append((speaker.speaker, lack))
@@ -60,6 +67,7 @@ def read_tracks(
     if given and len(annotation.speakers) > 1:
         warn("it has several speakers, so their tiers name them, not the metadata.")
         given = ""
+    tally.named_by.update(each.named_by for each in speakers if each.named_by and not given)
     tracks = [
         Track(
             file=source.recording.id,
@@ -121,7 +129,7 @@ def _build(
         warn(message)
     if speech.phones:
         tally.phones[phone_set.name] += 1
-    tally.unknown_phones.update(phone.label for phone in odd if not is_unspelt(phone.label))
+    tally.unknown_phones.update(unknown_phones(speech, phone_set))
     if unspelt := {phone.start for phone in odd if is_unspelt(phone.label)}:
         tally.unspelt_words.update(
             speech.words[syllable.word].label if syllable.word >= 0 else ""
