@@ -54,8 +54,8 @@ input:
   encoding: ""
   # The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.
   channel: 0
-  # The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, and table uses
-  # input.phone_table alone.
+  # The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, cv is labels such as C1
+  # and V1, and table uses input.phone_table alone.
   phone_set: auto
   # A CSV file with the columns phone and class, to add to the phone set.
   phone_table: ""
@@ -68,7 +68,7 @@ input:
   # Align audio that has a transcript but no phone labels.
   align: true
 
-# Which tier holds what: names with commas between, empty for the usual names, or none.
+# Which tier holds what: names with commas between, empty to work it out, or none.
 tiers:
   # The tier of phones.
   phones: ""
@@ -82,7 +82,10 @@ tiers:
   feet: ""
   # The tier of phrases, if you have one.
   phrases: ""
-  # Tiers that are each one speaker's talk, or turns for all that take turns.
+  # The tier with the transcription of each sentence, not its translation.
+  utterances: ""
+  # The tier that names each turn's speaker; or the tiers that are each one speaker's talk; or
+  # turns for all that take turns.
   speakers: ""
 
 # The stretches of speech that get a class.
