@@ -19,9 +19,9 @@ from trochee.decomposition.phrase import Registers, refined_curves, span_pauses
 from trochee.decomposition.superposition import Superposition
 from trochee.decomposition.timeline import frame_from, hold_ends, join_tracks, span_frames
 from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.serialise import parse
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, fill, phrase, pitch, units
-from trochee_stages.steps.phrase.parts import restore_arrays
 
 CORPORA_MADE = {
     "1 class": {"classes": 1},
@@ -175,7 +175,7 @@ def fill_table(work):
     job = run(CORPORA / "arctic-slt", work / "arctic-slt", until="phrase")
     whole = whole_corpus(job)
     model = read_summary(job, "phrase").model
-    learned, floor = restore_arrays(Superposition, model["superposition"]), Floor(**model["floor"])
+    learned, floor = parse(Superposition, model["superposition"]), Floor(**model["floor"])
     (register,) = pitch.load_registers(job).values()
     registers = Registers(np.full_like(whole.weight, register.level_st), np.ones_like(whole.weight))
     rng = np.random.default_rng(1)

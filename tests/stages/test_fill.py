@@ -13,6 +13,8 @@ from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, fill, phrase, units
+from trochee_stages.steps.fill import step as fill_step
+from trochee_stages.steps.phrase import step as phrase_step
 
 
 @pytest.fixture(scope="module")
@@ -81,8 +83,8 @@ def test_a_saved_model_is_used_in_place_of_learning(folder, job, tmp_path):
     again = run(folder, tmp_path, "seed=99", until="units")
     again = replace(again, model=json.loads(json.dumps(model)))
     with Engine() as engine:
-        phrase.run(again, engine)
-        fill.run(again, engine)
+        phrase_step.run(again, engine)
+        fill_step.run(again, engine)
     assert_array_equal(gather(again)[2], gather(job)[2])
     assert phrase.load_phrases(again).equals(phrase.load_phrases(job))
 
@@ -105,8 +107,8 @@ def test_a_format_1_model_fills_without_the_weak_frames(folder, job, tmp_path):
     model["fill"]["method"] = "linear"
     old = replace(run(folder, tmp_path, until="units"), model=model)
     with Engine() as engine:
-        phrase.run(old, engine)
-        fill.run(old, engine)
+        phrase_step.run(old, engine)
+        fill_step.run(old, engine)
     frames, filled = units.load_frames(old, 0)[0], fill.load_filled_st(old, 0)[0]
     clear = frames.weight >= CLEAR
     lines = np.interp(frames.time, frames.time[clear], to_semitones(frames.f0_hz[clear]))

@@ -23,7 +23,7 @@ _LEAST_TRUSTED = (0.7, 0.85)
 
 
 @dataclass(frozen=True, slots=True)
-class Vectors:
+class UnitVectors:
     """The arrays are (units, points), but for `traits` and `all_sonorant`."""
 
     accent_st: NDArray  # gaps are bridged; 0 in a phrase without F0
@@ -31,9 +31,6 @@ class Vectors:
     frame: NDArray
     traits: NDArray  # (units, traits): tags and timing, scaled so that distances add up
     all_sonorant: NDArray
-
-    def take(self, rows: NDArray | slice) -> "Vectors":
-        return Vectors(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -50,8 +47,11 @@ class Donors:
         return (curves[:, :, None] * curves[:, None, :]).reshape(len(curves), -1)
 
 
-def unit_vectors(timeline: Timeline, accent_st: NDArray, centres: NDArray) -> Vectors:
-    """Sample each unit at the frames nearest its points. Context ends where the phrase does."""
+def unit_vectors(timeline: Timeline, accent_st: NDArray, centres: NDArray) -> UnitVectors:
+    """Sample each unit at the frames nearest its points. Context ends where the phrase does.
+
+    `accent_st` is (frames,), and `centres` is (units,), the time of each central anchor.
+    """
     first, stop = frame_from(timeline.accents).T
     last = np.maximum(stop - 1, first)
     centre = np.clip(np.round(centres / FRAME_STEP, 4), first, last)
@@ -67,7 +67,7 @@ def unit_vectors(timeline: Timeline, accent_st: NDArray, centres: NDArray) -> Ve
     accent_st = np.where(np.isfinite(timeline.f0_st), accent_st, np.nan)
     bridged = bridge(bridge(accent_st, timeline.phrases), timeline.track_spans)
     present = (held == frame) & (stop > first)[:, None]
-    return Vectors(
+    return UnitVectors(
         accent_st=np.nan_to_num(np.append(bridged, 0.0)[held]),
         weight=np.where(present, np.append(_reliance(timeline), 0.0)[held], 0.0),
         frame=frame,
@@ -76,20 +76,24 @@ def unit_vectors(timeline: Timeline, accent_st: NDArray, centres: NDArray) -> Ve
     )
 
 
-def join_vectors(parts: list[Vectors]) -> Vectors:
-    return Vectors(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Vectors)))
+def join_vectors(parts: list[UnitVectors]) -> UnitVectors:
+    return UnitVectors(
+        *(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(UnitVectors))
+    )
 
 
-def can_donate(vectors: Vectors) -> NDArray:
+def can_donate(vectors: UnitVectors) -> NDArray:
     """Mark the well-tracked all-sonorant units, and any other with next to no gap.
 
     The second kind serves corpora that have no phones.
+
+    The result is (units,).
     """
     trusted = (vectors.weight[:, INSIDE] > 0).mean(axis=1)
     return trusted >= np.where(vectors.all_sonorant, *_LEAST_TRUSTED)
 
 
-def choose_donors(vectors: Vectors, *, seed: int = 0) -> Donors:
+def choose_donors(vectors: UnitVectors, *, seed: int = 0) -> Donors:
     """Draw at most `MOST_DONORS`, rounded as a saved model holds them."""
     rows = np.flatnonzero(can_donate(vectors))
     rows = np.sort(np.random.default_rng(seed).permutation(rows)[:MOST_DONORS])

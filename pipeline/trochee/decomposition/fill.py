@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_cdt, gaussian_filter1d
 
 from trochee.decomposition.donors import Donors, choose_donors, join_vectors, unit_vectors
 from trochee.decomposition.prosody_copy import Movement, fill_units, learn_movement
 from trochee.decomposition.timeline import POSITIONS, Timeline, bridge, frame_from, span_frames
 from trochee.decomposition.warp import central_anchors
+from trochee.numerics import select_rows
 
 _MOVEMENT_UNITS = 160  # plenty for choosing among five scales and five carries
 _EDGES = ("start after a pause", "start", "end before a pause", "end", "end of an utterance")
@@ -39,7 +41,10 @@ class Filler:
 def learn_filler(
     samples: Sequence[tuple[Timeline, NDArray]], peak_ratios: NDArray, *, seed: int = 0
 ) -> Filler:
-    """Learn from timelines, each with its phrase curve per frame."""
+    """Learn from timelines, each with its phrase curve per frame.
+
+    A curve is (frames,), and `peak_ratios` is (foot lengths, positions).
+    """
     accents = [line.f0_st - _soften(line, phrase_st) for line, phrase_st in samples]
     cells = np.hstack([_edge_cells(timeline) for timeline, _ in samples])
     edges_st = _mean_edges(cells, np.concatenate(accents)).round(2)
@@ -50,12 +55,15 @@ def learn_filler(
         ]
     )
     drawn = np.random.default_rng(seed).permutation(len(vectors.traits))[:_MOVEMENT_UNITS]
-    movement = learn_movement(vectors.take(drawn))
+    movement = learn_movement(select_rows(vectors, drawn))
     return Filler(peak_ratios, edges_st, movement, choose_donors(vectors, seed=seed))
 
 
 def fill_by_copy(timeline: Timeline, phrase_st: NDArray, filler: Filler) -> NDArray:
-    """Fill every frame of each track that has F0. Trusted frames keep their values."""
+    """Fill every frame of each track that has F0. Trusted frames keep their values.
+
+    All arrays are (frames,).
+    """
     usual_st = _soften(timeline, phrase_st) + _edges(timeline, filler.edges_st)
     accent_st = timeline.f0_st - usual_st
     vectors = unit_vectors(timeline, accent_st, central_anchors(timeline, filler.peak_ratios))
@@ -65,14 +73,18 @@ def fill_by_copy(timeline: Timeline, phrase_st: NDArray, filler: Filler) -> NDAr
 
 
 def fill_linearly(timeline: Timeline) -> NDArray:
-    """Join trusted frames with straight lines, never across the edge of a phrase that has any."""
+    """Join trusted frames with straight lines, never across the edge of a phrase that has any.
+
+    The result is (frames,).
+    """
     return bridge(bridge(timeline.f0_st, timeline.phrases), timeline.track_spans)
 
 
 def blur_long_gaps(timeline: Timeline, filled_st: NDArray) -> NDArray:
-    """Smooth away the quick turns deep in a gap, for which there is no evidence."""
-    from scipy.ndimage import distance_transform_cdt, gaussian_filter1d
+    """Smooth away the quick turns deep in a gap, for which there is no evidence.
 
+    All arrays are (frames,).
+    """
     if not np.isfinite(timeline.f0_st).any():
         return filled_st
     bend_st = np.nan_to_num(filled_st - fill_linearly(timeline))

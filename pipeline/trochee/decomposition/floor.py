@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.decomposition.phrase_shape import SLICES, Slices
+from trochee.decomposition.phrase_shape import BINS, Bins
 from trochee.decomposition.superposition import Superposition, apply, fit_weights
 
 # The share of a phrase that lies under its baseline: enough for the tail of a final fall.
@@ -29,37 +29,37 @@ class Floor(NamedTuple):
     doubt: float  # the variance of one foot's low point, over that of phrases' levels
 
 
-def learn_floor(model: Superposition, slices: Slices) -> Floor | None:
+def learn_floor(model: Superposition, bins: Bins) -> Floor | None:
     """Give None where the templates' own level is the better one.
 
     That is where accents are regular, or include valleys that such a baseline would flatten.
     """
-    fit = fit_weights(model, slices)
-    accent_st = slices.f0_st - apply(slices.shapes, fit.weights[fit.member])
-    size_st = accent_st[slices.weight > 0].std()
-    lows = _low_points(slices, fit.weights)
+    fit = fit_weights(model, bins)
+    accent_st = bins.f0_st - apply(bins.shapes, fit.weights[fit.member])
+    size_st = accent_st[bins.weight > 0].std()
+    lows = _low_points(bins, fit.weights)
     depth_st = np.sqrt(np.mean((lows - fit.weights[:, 0]) ** 2))
     if model.scatter_st < _IRREGULAR * size_st or depth_st > _VALLEY_DEPTH * model.scatter_st:
         return None
     return Floor(float(np.median(lows)), float(model.scatter_st**2 / model.phrase_covariance[0, 0]))
 
 
-def floor_levels(floor: Floor, slices: Slices, weights: NDArray) -> NDArray:
+def floor_levels(floor: Floor, bins: Bins, weights: NDArray) -> NDArray:
     """The level of each phrase's curve, given its other `weights`, (phrases, shapes).
 
     A short phrase may never come down to its baseline, so it leans on the speaker's usual one.
     """
-    rows = np.unique(slices.phrase, return_counts=True)[1]
-    own = _low_points(slices, weights) - floor.level_st
-    return floor.level_st + own * rows / (rows + floor.doubt)
+    rows = np.unique(bins.phrase, return_counts=True)[1]
+    excess = _low_points(bins, weights) - floor.level_st
+    return floor.level_st + excess * rows / (rows + floor.doubt)
 
 
-def _low_points(slices: Slices, weights: NDArray) -> NDArray:
+def _low_points(bins: Bins, weights: NDArray) -> NDArray:
     """The level at which each curve has the share `BELOW` of its phrase's weight under it."""
-    member = np.unique(slices.phrase, return_inverse=True)[1]
-    level_st = (slices.f0_st - apply(slices.shapes[:, :, 1:], weights[member, 1:])).ravel()
-    phrase = np.repeat(member, SLICES)
+    member = np.unique(bins.phrase, return_inverse=True)[1]
+    level_st = (bins.f0_st - apply(bins.shapes[:, :, 1:], weights[member, 1:])).ravel()
+    phrase = np.repeat(member, BINS)
     order = np.lexsort((level_st, phrase))
-    total = np.bincount(phrase, slices.weight.ravel())
+    total = np.bincount(phrase, bins.weight.ravel())
     wanted = np.cumsum(total) - (1 - BELOW) * total
-    return level_st[order][np.searchsorted(np.cumsum(slices.weight.ravel()[order]), wanted - 1e-6)]
+    return level_st[order][np.searchsorted(np.cumsum(bins.weight.ravel()[order]), wanted - 1e-6)]

@@ -76,13 +76,15 @@ def match_ratios(samples: Samples, ratios: NDArray, *, seed: int = 0) -> NDArray
     """Shift the peak ratios of each foot length, where that clearly aligns it with the commonest.
 
     Gaps hide the fall of late peaks in short feet, so measured ratios are of unlike accents.
+
+    `ratios` and the result are (foot lengths, positions).
     """
     feet, rng = _sample_feet(samples), np.random.default_rng(seed)
-    length, own = feet.tag // len(POSITIONS), ratios.ravel()[feet.tag, None]
+    length, ratio = feet.tag // len(POSITIONS), ratios.ravel()[feet.tag, None]
     commonest = np.bincount(length, minlength=1).argmax()
     others = _draw(length == commonest, rng)
     unwarped = np.where(
-        _GRID < 0.5, 2 * _GRID * own[others], 1 - 2 * (1 - _GRID) * (1 - own[others])
+        _GRID < 0.5, 2 * _GRID * ratio[others], 1 - 2 * (1 - _GRID) * (1 - ratio[others])
     )
     warped = np.take_along_axis(feet.accent_st[others], (unwarped * _POINTS).astype(int), axis=1)
     matched = ratios.copy()
@@ -91,7 +93,7 @@ def match_ratios(samples: Samples, ratios: NDArray, *, seed: int = 0) -> NDArray
         if len(targets) < _LEAST_FEET and row > commonest:
             matched[row] = matched[row - 1]
             continue
-        places = [_warp(np.clip(own[targets] + shift, *RATIO_LIMITS)) for shift in _RATIO_SHIFTS]
+        places = [_warp(np.clip(ratio[targets] + shift, *RATIO_LIMITS)) for shift in _RATIO_SHIFTS]
         matched[row] += _RATIO_SHIFTS[_best_match(feet, targets, warped, places)]
     return matched.clip(*RATIO_LIMITS)
 

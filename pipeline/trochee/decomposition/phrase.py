@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.floor import Floor, floor_levels
-from trochee.decomposition.phrase_shape import Slices, phrase_shapes, slice_units
+from trochee.decomposition.phrase_shape import Bins, bin_units, phrase_shapes
 from trochee.decomposition.superposition import Superposition, fit_weights
 from trochee.decomposition.timeline import Timeline, bridge, span_frames
 from trochee.decomposition.wavelet import mean_lines, read_lines, without_polynomial
@@ -44,7 +44,10 @@ def spread_registers(
 
 
 def isolated_units(timeline: Timeline, *, feet: bool) -> NDArray:
-    """Mark the units that are all their phrase has to go on. Only feet can use a lead-in."""
+    """Mark the units that are all their phrase has to go on. Only feet can use a lead-in.
+
+    The result is (units,).
+    """
     phrase = timeline.unit_phrase
     alone = np.bincount(phrase + 1)[phrase + 1] == 1
     if feet:
@@ -54,16 +57,19 @@ def isolated_units(timeline: Timeline, *, feet: bool) -> NDArray:
 
 
 def wavelet_curves(timeline: Timeline) -> NDArray:
-    """The wavelet low-pass alone, per frame; NaN outside the phrases that have F0."""
+    """The wavelet low-pass alone, per frame; NaN outside the phrases that have F0.
+
+    The result is (frames,).
+    """
     return _on_frames(timeline, mean_lines(timeline))
 
 
-def phrase_slices(timeline: Timeline, registers: Registers, *, feet: bool) -> Slices:
+def phrase_bins(timeline: Timeline, registers: Registers, *, feet: bool) -> Bins:
     """Summarise the units, relative to their speakers, for learning and for fitting."""
     offset = registers.level_st + _wander(timeline)
     mean_line_st = wavelet_curves(timeline)
     mean_line_st = np.where(np.isfinite(mean_line_st), mean_line_st, timeline.f0_st)
-    return slice_units(
+    return bin_units(
         timeline,
         (timeline.f0_st - offset) / registers.stretch,
         (mean_line_st - offset) / registers.stretch,
@@ -83,16 +89,18 @@ def refined_curves(
 
     A phrase with nothing to go on gets the corpus's mean curve. With a `floor`, each curve is
     lowered to run under its phrase.
+
+    The result is (frames,).
     """
-    slices = phrase_slices(timeline, registers, feet=feet)
+    bins = phrase_bins(timeline, registers, feet=feet)
     weights = np.tile(model.phrase_mean, (len(timeline.phrases), 1))
     if floor:
         weights[:, 0] = floor.level_st
-    if len(slices.phrase):
-        fitted = fit_weights(model, slices).weights
+    if len(bins.phrase):
+        fitted = fit_weights(model, bins).weights
         if floor:
-            fitted[:, 0] = floor_levels(floor, slices, fitted)
-        weights[np.unique(slices.phrase)] = fitted
+            fitted[:, 0] = floor_levels(floor, bins, fitted)
+        weights[np.unique(bins.phrase)] = fitted
     phrase, frame = span_frames(timeline.phrases)
     shapes = phrase_shapes(timeline, phrase, FRAME_STEP * frame, feet=feet)
     curve = np.full(len(timeline.f0_st), np.nan)
@@ -101,7 +109,10 @@ def refined_curves(
 
 
 def span_pauses(timeline: Timeline, curve_st: NDArray, level_st: NDArray) -> NDArray:
-    """Carry curves across the pauses. A track with no curve at all gets `level_st`."""
+    """Carry curves across the pauses. A track with no curve at all gets `level_st`.
+
+    All arrays are (frames,).
+    """
     bridged = bridge(curve_st, timeline.track_spans)
     return np.where(np.isfinite(bridged), bridged, level_st)
 
@@ -114,7 +125,10 @@ def straight_lines(spans: NDArray, curve_st: NDArray) -> NDArray:
 
 
 def fit_lines(row: NDArray, x: NDArray, y: NDArray, count: int) -> NDArray:
-    """Least-squares intercept and slope for each of `count` groups; NaN for an empty one."""
+    """Least-squares intercept and slope for each of `count` groups; NaN for an empty one.
+
+    `row`, `x` and `y` are (points,), where `row` names the group. The result is (count, 2).
+    """
     sizes = np.bincount(row, minlength=count)
 
     def mean(values: NDArray) -> NDArray:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.timeline import Timeline, span_frames
+from trochee.numerics import select_rows
 from trochee.records import FRAME_STEP
 
 # The scale of each shape's weight, in semitones: large enough for Bell Labs and Fujisaki curves,
@@ -28,35 +29,32 @@ SHAPE_LIMITS = {
     "bow in the last unit": 0.2,
 }
 
-# Slices of a unit. The outer ones are thin, to catch the edges, where most accents are 0.
-SLICE_EDGES = np.array([0.0, 0.06, 0.16, 0.27, 0.38, 0.5, 0.62, 0.73, 0.84, 0.94, 1.0])
-SLICES = len(SLICE_EDGES) - 1
+# Bins of a unit. The outer ones are thin, to catch the edges, where most accents are 0.
+BIN_EDGES = np.array([0.0, 0.06, 0.16, 0.27, 0.38, 0.5, 0.62, 0.73, 0.84, 0.94, 1.0])
+BINS = len(BIN_EDGES) - 1
 
 # Where a stretch stands in its phrase. The lead-in is what comes before the first foot.
 INITIAL, MEDIAL, FINAL, LEAD_IN = range(4)
 
 
 @dataclass(frozen=True, slots=True)
-class Slices:
-    """Mean F0 in the slices of units and lead-ins, with the rows of a phrase together."""
+class Bins:
+    """Mean F0 in the bins of units and lead-ins, with the rows of a phrase together."""
 
-    f0_st: NDArray  # (rows, SLICES); 0 in a slice with no weight
-    weight: NDArray  # (rows, SLICES), summed over frames
-    shapes: NDArray  # (rows, SLICES, shapes)
-    mean_line_st: NDArray  # (rows, SLICES), the wavelet low-pass
+    f0_st: NDArray  # (rows, BINS); 0 in a bin with no weight
+    weight: NDArray  # (rows, BINS), summed over frames
+    shapes: NDArray  # (rows, BINS, shapes)
+    mean_line_st: NDArray  # (rows, BINS), the wavelet low-pass
     place: NDArray  # (rows,)
     phrase: NDArray  # (rows,), never decreasing
 
-    def take(self, rows: NDArray) -> "Slices":
-        return Slices(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-
-def join_slices(parts: list[Slices]) -> Slices:
-    """Put the slices of several timelines together, keeping their phrases apart."""
+def join_bins(parts: list[Bins]) -> Bins:
+    """Put the bins of several timelines together, keeping their phrases apart."""
     firsts = np.cumsum([0] + [part.phrase.max(initial=-1) + 1 for part in parts])
-    columns = {f.name: [getattr(part, f.name) for part in parts] for f in fields(Slices)}
+    columns = {f.name: [getattr(part, f.name) for part in parts] for f in fields(Bins)}
     columns["phrase"] = [part.phrase + first for part, first in zip(parts, firsts, strict=False)]
-    return Slices(**{name: np.concatenate(column) for name, column in columns.items()})
+    return Bins(**{name: np.concatenate(column) for name, column in columns.items()})
 
 
 def phrase_shapes(timeline: Timeline, phrase: NDArray, time: NDArray, *, feet: bool) -> NDArray:
@@ -64,6 +62,8 @@ def phrase_shapes(timeline: Timeline, phrase: NDArray, time: NDArray, *, feet: b
 
     Only feet get a knee. Other units get the curved shapes only in a phrase with enough of them
     that no such shape could follow a tone.
+
+    `phrase` and `time` have the same shape, such as (frames,).
     """
     start, end = timeline.phrases.T
     last_start = start.copy()
@@ -88,23 +88,26 @@ def phrase_shapes(timeline: Timeline, phrase: NDArray, time: NDArray, *, feet: b
     return np.moveaxis(shapes, 0, -1)
 
 
-def slice_units(timeline: Timeline, f0_st: NDArray, mean_line_st: NDArray, *, feet: bool) -> Slices:
-    """Summarise two curves, given per frame, in every unit that has a trusted frame."""
+def bin_units(timeline: Timeline, f0_st: NDArray, mean_line_st: NDArray, *, feet: bool) -> Bins:
+    """Summarise two curves, given per frame, in every unit that has a trusted frame.
+
+    Both curves are (frames,).
+    """
     spans, phrase, place = _stretches(timeline, feet)
     row, frame = span_frames(spans)
     trusted = np.isfinite(f0_st[frame])
     row, frame = row[trusted], frame[trusted]
     time = FRAME_STEP * frame
     share = (time - spans[row, 0]) / (spans[row, 1] - spans[row, 0])
-    cell = row * SLICES + np.searchsorted(SLICE_EDGES[1:-1], share + 1e-6)
+    cell = row * BINS + np.searchsorted(BIN_EDGES[1:-1], share + 1e-6)
 
     def total(values: NDArray | float) -> NDArray:
         weighted = timeline.weight[frame] * values
-        return np.bincount(cell, weighted, len(spans) * SLICES).reshape(-1, SLICES).astype(float)
+        return np.bincount(cell, weighted, len(spans) * BINS).reshape(-1, BINS).astype(float)
 
     weight = total(1.0)
     divisor = np.where(weight > 0, weight, 1.0)
-    slices = Slices(
+    bins = Bins(
         f0_st=total(f0_st[frame]) / divisor,
         weight=weight,
         shapes=phrase_shapes(timeline, phrase[:, None], total(time) / divisor, feet=feet),
@@ -112,7 +115,7 @@ def slice_units(timeline: Timeline, f0_st: NDArray, mean_line_st: NDArray, *, fe
         place=place,
         phrase=phrase,
     )
-    return slices.take(weight.sum(axis=1) > 0)
+    return select_rows(bins, weight.sum(axis=1) > 0)
 
 
 def _stretches(timeline: Timeline, feet: bool) -> tuple[NDArray, NDArray, NDArray]:

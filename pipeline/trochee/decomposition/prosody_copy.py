@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.decomposition.donors import INSIDE, SIDE, Donors, Vectors
+from trochee.decomposition.donors import INSIDE, SIDE, Donors, UnitVectors
 from trochee.decomposition.timeline import Timeline, bridge, frame_from, span_frames
+from trochee.numerics import select_rows
 from trochee.records import FRAME_STEP, Seconds
 
 _BATCH = 64
@@ -49,32 +50,37 @@ class Movement:
 def fill_units(
     timeline: Timeline,
     accent_st: NDArray,
-    vectors: Vectors,
+    vectors: UnitVectors,
     donors: Donors | None,
     movement: Movement,
 ) -> NDArray:
     """Fill the NaNs of `accent_st` throughout the phrases and units of each track that has F0.
 
     Without donors only the smooth bending is left, which interpolates.
+
+    `accent_st` and the result are (frames,).
     """
     curves = np.zeros_like(vectors.accent_st)
     for first in range(0, len(curves), _BATCH):
         batch = slice(first, first + _BATCH)
-        curves[batch] = complete(vectors.take(batch), donors, movement)
+        curves[batch] = complete(select_rows(vectors, batch), donors, movement)
     model = _on_frames(timeline, vectors, curves, movement.carry)
     missed = _carry_misses(accent_st - model, timeline.units)
     filled = bridge(np.where(np.isfinite(accent_st), accent_st, model + missed), timeline.phrases)
     return np.where(np.isfinite(bridge(accent_st, timeline.track_spans)), filled, np.nan)
 
 
-def complete(vectors: Vectors, donors: Donors | None, movement: Movement) -> NDArray:
-    """Estimate every point of each vector from its trusted ones."""
+def complete(vectors: UnitVectors, donors: Donors | None, movement: Movement) -> NDArray:
+    """Estimate every point of each vector from its trusted ones.
+
+    The result is (units, points).
+    """
     mean, covariance = _prior(vectors, donors, movement)
     observed, residual = _observe(vectors, mean, covariance)
     return mean + (covariance @ np.linalg.solve(observed, residual[:, :, None]))[:, :, 0]
 
 
-def learn_movement(vectors: Vectors) -> Movement:
+def learn_movement(vectors: UnitVectors) -> Movement:
     """Choose the carry that best predicts the units' outer parts, and the likeliest scale.
 
     Where accents jump at boundaries the carry is low, and a gap is not filled from a neighbour.
@@ -100,7 +106,7 @@ def learn_movement(vectors: Vectors) -> Movement:
     return min((replace(movement, scale=scale) for scale in _SCALES), key=cost)
 
 
-def donor_shares(vectors: Vectors, donors: Donors, carry: float) -> NDArray:
+def donor_shares(vectors: UnitVectors, donors: Donors, carry: float) -> NDArray:
     """Weigh each donor for each target, by shape and traits: (units, donors), rows summing to 1.
 
     The distance between shapes discounts half of a difference in level, which beta can take up.
@@ -112,13 +118,15 @@ def donor_shares(vectors: Vectors, donors: Donors, carry: float) -> NDArray:
     squares = (weight * target**2).sum(axis=1, keepdims=True) + weight @ given**2
     distance = squares - 2 * (weight * target) @ given - offset**2 / 2
     cost = np.log(np.maximum(distance, 0) + _ALIKE)
-    for own, theirs in zip(vectors.traits.T, donors.traits.T, strict=True):
-        cost += _TRAIT_WEIGHT * np.abs(own[:, None] - theirs)
+    for trait, theirs in zip(vectors.traits.T, donors.traits.T, strict=True):
+        cost += _TRAIT_WEIGHT * np.abs(trait[:, None] - theirs)
     shares = np.exp(cost.min(axis=1, keepdims=True) - cost)
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _prior(vectors: Vectors, donors: Donors | None, movement: Movement) -> tuple[NDArray, NDArray]:
+def _prior(
+    vectors: UnitVectors, donors: Donors | None, movement: Movement
+) -> tuple[NDArray, NDArray]:
     """What each vector is expected to be, and the covariance about that."""
     lag = np.abs(vectors.frame[:, :, None] - vectors.frame[:, None, :])
     seconds = FRAME_STEP * np.arange(lag.max(initial=0) + 1)
@@ -150,7 +158,7 @@ def _spread(shares: NDArray, donors: Donors) -> NDArray:
     return products - mean[:, :, None] * mean[:, None, :]
 
 
-def _observe(vectors: Vectors, mean: NDArray, covariance: NDArray) -> tuple[NDArray, NDArray]:
+def _observe(vectors: UnitVectors, mean: NDArray, covariance: NDArray) -> tuple[NDArray, NDArray]:
     """The covariance of the trusted points with their noise, and their residuals."""
     seen = vectors.weight > 0
     observed = covariance * (seen[:, :, None] & seen[:, None, :])
@@ -170,7 +178,7 @@ def _carry_misses(misses: NDArray, units: NDArray) -> NDArray:
     return carried / (1 + depth * np.abs(carried) / _MISS_FRAMES)
 
 
-def _on_frames(timeline: Timeline, vectors: Vectors, curves: NDArray, carry: float) -> NDArray:
+def _on_frames(timeline: Timeline, vectors: UnitVectors, curves: NDArray, carry: float) -> NDArray:
     """Put the units' curves on their frames; NaN elsewhere."""
     model = np.full(len(timeline.f0_st), np.nan)
     row, frame = span_frames(timeline.units)

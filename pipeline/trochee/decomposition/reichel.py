@@ -22,7 +22,10 @@ class Baselines(NamedTuple):
 
 
 def syllable_baselines(f0_st: NDArray, syllables: NDArray) -> NDArray:
-    """The mean of the 8 lowest F0 values in each syllable; NaN if it has none (5.1)."""
+    """The mean of the 8 lowest F0 values in each syllable; NaN if it has none (5.1).
+
+    `f0_st` is (frames,), `syllables` is (syllables, 2), and the result is (syllables,).
+    """
     row, frame = span_frames(syllables)
     voiced = np.isfinite(f0_st[frame])
     row, values = row[voiced], f0_st[frame[voiced]]
@@ -57,7 +60,10 @@ def baseline_phrases(f0_st: NDArray, syllables: NDArray, track: NDArray) -> Base
 
 
 def baseline_curves(baselines: Baselines, frames: int) -> NDArray:
-    """The straight baselines per frame; NaN outside the phrases."""
+    """The straight baselines per frame; NaN outside the phrases.
+
+    The result is (frames,).
+    """
     phrase, frame = span_frames(baselines.spans)
     start, end = baselines.spans[phrase].T
     level, slope = baselines.lines[phrase].T
@@ -67,7 +73,10 @@ def baseline_curves(baselines: Baselines, frames: int) -> NDArray:
 
 
 def spline_fill(f0_st: NDArray, spans: NDArray) -> NDArray:
-    """Bridge the NaNs inside each span with a cubic spline, and hold its ends level (3.1.3)."""
+    """Bridge the NaNs inside each span with a cubic spline, and hold its ends level (3.1.3).
+
+    `f0_st` and the result are (frames,), and `spans` is (spans, 2), in seconds.
+    """
     from scipy.interpolate import CubicSpline
 
     filled = bridge(f0_st, spans)
@@ -80,7 +89,10 @@ def spline_fill(f0_st: NDArray, spans: NDArray) -> NDArray:
 
 
 def savgol_smooth(f0_st: NDArray) -> NDArray:
-    """Smooth one track with a Savitzky-Golay filter of order 3 and length 5 (3.1.1)."""
+    """Smooth one track with a Savitzky-Golay filter of order 3 and length 5 (3.1.1).
+
+    All arrays are (frames,).
+    """
     from scipy.signal import savgol_filter
 
     if len(f0_st) < 5 or not np.isfinite(f0_st).all():

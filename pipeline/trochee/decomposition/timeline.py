@@ -54,8 +54,8 @@ class Timeline:
 
     def place(self, items: Sequence[Sequence[Syllable]]) -> tuple[NDArray, NDArray]:
         """Put each track's syllables on the timeline, as their spans and the track of each."""
-        track = np.repeat(np.arange(len(items)), [len(own) for own in items])
-        spans = np.array([one[:2] for own in items for one in own]).reshape(-1, 2)
+        track = np.repeat(np.arange(len(items)), [len(each) for each in items])
+        spans = np.array([one[:2] for each in items for one in each]).reshape(-1, 2)
         limits = self.track_spans[track]
         return (spans + self.track_shift[track, None]).clip(limits[:, :1], limits[:, 1:]), track
 
@@ -86,9 +86,9 @@ def join_tracks(
         low, high = FRAME_STEP * edges[track, None], FRAME_STEP * edges[track + 1, None]
         return np.clip(spans.reshape(-1, 2) + shift[track, None], low, high)
 
-    listed = [[(p.start, p.end) for p in own] or [(-np.inf, np.inf)] for own in phrases]
-    phrase_track = np.repeat(np.arange(len(frames)), [len(own) for own in listed])
-    phrase_spans = place(np.array([span for own in listed for span in own]), phrase_track)
+    listed = [[(p.start, p.end) for p in each] or [(-np.inf, np.inf)] for each in phrases]
+    phrase_track = np.repeat(np.arange(len(frames)), [len(each) for each in listed])
+    phrase_spans = place(np.array([span for each in listed for span in each]), phrase_track)
     unit_track = units["track"].to_numpy(dtype=int)
     start, end, onset, rhyme, nucleus = (
         units[name].to_numpy(dtype=float)
@@ -103,8 +103,8 @@ def join_tracks(
     row, frame = span_frames(phrase_spans)
     clear[frame] |= (np.bincount(row, clear[frame])[row] == 0) & (weight[frame] > 0)
     disturbed = [
-        disturbances(one.time, own)
-        for one, own in zip(frames, phones or [()] * len(frames), strict=True)
+        disturbances(one.time, each)
+        for one, each in zip(frames, phones or [()] * len(frames), strict=True)
     ]
     return Timeline(
         f0_st=np.where(clear, f0_st, np.nan),
@@ -128,7 +128,10 @@ def join_tracks(
 
 
 def frame_from(time: NDArray) -> NDArray:
-    """The first frame at or after each time, whatever the rounding of that time."""
+    """The first frame at or after each time, whatever the rounding of that time.
+
+    `time` may have any shape.
+    """
     return np.ceil(np.asarray(time) / FRAME_STEP - 1e-5).astype(int)
 
 
@@ -141,7 +144,10 @@ def span_frames(spans: NDArray) -> tuple[NDArray, NDArray]:
 
 
 def span_at(spans: NDArray, time: NDArray) -> NDArray:
-    """The row of the span that holds each time, or -1."""
+    """The row of the span that holds each time, or -1.
+
+    `spans` is (spans, 2), and `time` is (n,).
+    """
     row = np.searchsorted(spans[:, 0], time, side="right") - 1
     return np.where(time < np.append(spans[:, 1], -np.inf)[row], row, -1)
 
@@ -150,6 +156,8 @@ def bridge(values: NDArray, spans: NDArray) -> NDArray:
     """Fill the NaNs in each span with straight lines, and level beyond its outermost values.
 
     No value crosses from one span to another, and a span that has none stays NaN.
+
+    `values` is (frames,), and `spans` is (spans, 2), in seconds.
     """
     known = np.flatnonzero(np.isfinite(values))
     bridged = values.copy()
@@ -160,7 +168,10 @@ def bridge(values: NDArray, spans: NDArray) -> NDArray:
 
 
 def hold_ends(values: NDArray, known: NDArray, spans: NDArray) -> NDArray:
-    """Keep `values` level before the first `known` frame of each span, and after the last."""
+    """Keep `values` level before the first `known` frame of each span, and after the last.
+
+    `values` and `known` are (frames,), and `spans` is (spans, 2), in seconds.
+    """
     frame, nearest = _inside_known(np.flatnonzero(known), spans)
     held = values.copy()
     held[frame] = values[nearest]

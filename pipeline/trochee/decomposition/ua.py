@@ -59,6 +59,8 @@ def ua_curve(time: NDArray, group: UAGroup, *, falls: bool = True) -> NDArray:
     It rises to `group.top`, from halfway up if the first syllable is heavy. It then sinks gently
     to the accented mora and falls to 0 after it. An unaccented group only sinks. That fall is
     what tells an accented word from an unaccented one; without `falls` the curve stays level there.
+
+    `time` and the result are (frames,).
     """
     times = [group.start, group.top]
     heights = [_HEAVY_START if group.heavy_start else 0.0, 1.0]

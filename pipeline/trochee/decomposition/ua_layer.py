@@ -31,6 +31,8 @@ def ua_phrase_curve(
     An accent curve that peaks at the end of each accented mora is fitted with them and left out
     of the result, and so is the fall after each accent unless `falls` is set. No height can be
     negative. Without a trusted frame the result is NaN.
+
+    All arrays are (frames,).
     """
     from scipy.optimize import lsq_linear
 
@@ -54,12 +56,15 @@ def ua_phrase_curve(
 
 
 def ua_curves(timeline: Timeline, speech: Sequence[Speech], *, falls: bool = False) -> NDArray:
-    """Fit every phrase of a timeline, whose tracks have `speech`; NaN outside the phrases."""
+    """Fit every phrase of a timeline, whose tracks have `speech`; NaN outside the phrases.
+
+    The result is (frames,).
+    """
     curve = np.full(len(timeline.f0_st), np.nan)
-    for track, own in enumerate(speech):
+    for track, said in enumerate(speech):
         frames = np.arange(*timeline.track_edges[track : track + 2])
-        time, groups = FRAME_STEP * frames - timeline.track_shift[track], ua_groups(own)
-        for index, phrase in enumerate(own.phrases):
+        time, groups = FRAME_STEP * frames - timeline.track_shift[track], ua_groups(said)
+        for index, phrase in enumerate(said.phrases):
             inside = slice(*np.searchsorted(time + 1e-7, (phrase.start, phrase.end)))
             members, at = [group for group in groups if group.phrase == index], frames[inside]
             curve[at] = ua_phrase_curve(

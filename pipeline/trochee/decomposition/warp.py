@@ -21,7 +21,10 @@ _PRIOR_FEET = 15
 
 
 def foot_tags(timeline: Timeline) -> NDArray:
-    """Number each unit by its length in syllables and its position, from 0 to `TAGS` - 1."""
+    """Number each unit by its length in syllables and its position, from 0 to `TAGS` - 1.
+
+    The result is (units,).
+    """
     length = np.clip(timeline.syllables, 1, len(LENGTHS)) - 1
     return length * len(POSITIONS) + timeline.position
 
@@ -63,12 +66,15 @@ def peak_ratios(totals: NDArray) -> NDArray:
     cells, ratios = totals.reshape(3, *EVEN_RATIOS.shape), EVEN_RATIOS
     for pooled in ((1, 2), (2,), ()):
         count, peak, duration = cells.sum(axis=pooled, keepdims=True)
-        own = peak / np.where(count > 0, duration, 1.0)
-        ratios = ratios + (own - ratios) * count / (count + _PRIOR_FEET)
+        measured = peak / np.where(count > 0, duration, 1.0)
+        ratios = ratios + (measured - ratios) * count / (count + _PRIOR_FEET)
     return np.clip(ratios, *RATIO_LIMITS)
 
 
 def central_anchors(timeline: Timeline, ratios: NDArray) -> NDArray:
-    """The time of each unit's central anchor, on the timeline."""
+    """The time of each unit's central anchor, on the timeline.
+
+    `ratios` is (foot lengths, positions), and the result is (units,).
+    """
     start, end = timeline.accents.T
     return start + ratios.ravel()[foot_tags(timeline)] * (end - start)

@@ -32,14 +32,20 @@ def mean_lines(timeline: Timeline, *, scale: Seconds = 1.0) -> NDArray:
 
 
 def read_lines(lines: NDArray, row: NDArray, share: NDArray) -> NDArray:
-    """Read `lines[row]` at a share of the phrase, between the points of `GRID`."""
+    """Read `lines[row]` at a share of the phrase, between the points of `GRID`.
+
+    `lines` is (phrases, points); `row`, `share` and the result are (n,).
+    """
     position = np.clip(share * POINTS - 0.5, 0, POINTS - 1)
     left = np.minimum(position.astype(int), POINTS - 2)
     return lines[row, left] + (position - left) * (lines[row, left + 1] - lines[row, left])
 
 
 def without_polynomial(lines: NDArray, degree: int) -> NDArray:
-    """What is left of each line after its least-squares polynomial."""
+    """What is left of each line after its least-squares polynomial.
+
+    `lines` and the result are (phrases, points).
+    """
     powers = np.vander(GRID, degree + 1)
     return lines - lines @ powers @ np.linalg.pinv(powers)
 

@@ -10,24 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.timeline import Timeline, bridge, hold_ends, span_frames
+from trochee.numerics import whittaker_smooth
 from trochee.pitch.trust import CLEAR, DISTURBANCES
 
 # An effect counts half once it rests on this many frames: its error is then about 0.3 st.
 _PRIOR_FRAMES = 20
+_PINNED = 1e12  # the weight of a value that the smoother must pass through
 
 
 def learn_disturbances(timelines: Sequence[Timeline]) -> NDArray:
     """The median effect of each of `DISTURBANCES`, in semitones.
 
     It is measured from the straight line that joins the clear frames on either side.
+
+    The result is (disturbances,).
     """
     effect = np.concatenate([one.weak_st - bridge(one.f0_st, one.phrases) for one in timelines])
     kind = np.concatenate([one.disturbance for one in timelines])
     effects_st = np.zeros(len(DISTURBANCES))
     for index in range(1, len(effects_st)):
-        own = effect[(kind == index) & np.isfinite(effect)]
-        if len(own):
-            effects_st[index] = np.median(own) * len(own) / (len(own) + _PRIOR_FRAMES)
+        effects = effect[(kind == index) & np.isfinite(effect)]
+        if len(effects):
+            effects_st[index] = np.median(effects) * len(effects) / (len(effects) + _PRIOR_FRAMES)
     return effects_st
 
 
@@ -37,9 +41,9 @@ def draw_to_weak_frames(timeline: Timeline, filled_st: NDArray, effects_st: NDAr
     The correction `d` is a random walk that is 0 at the clear frames: in each phrase it minimises
     `sum(diff(d) ** 2) + sum((weight / CLEAR * (weak - filled - d)) ** 2)`. Beyond a phrase's
     outermost frames there is no evidence of any movement, so the result is level there.
-    """
-    from scipy.linalg import solve_banded
 
+    `filled_st` and the result are (frames,), and `effects_st` is (disturbances,).
+    """
     clear = np.isfinite(timeline.f0_st)
     filled_st = hold_ends(filled_st, clear, timeline.phrases)
     phrase, frame = span_frames(timeline.phrases)
@@ -47,12 +51,11 @@ def draw_to_weak_frames(timeline: Timeline, filled_st: NDArray, effects_st: NDAr
         return filled_st
     miss = (timeline.weak_st - effects_st[timeline.disturbance] - filled_st)[frame]
     pull = np.where(np.isfinite(miss), (timeline.weak_weight[frame] / CLEAR) ** 2, 0.0)
-    free, joined = ~clear[frame], np.diff(phrase) == 0
-    bands = np.zeros((3, len(frame)))
-    bands[0, 1:], bands[2, :-1] = -1.0 * (joined & free[:-1]), -1.0 * (joined & free[1:])
-    # The last term settles a phrase that has no frame at all.
-    bands[1] = pull + np.append(joined, 0) + np.append(0, joined) + 1e-9
-    filled_st[frame] += free * solve_banded((1, 1), bands, pull * np.nan_to_num(miss))
+    free = ~clear[frame]
+    # The small term settles a phrase that has no frame at all.
+    weight = np.where(free, pull + 1e-9, _PINNED)
+    target = np.where(free & (pull > 0), miss, 0.0)
+    filled_st[frame] += free * whittaker_smooth(target, weight, penalty=np.diff(phrase) == 0)
     filled_st = hold_ends(filled_st, clear | (timeline.weak_weight > 0), timeline.phrases)
     # Pauses, and phrases with no F0, are crossed by straight lines.
     kept = clear.copy()

@@ -70,7 +70,10 @@ def find_candidates(
     floor_hz: float = FLOOR_HZ,
     ceiling_hz: float = CEILING_HZ,
 ) -> Candidates:
-    """Analyse mono `samples` for any F0 from `floor_hz` to at least `ceiling_hz`."""
+    """Analyse mono `samples` for any F0 from `floor_hz` to at least `ceiling_hz`.
+
+    `samples` is (samples,).
+    """
     whole = len(samples) <= _PIECE_SECONDS * rate
     return _finish(_analyse(samples, rate, tracker, floor_hz, ceiling_hz, may_shorten=whole))
 
@@ -228,7 +231,7 @@ def _swiftf0_detector() -> Any:
     except ImportError:
         raise SettingsError(
             "pitch.tracker=swiftf0 needs the swift-f0 package. "
-            "Install it with: pip install 'trochee[swiftf0]'"
+            "Install it with: pip install swift-f0"
         ) from None
     return SwiftF0(threads=1, spin=False)
 

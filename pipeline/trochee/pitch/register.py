@@ -29,7 +29,10 @@ class Register:
 
 
 def f0_histogram(f0_hz: NDArray) -> NDArray:
-    """Count voiced frames by pitch, in bins that are the same for every recording."""
+    """Count voiced frames by pitch, in bins that are the same for every recording.
+
+    `f0_hz` is (frames,), and the result is (bins,).
+    """
     voiced = np.isfinite(f0_hz)
     bins = np.clip((to_semitones(f0_hz[voiced]) - _LOWEST_ST) / _BIN_ST, 0, _BINS - 1).astype(int)
     return np.bincount(bins, minlength=_BINS).astype(np.int32)
@@ -40,7 +43,10 @@ def _quantiles_st(histogram: NDArray, shares: list[float]) -> NDArray:
 
 
 def estimate_register(histogram: NDArray) -> Register:
-    """Summarise a speaker's `f0_histogram`. With no voicing, level and range are 0."""
+    """Summarise a speaker's `f0_histogram`. With no voicing, level and range are 0.
+
+    `histogram` is (bins,).
+    """
     if not histogram.any():
         return Register(0.0, 0.0)
     middle = _quantiles_st(histogram, np.linspace(0.1, 0.9, 33).tolist())
@@ -52,6 +58,8 @@ def usual_range_hz(histogram: NDArray) -> tuple[float, float]:
     """Give the range outside which a speaker's F0 is more likely an error.
 
     It rests on the quartiles of a first pass, which that pass's octave errors hardly move.
+
+    `histogram` is (bins,).
     """
     if not histogram.any():
         return 75.0, 500.0
@@ -59,7 +67,7 @@ def usual_range_hz(histogram: NDArray) -> tuple[float, float]:
     return float(0.7 * lower), float(1.7 * upper)
 
 
-def recognise_speaker(name: str, heard: Register, saved: Mapping[str, Register]) -> str | None:
+def recognise_speaker(name: str, voice: Register, saved: Mapping[str, Register]) -> str | None:
     """Give the saved speaker whose register should stand for a voice, or None to use its own.
 
     A few recordings, perhaps all of one tune, say little about a register. So a known name keeps
@@ -70,10 +78,10 @@ def recognise_speaker(name: str, heard: Register, saved: Mapping[str, Register])
         return None
     match = name if name in saved else next(iter(saved))
     known = saved[match]
-    apart_st = abs(heard.level_st - known.level_st)
-    if heard.seconds and apart_st > 0.5 * known.range_st + 1.5:
+    apart_st = abs(voice.level_st - known.level_st)
+    if voice.seconds and apart_st > 0.5 * known.range_st + 1.5:
         return None
-    if not heard.is_sure or heard.range_st < 0.5 * known.range_st:
+    if not voice.is_sure or voice.range_st < 0.5 * known.range_st:
         return match
-    whole_range = heard.range_st >= 0.85 * known.range_st
+    whole_range = voice.range_st >= 0.85 * known.range_st
     return match if name == match and not (whole_range and apart_st > 1.5) else None

@@ -27,6 +27,8 @@ def voice_like(f0_hz: NDArray, *, stride: int = 1) -> NDArray:
     """Whether each F0, taken every `stride` frames, moves as a voice's does. NaN does not.
 
     That of noise leaps by over 2 semitones a frame, and that of a beep does not move at all.
+
+    All arrays are (frames,).
     """
     steps = abs(np.diff(12 * np.log2(f0_hz), prepend=np.nan, append=np.nan))
     least = np.fmin(steps[:-1], steps[1:])

@@ -24,7 +24,10 @@ from trochee.records import Frames
 
 
 def first_pass(found: Candidates, *, ceiling_hz: float = CEILING_HZ) -> NDArray:
-    """Give a recording's F0 in its clearest frames, and NaN elsewhere, knowing no range."""
+    """Give a recording's F0 in its clearest frames, and NaN elsewhere, knowing no range.
+
+    The result is (frames,).
+    """
     return clearest_f0(found.f0_hz, found.strength * (found.f0_hz <= ceiling_hz), found.loudness)
 
 
@@ -59,6 +62,8 @@ def track_pitch(
     """Track one speaker's pitch in a sound file, or in mono samples at `rate` Hz.
 
     The speaker's range is estimated from this sound alone.
+
+    An array of samples is (samples,).
     """
     if isinstance(sound, str | os.PathLike):
         found = read_candidates(

@@ -44,20 +44,28 @@ def signal_weights(strength: NDArray, loudness: NDArray) -> NDArray:
     """The paper's sonority measure: periodicity times amplitude, each levelling off at 1.
 
     `loudness` is amplitude as a share of the loudest speech nearby.
+
+    All arrays are (frames,).
     """
     periodic = np.clip((strength - 0.35) / 0.55, 0, 1)
     return periodic * np.sqrt(np.clip(loudness / 0.25, 0, 1))
 
 
 def without_weak_edges(weight: NDArray) -> NDArray:
-    """Zero the outermost frame of each run, unless it is strong: its window is half outside."""
+    """Zero the outermost frame of each run, unless it is strong: its window is half outside.
+
+    All arrays are (frames,).
+    """
     inner = np.zeros(len(weight), dtype=bool)
     inner[1:-1] = (weight[:-2] > 0) & (weight[2:] > 0)
     return np.where(inner | (weight >= _STRONG_EDGE), weight, 0.0)
 
 
 def disturbances(time: NDArray, phones: Sequence[Phone]) -> NDArray:
-    """Give each frame's place in `DISTURBANCES`. With no phones, none is disturbed."""
+    """Give each frame's place in `DISTURBANCES`. With no phones, none is disturbed.
+
+    All arrays are (frames,).
+    """
     found = np.zeros(len(time), dtype=np.int8)
     if not phones:
         return found
@@ -82,10 +90,12 @@ def disturbances(time: NDArray, phones: Sequence[Phone]) -> NDArray:
 
 
 def segmental_weights(frames: Frames, phones: Sequence[Phone]) -> NDArray:
-    """Give the frames' weights, lowered where the segments disturb F0, and 0 for strays.
+    """Give the frames' weights, lowered where the segments disturb F0, and 0 for stray voicing.
 
     Voicing in an obstruent counts only if it runs on from a sonorant or into one: on its own it is
     mostly noise that the tracker took for pitch.
+
+    The result is (frames,).
     """
     disturbance = disturbances(frames.time, phones)
     weight = frames.weight * np.array(list(DISTURBANCES.values()))[disturbance]
@@ -104,7 +114,10 @@ def segmental_weights(frames: Frames, phones: Sequence[Phone]) -> NDArray:
 
 
 def within(time: NDArray, starts: NDArray, ends: NDArray) -> NDArray:
-    """Whether each time lies in any of the spans, which include their starts but not their ends."""
+    """Whether each time lies in any of the spans, which include their starts but not their ends.
+
+    `time` and the result are (n,), and `starts` and `ends` are (spans,).
+    """
     nudged = time + 1e-6
     begun = np.searchsorted(np.sort(starts), nudged, side="right")
     return begun > np.searchsorted(np.sort(ends), nudged, side="right")

@@ -287,7 +287,10 @@ def truth_table(utterances: Sequence[Utterance]) -> pd.DataFrame:
 
 
 def render(utterance: Utterance, *, snr_db: float = 40.0) -> NDArray:
-    """Return the utterance as samples at `voice.RATE`."""
+    """Return the utterance as samples at `voice.RATE`.
+
+    The result is (samples,).
+    """
     return voice.speak(
         utterance.speech.phones,
         utterance.time,

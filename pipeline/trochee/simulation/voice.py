@@ -64,7 +64,10 @@ def speak(
     rng: np.random.Generator,
     snr_db: float = 40.0,
 ) -> NDArray:
-    """Return samples at `RATE` for ARPAbet phones. `f0_hz` is finite at every `time`."""
+    """Return samples at `RATE` for ARPAbet phones. `f0_hz` is finite at every `time`.
+
+    `time` and `f0_hz` are (frames,), and the result is (samples,).
+    """
     size = round(duration * RATE)
     phase = np.cumsum(np.interp(np.arange(size) / RATE, time, f0_hz)) / RATE % 1.0
     half = (np.pi * phase).astype(np.float32)

@@ -22,7 +22,7 @@ def plain(value: Any) -> Any:
     """Turn records and numpy values into what strict JSON can hold.
 
     NaN and infinities become null. A dataclass's field is left out while it has its default of
-    None. A named tuple becomes a list, unless it is the value of a record's field.
+    None. A named tuple becomes a list, unless it is the value of a dataclass's field.
     """
     if type(value) is float:  # nearly every value, so it is tested first
         return value if math.isfinite(value) else None

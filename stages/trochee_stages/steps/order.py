@@ -11,8 +11,17 @@ STAGES = (
         ignores=("units.where",),
         files=("input.phone_table", "input.function_words", "input.dictionary", "input.letters"),
     ),
-    Stage("pitch", "Tracking pitch", ("pitch",), files=("pitch.corrected",)),
-    Stage("units", "Cutting units", ("units",), ignores=("units.where",)),
+    Stage(
+        "pitch",
+        "Tracking pitch",
+        ("pitch",),
+        files=("pitch.corrected",),
+        home="steps.pitch.step",
+        edit_kinds=("pitch",),
+    ),
+    Stage(
+        "units", "Cutting units", ("units",), ignores=("units.where",), edit_kinds=("structure",)
+    ),
     Stage("phrase", "Estimating phrase curves", ("phrase", "seed"), home="steps.phrase.step"),
     Stage("fill", "Filling gaps", ("fill", "seed"), home="steps.fill.step"),
     Stage("stylise", "Stylising contours", ("stylise", "units.where", "seed")),

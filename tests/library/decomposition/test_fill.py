@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from library.decomposition.planted import plant, rms, timeline_of
 from trochee.decomposition import phrase
-from trochee.decomposition.donors import INSIDE, SIDE, Donors, Vectors
+from trochee.decomposition.donors import INSIDE, SIDE, Donors, UnitVectors
 from trochee.decomposition.fill import fill_by_copy, fill_linearly, learn_filler
 from trochee.decomposition.prosody_copy import Movement, complete
 from trochee.decomposition.templates import learn_superposition
@@ -36,7 +36,7 @@ def test_a_hidden_peak_is_copied_from_the_donor_of_its_shape():
     target = 1.2 * peak + 0.2
     seen = INSIDE & (peak < 2.5)
     frames = 2 * np.arange(len(SIDE))[None]
-    vectors = Vectors(
+    vectors = UnitVectors(
         (target * seen)[None], seen[None] * 1.0, frames, np.zeros((1, 5)), np.ones(1, bool)
     )
     donors = Donors(np.array([peak, -peak]), np.zeros((2, 5)))
@@ -92,9 +92,9 @@ def odd_timelines(draw):
 def test_any_track_is_decomposed_and_keeps_its_trusted_frames(timeline, feet):
     registers = phrase.Registers(np.zeros_like(timeline.weight), np.ones_like(timeline.weight))
     curves = np.full_like(timeline.weight, np.nan)
-    slices = phrase.phrase_slices(timeline, registers, feet=feet)
-    if (slices.place < 3).any():
-        model = learn_superposition(slices, feet=feet)
+    bins = phrase.phrase_bins(timeline, registers, feet=feet)
+    if (bins.place < 3).any():
+        model = learn_superposition(bins, feet=feet)
         curves = phrase.refined_curves(timeline, registers, model, feet=feet)
     curves = phrase.span_pauses(timeline, curves, registers.level_st)
     assert np.isfinite(curves).all()

@@ -20,9 +20,9 @@ def irregular(planted, size_st=1.3):
 
 def estimate(planted):
     timeline, registers = planted.timeline, planted.registers
-    slices = phrase.phrase_slices(timeline, registers, feet=True)
-    model = learn_superposition(slices, feet=True)
-    floor = learn_floor(model, slices)
+    bins = phrase.phrase_bins(timeline, registers, feet=True)
+    model = learn_superposition(bins, feet=True)
+    floor = learn_floor(model, bins)
     return floor, phrase.refined_curves(timeline, registers, model, feet=True, floor=floor)
 
 

@@ -11,8 +11,8 @@ from trochee.decomposition.timeline import frame_from
 
 
 def estimate(planted, feet=True):
-    slices = phrase.phrase_slices(planted.timeline, planted.registers, feet=feet)
-    model = learn_superposition(slices, feet=feet)
+    bins = phrase.phrase_bins(planted.timeline, planted.registers, feet=feet)
+    model = learn_superposition(bins, feet=feet)
     return phrase.refined_curves(planted.timeline, planted.registers, model, feet=feet)
 
 

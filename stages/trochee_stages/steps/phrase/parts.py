@@ -1,23 +1,19 @@
 """What the phrase and fill stages share: partitions as timelines."""
 
-from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trochee.decomposition.timeline import Timeline, join_tracks
-from trochee.errors import InputError
 from trochee.scales import to_semitones
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import pitch, units
 
-Record = TypeVar("Record")
 
-
-class Laid(NamedTuple):
+class PartitionTimeline(NamedTuple):
     """A partition as a timeline, with the file and the speaker of each track."""
 
     timeline: Timeline
@@ -25,13 +21,13 @@ class Laid(NamedTuple):
     speakers: NDArray
 
 
-def lay_out(job: Job, number: int) -> Laid:
+def lay_out(job: Job, number: int) -> PartitionTimeline:
     """Build a partition's timeline once, in the phrase stage, and read it back after that."""
     path = job.work("phrase") / f"{number:05d}-timeline.npz"
     if path.exists():
         arrays = store.read_arrays(path)
         files, speakers = arrays.pop("files"), arrays.pop("speakers")
-        return Laid(Timeline(**arrays), files, speakers)
+        return PartitionTimeline(Timeline(**arrays), files, speakers)
     part = units.load_part(job, number)
     speech = [track.speech for track in part.tracks]
     timeline = join_tracks(
@@ -42,28 +38,9 @@ def lay_out(job: Job, number: int) -> Laid:
         "speakers": np.array([track.speaker for track in part.tracks], dtype=str),
     }
     store.write_arrays(path, {f.name: getattr(timeline, f.name) for f in fields(timeline)} | names)
-    return Laid(timeline, **names)
+    return PartitionTimeline(timeline, **names)
 
 
 def measured_st(job: Job, number: int) -> NDArray:
     """F0 on the timeline wherever it was measured, trusted or not, as Reichel uses it."""
     return to_semitones(np.concatenate([one.f0_hz for one in pitch.load_frames(job, number)]))
-
-
-def saved_arrays(record: Any) -> dict[str, list]:
-    """A record of arrays as plain lists, which JSON gives back exactly."""
-    return {field.name: getattr(record, field.name).tolist() for field in fields(record)}
-
-
-def restore_arrays(kind: type[Record], saved: Mapping[str, Any]) -> Record:
-    return kind(**{name: np.array(value) for name, value in saved.items()})
-
-
-def saved_model(job: Job, stage: str, *keys: str) -> dict[str, Any]:
-    """This stage's part of the model that is being applied."""
-    saved = (job.model or {})[stage]
-    if missing := [key for key in keys if key not in saved]:
-        raise InputError(
-            f"The model lacks {stage}.{missing[0]}. Give the model.json that `trochee run` wrote."
-        )
-    return saved

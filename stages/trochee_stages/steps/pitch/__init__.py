@@ -1,12 +1,11 @@
-"""The pitch step, and what later steps may read of its work."""
+"""What later steps may read of the pitch step's work. `step.py` runs it."""
 
-from trochee_stages.steps.pitch.step import (
+from trochee_stages.steps.pitch.stored import (
     load_corrected,
     load_failures,
     load_frames,
     load_known_speakers,
     load_registers,
-    run,
 )
 
 __all__ = [
@@ -15,5 +14,4 @@ __all__ = [
     "load_frames",
     "load_known_speakers",
     "load_registers",
-    "run",
 ]

@@ -1,14 +1,13 @@
 """Step: track pitch, in each speaker's own range.
 
-The first pass analyses the audio, or finds that analysis in the cache, and hears how high each
+The first pass analyses the audio, or finds that analysis in the cache, and finds how high each
 speaker is. The second, which is cheap, chooses and mends the contour in that speaker's range.
 """
 
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,100 +27,81 @@ from trochee.records import FRAME_STEP, Frames, Track
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary, write_summary
+from trochee_stages.runner.serialise import plain
+from trochee_stages.runner.summary import read_saved, write_summary
 from trochee_stages.steps import corpus, label_fit
 from trochee_stages.steps.pitch.cache import cached_candidates
 from trochee_stages.steps.pitch.corrected import Voice, corrected_frames, find_corrections
+from trochee_stages.steps.pitch.stored import PitchModel, SpeakerPitch, frames_path
 
 RangesHz = dict[str, tuple[float, float]]
+
+
+class TrackedPart(NamedTuple):
+    """What the second pass found in one partition."""
+
+    histograms: dict[str, NDArray]  # of each speaker's F0
+    problems: list[tuple[str, str | None]]  # each track's file, and why it has no pitch
+    fit: Any  # what `label_fit.measure` gives
+    counts: Counter[str]
+
+
+@dataclass(frozen=True)
+class PitchMetrics:
+    tracker: str
+    tracked: int
+    supplied: int
+    corrected: int
+    voiced_seconds: float
+    trusted_share: float
 
 
 def run(job: Job, engine: Engine) -> None:
     parts = range(corpus.part_count(job))
     corrections = find_corrections(job)
     files = corrections.files
-    first = engine.map(_listen, job, [(part, files) for part in parts], label="Tracking pitch")
-    histograms = _add_up([result["histograms"] for result in first])
-    heard = {speaker: estimate_register(histogram) for speaker, histogram in histograms.items()}
-    saved = job.model["pitch"]["speakers"] if job.model else {}
-    known = _recognise(heard, saved)
+    first = engine.map(_first_pass, job, [(part, files) for part in parts], label="Tracking pitch")
+    histograms = _add_up(first)
+    registers = {speaker: estimate_register(histogram) for speaker, histogram in histograms.items()}
+    saved = (read_saved(job, "pitch", PitchModel) or PitchModel({})).speakers
+    known = _recognise(registers, saved)
     ranges = {
-        speaker: saved[known[speaker]]["range_hz"]
-        if speaker in known
-        else usual_range_hz(histogram)
+        speaker: saved[known[speaker]].range_hz if speaker in known else usual_range_hz(histogram)
         for speaker, histogram in histograms.items()
     }
     items = [
-        (part, {speaker: ranges[speaker] for speaker in result["histograms"]}, files)
+        (part, {speaker: ranges[speaker] for speaker in result}, files)
         for part, result in zip(parts, first, strict=True)
     ]
-    second = engine.map(_decide, job, items, label="Mending pitch")
+    second = engine.map(_second_pass, job, items, label="Mending pitch")
 
     speakers = {}
-    for speaker, histogram in _add_up([result["histograms"] for result in second]).items():
-        own = {
-            "register": asdict(estimate_register(histogram)),
-            "first_pass": asdict(heard[speaker]),
-            "range_hz": ranges[speaker],
-        }
-        speakers[speaker] = saved[known[speaker]] if speaker in known else own
+    for speaker, histogram in _add_up([result.histograms for result in second]).items():
+        measured = SpeakerPitch(estimate_register(histogram), registers[speaker], ranges[speaker])
+        speakers[speaker] = saved[known[speaker]] if speaker in known else measured
     failures = _failures(second)
-    counts: Counter[str] = sum((result["counts"] for result in second), Counter())
+    counts: Counter[str] = sum((result.counts for result in second), Counter())
     if not counts["trusted"]:
         file, reason = next(iter(failures.items()))
         raise TooLittleDataError(f"{job.corpus}: no recording has any pitch ({file}: {reason}).")
     store.write_json(job.work("pitch") / "failures.json", failures)
     store.write_json(job.work("pitch") / "known.json", known)
     store.write_json(job.work("pitch") / "corrected.json", sorted({file for file, _ in files}))
-    metrics = {
-        "tracker": job.settings.pitch.tracker if counts["tracked"] else "none",
-        "tracked": counts["tracked"],
-        "supplied": counts["supplied"],
-        "corrected": len(files),
-        "voiced_seconds": round(counts["voiced"] * FRAME_STEP, 2),
-        "trusted_share": round(counts["trusted"] / counts["voiced"], 4),
-    }
-    notes = _apply_notes(heard, known, saved) if job.model else []
+    metrics = PitchMetrics(
+        tracker=job.settings.pitch.tracker if counts["tracked"] else "none",
+        tracked=counts["tracked"],
+        supplied=counts["supplied"],
+        corrected=len(files),
+        voiced_seconds=round(counts["voiced"] * FRAME_STEP, 2),
+        trusted_share=round(counts["trusted"] / counts["voiced"], 4),
+    )
+    notes = _apply_notes(registers, known, saved) if job.model else []
     if counts["supplied"] and counts["tracked"]:
         notes.append(f"F0 was supplied for {counts['supplied']} recordings, and is used as it is.")
-    fit_metrics, fit_notes = label_fit.conclude(job, [result["fit"] for result in second])
+    fit_metrics, fit_notes = label_fit.conclude(job, [result.fit for result in second])
     notes += corrections.notes + fit_notes
-    model = {"speakers": speakers}
-    write_summary(job, "pitch", metrics=metrics | fit_metrics, model=model, notes=notes)
-
-
-def load_frames(job: Job, part: int) -> list[Frames]:
-    stored = store.read_arrays(_path(job, part))
-    columns = (
-        np.split(stored[name].astype(float), stored["ends"][:-1])
-        for name in ("f0_hz", "weight", "intensity_db")
-    )
-    return [Frames(*row) for row in zip(stored["starts"].tolist(), *columns, strict=False)]
-
-
-def load_registers(job: Job) -> dict[str, Register]:
-    speakers = read_summary(job, "pitch").model["speakers"]
-    return {name: Register(**speaker["register"]) for name, speaker in speakers.items()}
-
-
-def load_failures(job: Job) -> dict[str, str]:
-    """The recordings with no pitch at all, each with the reason."""
-    return store.read_json(job.work("pitch") / "failures.json")
-
-
-def load_corrected(job: Job) -> set[str]:
-    """The recordings whose pitch the user corrected."""
-    path = job.work("pitch") / "corrected.json"
-    return set(store.read_json(path)) if path.exists() else set()
-
-
-def load_known_speakers(job: Job) -> dict[str, str]:
-    """Under a saved model, the speakers whom it knows, each with their name in it."""
-    return store.read_json(job.work("pitch") / "known.json")
-
-
-def _path(job: Job, part: int) -> Path:
-    return job.work("pitch") / f"{part:05d}.npz"
+    both = plain(metrics) | plain(fit_metrics)
+    write_summary(job, "pitch", metrics=both, model=PitchModel(speakers), notes=notes)
 
 
 def _sources(job: Job, tracks: list[Track]) -> tuple[dict, dict[int, Frames], dict[int, str]]:
@@ -151,7 +131,8 @@ def _corrected(
     }
 
 
-def _listen(job: Job, item: tuple[int, dict[Voice, str]]) -> dict[str, Any]:
+def _first_pass(job: Job, item: tuple[int, dict[Voice, str]]) -> dict[str, NDArray]:
+    """Each speaker's histogram of F0, with no range known yet."""
     part, files = item
     tracks = corpus.load_tracks(job, part)
     found, supplied, _ = _sources(job, tracks)
@@ -159,10 +140,10 @@ def _listen(job: Job, item: tuple[int, dict[Voice, str]]) -> dict[str, Any]:
     f0_hz = {index: first_pass(each, ceiling_hz=ceiling_hz) for index, each in found.items()}
     supplied |= _corrected(job, tracks, files, {})
     f0_hz |= {index: frames.f0_hz for index, frames in supplied.items()}
-    return {"histograms": _by_speaker(tracks, f0_hz)}
+    return _by_speaker(tracks, f0_hz)
 
 
-def _decide(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> dict[str, Any]:
+def _second_pass(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> TrackedPart:
     part, ranges, files = item
     tracks = corpus.load_tracks(job, part)
     found, supplied, problems = _sources(job, tracks)
@@ -186,7 +167,7 @@ def _decide(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> dict[str,
             )
     joined = partial(np.concatenate, dtype=np.float32)
     store.write_arrays(
-        _path(job, part),
+        frames_path(job, part),
         {
             "starts": np.array([each.start for each in frames]),
             "ends": np.cumsum([len(each.f0_hz) for each in frames]),
@@ -195,17 +176,17 @@ def _decide(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> dict[str,
             "intensity_db": joined([each.intensity_db for each in frames]),
         },
     )
-    return {
-        "histograms": _by_speaker(tracks, dict(enumerate(trusted))),
-        "problems": [(track.file, problems.get(index)) for index, track in enumerate(tracks)],
-        "fit": label_fit.measure(tracks, frames),
-        "counts": Counter(
+    return TrackedPart(
+        histograms=_by_speaker(tracks, dict(enumerate(trusted))),
+        problems=[(track.file, problems.get(index)) for index, track in enumerate(tracks)],
+        fit=label_fit.measure(tracks, frames),
+        counts=Counter(
             tracked=len(found),
             supplied=len(supplied),
             voiced=sum(int(np.isfinite(each.f0_hz).sum()) for each in frames),
             trusted=sum(int(np.isfinite(f0_hz).sum()) for f0_hz in trusted),
         ),
-    }
+    )
 
 
 def _no_frames(track: Track) -> Frames:
@@ -236,23 +217,23 @@ def _add_up(histograms: list[dict[str, NDArray]]) -> dict[str, NDArray]:
     return dict(sorted(total.items()))
 
 
-def _failures(results: list[dict[str, Any]]) -> dict[str, str]:
+def _failures(results: list[TrackedPart]) -> dict[str, str]:
     """A recording fails only if none of its speakers, or tokens, has any pitch."""
-    problems = [problem for result in results for problem in result["problems"]]
+    problems = [problem for result in results for problem in result.problems]
     usable = {file for file, reason in problems if reason is None}
-    return {file: reason for file, reason in problems if file not in usable}
+    return {file: reason for file, reason in problems if reason and file not in usable}
 
 
-def _recognise(heard: dict[str, Register], saved: dict[str, Any]) -> dict[str, str]:
-    voices = {name: Register(**speaker["first_pass"]) for name, speaker in saved.items()}
-    matches = {name: recognise_speaker(name, voice, voices) for name, voice in heard.items()}
+def _recognise(registers: dict[str, Register], saved: dict[str, SpeakerPitch]) -> dict[str, str]:
+    voices = {name: speaker.first_pass for name, speaker in saved.items()}
+    matches = {name: recognise_speaker(name, voice, voices) for name, voice in registers.items()}
     return {name: match for name, match in matches.items() if match is not None}
 
 
 def _apply_notes(
-    heard: dict[str, Register], known: dict[str, str], saved: dict[str, Any]
+    registers: dict[str, Register], known: dict[str, str], saved: dict[str, SpeakerPitch]
 ) -> list[str]:
-    new = [name for name, voice in heard.items() if name not in known and voice.seconds]
+    new = [name for name, voice in registers.items() if name not in known and voice.seconds]
     groups = {
         "too little or too uniform speech to show a register, so that of the model's one speaker "
         "is used. If the voice is another's, add more of it": [
@@ -262,7 +243,7 @@ def _apply_notes(
         "measured afresh": [name for name in new if name in saved],
         "new to the model, and with too little speech for a sure register, so classes that "
         "differ in level may be confused. Add more, or use the model's name for the speaker in "
-        "metadata.csv": [name for name in new if not heard[name].is_sure],
+        "metadata.csv": [name for name in new if not registers[name].is_sure],
     }
     return [
         f"Speaker {', '.join(names[:5])}{' and others' * (len(names) > 5)}: {text}."
