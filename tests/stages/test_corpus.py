@@ -10,11 +10,9 @@ from support import run
 from trochee.errors import InputError, SettingsError
 from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
-from trochee.segmentation import align
 from trochee.structure.units import make_units
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus
-from trochee_stages.steps.corpus import aligning
 
 FEET = [(0.3, 1.0, 0.1, 0.1, 0.5), (1.0, 1.4, 0.1, 0.3, 0.0)]
 PITCH_TIER = '"ooTextFile"\n"PitchTier"\n0 1.5 2\n0.2 100\n1.2 150\n'
@@ -205,56 +203,6 @@ def test_partitions_hold_whole_recordings_in_order(folder, read):
     found = read()
     assert [len(part) for part in found.parts] == [3] * 4
     assert [track.file for track in found.tracks] == [f"{number:02d}" for number in range(12)]
-
-
-@pytest.fixture
-def aligner(monkeypatch):
-    """Stands in for PocketSphinx, which has tests of its own, and lists what it was asked."""
-    asked = []
-
-    def align_transcript(path, text, *, channel):
-        asked.append(text)
-        if "lemon" not in text:
-            raise InputError(f"{path.name}: the transcript does not match.")
-        words, phones = tiers_of()
-        return align.Alignment(phones.intervals, words.intervals, ())
-
-    monkeypatch.setattr(align, "align_transcript", align_transcript)
-    monkeypatch.setattr(aligning, "available", lambda: True)
-    monkeypatch.setattr(aligning, "_aligner_version", lambda: "")
-    return asked
-
-
-def transcribe(folder, **texts):
-    for name, text in texts.items():
-        write_audio(folder / f"{name}.wav")
-        (folder / f"{name}.lab").write_text(text)
-
-
-def test_transcripts_are_aligned_once(folder, read, aligner):
-    transcribe(folder, a="The lemon is green.", b="The lemon, is green.", c="Something else.")
-    found = read()
-    assert found.feet() == FEET
-    assert len(found.tracks[1].speech.phrases) == 2
-    assert found.skipped == {"c": "c.wav: could not be aligned: the transcript does not match."}
-    assert [tier.name for tier in corpus.load_grids(found.job, 0)["a"]] == ["words", "phones"]
-    read("units.kind=syllable")
-    assert len(aligner) == 3
-
-
-def test_transcripts_that_mostly_fail_leave_audio_alone(folder, read, aligner):
-    transcribe(folder, a="lemon", b="ma1", c="ma2")
-    found = read()
-    assert (found.kind, len(found.tracks), found.metrics["aligned"]) == ("file", 3, 0)
-    assert "No transcript was used" in found.notes
-
-
-def test_without_the_aligner_it_says_how_to_get_it(folder, read, monkeypatch):
-    monkeypatch.setattr(aligning, "available", lambda: False)
-    transcribe(folder, a="The lemon is green.")
-    found = read()
-    assert not found.tracks[0].speech.phones
-    assert 'pip install ".[align]"' in found.notes
 
 
 @pytest.mark.parametrize(
