@@ -18,8 +18,8 @@ class Token(NamedTuple):
     near: str = ""
 
 
-def choose_tokens(results: Results, weight: NDArray) -> dict[str, dict[str, list[Token]]]:
-    """For each class, its `typical` and its `borderline` tokens. `weight` is (units, points).
+def choose_tokens(results: Results) -> dict[str, list[Token]]:
+    """For each class, its typical tokens and then its borderline ones.
 
     They come from the better voiced half of the class, so that what is heard is what was measured,
     and from as many speakers as there is room for.
@@ -28,28 +28,28 @@ def choose_tokens(results: Results, weight: NDArray) -> dict[str, dict[str, list
     count = 4 if len(names) <= 12 else 2
     centres = np.array([results.features[rows].mean(axis=0) for rows in results.members.values()])
     typicality = results.units["typicality"].to_numpy()
+    voicing = results.units["measured_share"].fillna(0).to_numpy()
     final = (results.units["position"] != "medial").to_numpy()
     place = results.classes.set_index("class")["position"].reindex(names).to_numpy(dtype=object)
     chosen = {}
-    for own, (name, members) in enumerate(results.members.items()):
+    for index, (name, members) in enumerate(results.members.items()):
         rows = results.sample(members, CANDIDATES)
         if len(rows) >= 10 * count:
-            voicing = weight[rows].mean(axis=1)
-            rows = rows[voicing >= np.median(voicing)]
+            rows = rows[voicing[rows] >= np.median(voicing[rows])]
         typical = _varied(results, rows[np.argsort(-typicality[rows], kind="stable")], count)
-        chosen[name] = {"typical": [Token(row) for row in typical], "borderline": []}
+        chosen[name] = [Token(row) for row in typical]
         rows = rows[~np.isin(rows, typical) & (typicality[rows] >= OUTLYING)]
         if len(names) > 1:
             distance = np.linalg.norm(results.features[rows, None] - centres, axis=2)
-            margin = distance - distance[:, [own]]
-            margin[:, own] = np.inf
+            margin = distance - distance[:, [index]]
+            margin[:, index] = np.inf
             # A unit cannot nearly join a class that its position never has.
             margin[np.where(final[rows, None], place == "non-final", place == "final")] = np.inf
             reached = np.isfinite(margin).any(axis=1)
             rows, margin = rows[reached], margin[reached]
             rival = dict(zip(rows.tolist(), margin.argmin(axis=1).tolist(), strict=True))
             closest = _varied(results, rows[np.argsort(margin.min(axis=1), kind="stable")], count)
-            chosen[name]["borderline"] = [Token(row, names[rival[row]]) for row in closest]
+            chosen[name] += [Token(row, names[rival[row]]) for row in closest]
     return chosen
 
 

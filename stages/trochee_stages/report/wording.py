@@ -1,6 +1,7 @@
 """Numbers as the page words them. These are the templates' filters."""
 
 import math
+from collections.abc import Sequence
 
 from trochee.classes.status import UNSTABLE
 
@@ -47,3 +48,8 @@ def steadiness(stability: float | None) -> str:
     return (
         "stable" if stability >= 0.8 else "fairly stable" if stability >= UNSTABLE else "unstable"
     )
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names as in a sentence: a, b and c."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

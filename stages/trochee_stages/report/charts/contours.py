@@ -1,5 +1,7 @@
 """Charts of the classes' contours, the compounds and the global classes."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -24,14 +26,10 @@ PERCENT_TICKS = {0.0: "0", 50.0: "50", 100.0: "100"}
 
 def class_chart(results: Results) -> Chart:
     """A panel for each class with members, in the order of `results.members`."""
+    drawn = [results.sample(rows, SPREAD_FROM) for rows in results.members.values()]
     marks = {
-        name: _spread(
-            PERCENT,
-            results.shapes[results.sample(rows, SPREAD_FROM)],
-            results.prototypes[name],
-            results.colours[name],
-        )
-        for name, rows in results.members.items()
+        name: _spread(PERCENT, shapes, results.prototypes[name], results.colours[name])
+        for name, shapes in zip(results.members, results.load_shapes(drawn), strict=True)
     }
     limits = padded([piece[:, 1] for each in marks.values() for piece in each[0].pieces()], 0.1)
     panels = [
@@ -39,12 +37,12 @@ def class_chart(results: Results) -> Chart:
             f"{name} ({len(results.members[name]):,})",
             f"Warped time (% of the {results.noun})",
             f"F0 ({results.scale})",
-            own,
+            spread,
             x_limits=(0, 100),
             y_limits=limits,
             x_ticks=PERCENT_TICKS,
         )
-        for name, own in marks.items()
+        for name, spread in marks.items()
     ]
     keys = [Key("class mean"), Key("middle 50% and 80%", GREY, "band")]
     return Chart("classes", panels, keys, columns=5 if len(panels) <= 25 else 8, size=(200, 180))
@@ -52,13 +50,18 @@ def class_chart(results: Results) -> Chart:
 
 def compound_chart(results: Results, patterns: pd.DataFrame, compounds: pd.DataFrame) -> Chart:
     """The commonest compounds, each member in the colour of its commonest class."""
+    shown = patterns[["class", "n", "units"]].head(MOST_PATTERNS).to_numpy()
+    members = [
+        results.sample(compounds["first"][compounds["class"] == name].to_numpy(), 500) + member
+        for name, _, size in shown
+        for member in range(size)
+    ]
+    loaded = zip(members, results.load_shapes(members), strict=True)
     panels = []
-    for name, n, size in patterns[["class", "n", "units"]].head(MOST_PATTERNS).to_numpy():
-        first = results.sample(compounds["first"][compounds["class"] == name].to_numpy(), 500)
+    for name, n, size in shown:
         marks = []
-        for member in range(size):
-            shapes = results.shapes[first + member]
-            colour = results.colours.get(results.units["class"].iloc[first + member].mode()[0], INK)
+        for member, (rows, shapes) in enumerate(islice(loaded, size)):
+            colour = results.colours.get(results.units["class"].iloc[rows].mode()[0], INK)
             marks += _spread(member + PERCENT / 100, shapes, shapes.mean(axis=0), colour)
         panels.append(
             Panel(

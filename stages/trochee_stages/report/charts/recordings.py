@@ -56,8 +56,8 @@ def decomposition_chart(results: Results) -> tuple[Chart, list[pd.DataFrame]]:
         Key("trusted less", GREY, "dot"),
         Key("F0 set aside", PALE, "dot"),
         Key("filled in", GREY),
-        Key("phrase curve" if results.has_phrase_curves else "speaker's register", INK, "dashed"),
-        Key("accent, by class" if results.has_phrase_curves else "class", GREY, "band"),
+        Key(results.facts.baseline, INK, "dashed"),
+        Key("accent, by class" if results.facts.has_phrase_curves else "class", GREY, "band"),
     ]
     return Chart("decompositions", panels, keys, 1 if size == SIZE else SAMPLES, size), shown
 
@@ -86,7 +86,7 @@ def _panel(
     keep = keep[:: 1 + len(keep) // MOST_FRAMES]
     time, weight = frames.time[keep], frames.weight[keep]
     clear, weak = weight >= CLEAR, (weight > 0) & (weight < CLEAR)
-    in_hz = results.corpus["in_hz"]
+    in_hz = results.facts.corpus.in_hz
     curves = np.array(
         [to_semitones(frames.f0_hz[keep]), phrase_st[index][keep], filled_st[index][keep]]
     )
