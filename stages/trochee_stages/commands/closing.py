@@ -11,7 +11,8 @@ from trochee_stages.runner.job import Job
 from trochee_stages.settings.command_line import command
 from trochee_stages.steps import apm, export, final_classes, merge
 
-MOST_SHOWN = 5  # compounds, or skipped recordings
+COMPOUNDS_SHOWN = 5
+FILES_SHOWN = 3
 
 
 def closing_text(job: Job, out: Path) -> str:
@@ -27,7 +28,7 @@ def closing_text(job: Job, out: Path) -> str:
     lines += [remark.text for remark in facts.remarks(classes)]
     if not facts.applied and metrics["apm"].get("accents"):
         lines.append(apm.skill_sentence(metrics["apm"]))
-    patterns = merge.load_patterns(job).nlargest(MOST_SHOWN, "n")
+    patterns = merge.load_patterns(job).nlargest(COMPOUNDS_SHOWN, "n")
     if len(patterns):
         shown = (f"{name} ({n:,})" for name, n in patterns[["class", "n"]].itertuples(index=False))
         lines.append(f"Commonest compounds: {', '.join(shown)}.")
@@ -62,7 +63,7 @@ def _skipped(job: Job, out: Path) -> list[str]:
     skipped = files[files["status"] == "skipped"]
     if skipped.empty:
         return []
-    first = skipped[["file", "reason"]].head(MOST_SHOWN).itertuples(index=False)
+    first = skipped[["file", "reason"]].head(FILES_SHOWN).itertuples(index=False)
     return [
         f"{len(skipped):,} of {len(files):,} recordings skipped; {out / 'files.csv'} lists them.",
         *(

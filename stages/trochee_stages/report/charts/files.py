@@ -1,25 +1,30 @@
-"""Draw charts with matplotlib, and save them as PNG and PDF.
+"""Draw charts with Matplotlib, and save them as PNG and PDF.
 
-Everything is placed straight on the figure, in points. The charts bring their own ticks and
-layout, and matplotlib's Axes would double the time by working them out again.
+Everything goes straight to the renderer, in points. The charts bring their own ticks and layout,
+and Matplotlib's axes and text objects would take most of the time by working them out again.
 """
 
 import logging
 import math
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, Bbox, BboxTransform, Transform, TransformedBbox
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path as Outline
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D, Bbox
 
+from trochee_stages.report.charts.fonts import USUAL, families_for
 from trochee_stages.report.charts.marks import (
     DASHES,
     GREY,
@@ -39,6 +44,7 @@ LEFT, RIGHT, TOP, BOTTOM = 48, 12, 24, 36
 HEADING, KEY_ROW = 20, 15
 FONT_SIZE = 8.5
 LETTER = 4.9  # the usual width of one
+BEFORE_ANCHOR = {"left": 0.0, "center": 0.5, "right": 1.0}  # share of a text's width
 
 
 def save_chart(chart: Chart, folder: Path, heading: str) -> None:
@@ -47,72 +53,127 @@ def save_chart(chart: Chart, folder: Path, heading: str) -> None:
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
-        # A script that the font lacks shows as boxes here, and rightly in the page.
+        mpl.rcParams["text.hinting"] = "none"  # which is quicker, and spaces letters as in the PDF
+        # A script that no installed font has shows as boxes here, and rightly in the page.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _figure(chart, heading)
-        FigureCanvasAgg(figure).print_figure(
-            folder / f"{chart.name}.png", dpi=DPI, pil_kwargs={"compress_level": 2}
-        )
-        FigureCanvasPdf(figure).print_figure(
-            folder / f"{chart.name}.pdf", metadata={"CreationDate": None}
-        )
+        drawing = _Drawing(chart, heading)
+        figure = Figure(figsize=(drawing.width / 72, drawing.height / 72), dpi=DPI)
+        figure.add_artist(drawing)
+        png = folder / f"{chart.name}.png"
+        FigureCanvasAgg(figure).print_png(png, pil_kwargs={"compress_level": 1})
+        FigureCanvasPdf(figure).print_pdf(png.with_suffix(".pdf"), metadata={"CreationDate": None})
+
+
+@cache
+def _font(text: str, size: float) -> FontProperties:
+    return FontProperties(family=[USUAL, *families_for(text)], size=size)
+
+
+@cache
+def _width(text: str, size: float) -> float:
+    return text_to_path.get_text_width_height_descent(text, _font(text, size), ismath=False)[0]
 
 
 class _Sheet:
-    """A figure that is drawn on in points from its lower left corner, later marks on top."""
+    """A renderer that is drawn on in points from its lower left corner, later marks on top."""
 
-    def __init__(self, width: float, height: float) -> None:
-        self.figure = Figure(figsize=(width / 72, height / 72))
-        self.points = Affine2D().scale(1 / width, 1 / height) + self.figure.transFigure
+    def __init__(self, renderer: RendererBase) -> None:
+        self.renderer = renderer
+        self.scale = float(renderer.points_to_pixels(1.0))
+        self.points = Affine2D().scale(self.scale)
 
-    def write(self, x: float, y: float, text: str, colour: str = GREY, **look: Any) -> None:
-        usual: dict[str, Any] = {"ha": "center", "size": FONT_SIZE, "color": colour}
-        # A dollar sign in a label is a dollar sign.
-        self.figure.text(x, y, text, transform=self.points, parse_math=False, **(usual | look))
+    def write(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        colour: str = GREY,
+        *,
+        align: str = "center",
+        size: float = FONT_SIZE,
+        upright: bool = False,
+        backed: bool = False,
+    ) -> None:
+        if not (text := shorten(text, 200)):
+            return
+        shift = BEFORE_ANCHOR[align] * _width(text, size) if align != "left" else 0.0
+        x, y = (x, y - shift) if upright else (x - shift, y)
+        if backed:
+            self.draw(Band([x - 1.5, x + _width(text, size) + 1.5], y - 3, y + size, "white", 0.85))
+        x, y = self.scale * x, self.scale * y
+        if self.renderer.flipy():
+            y = self.renderer.get_canvas_width_height()[1] - y
+        pen = self.renderer.new_gc()
+        pen.set_foreground(colour)
+        self.renderer.draw_text(pen, x, y, text, _font(text, size), 90 * upright)
+        pen.restore()
 
-    def draw(self, mark: Line | Band | Dots, transform: Transform | None = None) -> Artist:
-        pieces = mark.pieces()
-        look: dict[str, Any] = {"color": mark.colour, "alpha": mark.opacity, "zorder": 1}
-        look["transform"] = transform or self.points
-        artist: Artist
+    def draw(
+        self, mark: Line | Band | Dots, place: Affine2D | None = None, clip: Bbox | None = None
+    ) -> None:
+        """`place` takes the mark's own coordinates to points."""
+        pieces = [piece for piece in mark.pieces() if len(piece)]
+        if not pieces:
+            return
+        outline = Outline.make_compound_path(*map(Outline, pieces))
+        transform = place + self.points if place else self.points
+        pen, colour = self.renderer.new_gc(), to_rgba(mark.colour, mark.opacity)
+        pen.set_foreground(colour)
+        pen.set_alpha(mark.opacity)
+        pen.set_linewidth(mark.width if isinstance(mark, Line) else 0)
+        if clip is not None:
+            pen.set_clip_rectangle(clip.transformed(self.points))
         if isinstance(mark, Dots):
-            x, y = pieces[0].T
-            artist = Line2D(x, y, lw=0, marker="o", ms=mark.size, mew=0, **look)
+            pen.set_snap(False)
+            radius = Affine2D().scale(self.scale * mark.size / 2)
+            self.renderer.draw_markers(
+                pen, Outline.unit_circle(), radius, outline, transform, colour
+            )
         elif isinstance(mark, Band):
-            artist = PolyCollection(pieces, linewidths=0, **look)
+            self.renderer.draw_path(pen, outline, transform, colour)
         else:
-            dashes = (0, DASHES[mark.style]) if DASHES[mark.style] else "solid"
-            artist = LineCollection(pieces, linewidths=mark.width, linestyles=dashes, **look)
-        return self.figure.add_artist(artist)
+            pen.set_dashes(0, [mark.width * length for length in DASHES[mark.style]] or None)
+            self.renderer.draw_path(pen, outline, transform)
+        pen.restore()
 
 
-def _figure(chart: Chart, heading: str) -> Figure:
-    rows = math.ceil(len(chart.panels) / chart.columns)
-    across, down = chart.size[0], chart.size[1] + TOP
-    columns = math.ceil(len(chart.panels) / rows)
-    width = columns * across
-    key_width = 36 + LETTER * max((len(key.text) for key in chart.keys), default=0)
-    key_columns = max(1, int((width - LEFT) // key_width))
-    below = KEY_ROW * math.ceil(len(chart.keys) / key_columns) + 4
-    height = HEADING + rows * down + below
+class _Drawing(Artist):
+    """A whole chart: its heading, its panels in a grid, and its keys."""
 
-    sheet = _Sheet(width, height)
-    sheet.write(8, height - 14, shorten(heading, int(width / LETTER)), ha="left")
-    for number, panel in enumerate(chart.panels):
-        row, column = divmod(number, columns)
-        corner = column * across + LEFT, below + (rows - 1 - row) * down + BOTTOM
-        _panel(sheet, panel, Bbox.from_bounds(*corner, across - LEFT - RIGHT, down - TOP - BOTTOM))
-    for number, key in enumerate(chart.keys):
-        row, column = divmod(number, key_columns)
-        x, y = LEFT + column * key_width, below - KEY_ROW * row - 12
-        sheet.draw(key.mark(x, y + 3))
-        sheet.write(x + 25, y, key.text, INK, ha="left")
-    return sheet.figure
+    def __init__(self, chart: Chart, heading: str) -> None:
+        super().__init__()
+        self.chart, self.heading = chart, heading
+        self.rows = math.ceil(len(chart.panels) / chart.columns)
+        self.columns = math.ceil(len(chart.panels) / self.rows)
+        self.width = self.columns * chart.size[0]
+        self.key_width = 36 + LETTER * max((len(key.text) for key in chart.keys), default=0)
+        self.key_columns = max(1, int((self.width - LEFT) // self.key_width))
+        self.below = KEY_ROW * math.ceil(len(chart.keys) / self.key_columns) + 4
+        self.height = HEADING + self.rows * (chart.size[1] + TOP) + self.below
+
+    def draw(self, renderer: RendererBase) -> None:
+        sheet, (across, down) = _Sheet(renderer), self.chart.size
+        heading = shorten(self.heading, int(self.width / LETTER))
+        sheet.write(8, self.height - 14, heading, align="left")
+        for number, panel in enumerate(self.chart.panels):
+            row, column = divmod(number, self.columns)
+            x, y = (
+                column * across + LEFT,
+                self.below + (self.rows - 1 - row) * (down + TOP) + BOTTOM,
+            )
+            _panel(sheet, panel, Bbox.from_bounds(x, y, across - LEFT - RIGHT, down - BOTTOM))
+        for number, key in enumerate(self.chart.keys):
+            row, column = divmod(number, self.key_columns)
+            left, base = LEFT + column * self.key_width, self.below - KEY_ROW * row - 12
+            sheet.draw(key.mark(left, base + 3))
+            sheet.write(left + 25, base, key.text, INK, align="left")
 
 
 def _panel(sheet: _Sheet, panel: Panel, box: Bbox) -> None:
     (x_limits, x_ticks), (y_limits, y_ticks) = panel.axis(0), panel.axis(1)
-    place = BboxTransform(Bbox(np.transpose([x_limits, y_limits])), box)
+    place = Affine2D().translate(-x_limits[0], -y_limits[0])
+    place.scale(box.width / np.diff(x_limits)[0], box.height / np.diff(y_limits)[0])
+    place.translate(box.x0, box.y0)
 
     def along(values: Any, which: int) -> Any:
         return np.interp(list(values), (x_limits, y_limits)[which], box.get_points()[:, which])
@@ -126,16 +187,15 @@ def _panel(sheet: _Sheet, panel: Panel, box: Bbox) -> None:
     for x, text in zip(xs, x_ticks.values(), strict=True):
         sheet.write(x, box.y0 - 13, text)
     for y, text in zip(ys, y_ticks.values(), strict=True):
-        sheet.write(box.x0 - 4, y - 3, text, ha="right")
+        sheet.write(box.x0 - 4, y - 3, text, align="right")
     middle = box.get_points().mean(axis=0)
     sheet.write(middle[0], box.y0 - 27, panel.x_label)
-    sheet.write(box.x0 - 34, middle[1], panel.y_label, rotation=90, rotation_mode="anchor")
+    sheet.write(box.x0 - 34, middle[1], panel.y_label, upright=True)
     title = shorten(panel.title, int(box.width / LETTER))
-    sheet.write(box.x0, box.y1 + 7, title, INK, ha="left", size=FONT_SIZE + 1)
+    sheet.write(box.x0, box.y1 + 7, title, INK, align="left", size=FONT_SIZE + 1)
 
     for mark in panel.marks:
-        sheet.draw(mark, place + sheet.points).set_clip_box(TransformedBbox(box, sheet.points))
+        sheet.draw(mark, place, box)
     for label in panel.labels:
         x, y = place.transform((label.x, label.y))
-        backing = {"fc": "white", "lw": 0, "alpha": 0.85, "pad": 1.5} if label.backed else None
-        sheet.write(x, y - 3, label.text, label.colour, ha=label.align, bbox=backing)
+        sheet.write(x, y - 3, label.text, label.colour, align=label.align, backed=label.backed)
