@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+import shlex
 import shutil
 import warnings
 from html.parser import HTMLParser
@@ -68,7 +69,7 @@ def spoken(tmp_path_factory):
         corpus / "metadata.csv", index=False
     )
     (corpus / "broken $'.wav").write_bytes(b"")
-    return run(corpus, folder / "out", "cluster.k=3")
+    return run(corpus, folder / "Ann's $out", "cluster.k=3")
 
 
 @pytest.fixture
@@ -80,7 +81,7 @@ def no_files(monkeypatch):
 def test_the_page_tells_what_was_found_and_what_was_left_out(spoken):
     text = Page(spoken).text
     assert "This corpus is synthetic." in text
-    assert "40 recordings from 2 speakers" in text
+    assert re.search(r"feet in 40 recordings \(.*?\), from 2 speakers", text)
     assert "1 recording could not be used" in text
     assert "broken $'" in text
     for row in read_results(spoken.out / "classes.csv").itertuples():
@@ -155,7 +156,9 @@ def test_a_table_that_is_not_in_hz_with_hundreds_of_speakers(tmp_path, no_files)
     text = Page(job).text
     assert "form a continuum" in text
     assert "the 16 speakers with the most" in text
-    assert "Alignment was not measured" in text
+    assert not re.search(
+        "Alignment|Larger patterns|trochee compare", text.partition("Notes from")[0]
+    )
     assert "(table units)" in text
     assert not re.search(r"semitones|\(Hz\)", text.partition("Notes from the run")[0])
     assert (job.out / "report.html").stat().st_size < 500_000
@@ -175,6 +178,15 @@ def test_in_a_browser_it_plays_with_no_errors_and_no_network(spoken):
         tab.on("pageerror", lambda error: problems.append(str(error)))
         tab.on("request", lambda request: requests.append(request.url))
         tab.goto(address)
+        tab.set_viewport_size({"width": 1280, "height": 720})
+        assert (
+            tab.evaluate("document.querySelector('#summary').getBoundingClientRect().bottom") < 720
+        )
+        assert tab.locator(".fold[open]").count() == 0
+        shown = tab.locator(".steps .command code").first.text_content()
+        assert shlex.split(shown) == ["trochee", "review", str(spoken.out)]
+        tab.locator(".overview a").first.click()
+        tab.set_viewport_size({"width": 375, "height": 800})
         assert tab.evaluate("document.documentElement.scrollWidth") <= 375
         tab.locator("button.play").first.click()
         tab.wait_for_function("document.querySelector('audio').ended")

@@ -1,6 +1,5 @@
 """What a run says at its end: the classes, what was left out, and what to do next."""
 
-import os
 from pathlib import Path
 
 from trochee_stages.report.facts import Facts
@@ -8,7 +7,7 @@ from trochee_stages.report.methods import set_options, setting_rows
 from trochee_stages.report.next_steps import NextStep, next_steps
 from trochee_stages.report.overview import class_table
 from trochee_stages.runner.job import Job
-from trochee_stages.settings.command_line import command
+from trochee_stages.settings.command_line import as_argument, command
 from trochee_stages.steps import apm, export, final_classes, merge
 
 COMPOUNDS_SHOWN = 5
@@ -41,7 +40,7 @@ def closing_text(job: Job, out: Path) -> str:
 
 def _how(job: Job, out: Path, step: NextStep) -> str:
     if step.command:
-        return command("trochee", step.command, _as_argument(out), *step.options)
+        return command("trochee", step.command, as_argument(out), *step.options)
     name, _, value = step.setting.partition("=")
     if job.registered:
         return (
@@ -49,13 +48,8 @@ def _how(job: Job, out: Path, step: NextStep) -> str:
         )
     kept = set_options([row for row in setting_rows(job.settings) if row.name != name])
     corpus = job.corpus.relative_to(job.home) if job.corpus.is_relative_to(job.home) else job.corpus
-    words = (_as_argument(corpus), "-o", _as_argument(out), *kept, "--set", step.setting)
+    words = (as_argument(corpus), "-o", as_argument(out), *kept, "--set", step.setting)
     return command("trochee", "run", *words)
-
-
-def _as_argument(path: Path) -> str:
-    """A path that starts with a hyphen would be read as an option."""
-    return os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)
 
 
 def _skipped(job: Job, out: Path) -> list[str]:

@@ -1,10 +1,11 @@
 """`trochee init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from trochee_stages.settings.command_line import change_folder
 
 
 def command(
@@ -12,11 +13,14 @@ def command(
 ) -> None:
     """Start a DVC project of your own."""
     from trochee_stages.project.create import init_project
+    from trochee_stages.project.tools import dvc_command
 
     init_project(folder)
     print(
         f"Made a project in {folder}. Its settings are in params.yaml. Next:\n"
-        f"  cd {shlex.quote(str(folder))}\n"
-        "  trochee add NAME PATH    # your corpus; a synthetic demo is there already\n"
-        "  dvc repro"
+        f"  {change_folder(folder)}\n"
+        "  trochee add NAME PATH\n"
+        f"  {dvc_command()} repro\n"
+        "NAME is your own name for the corpus at PATH. Leave that line out to try the synthetic "
+        "corpus alone."
     )
