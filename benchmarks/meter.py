@@ -25,11 +25,13 @@ class Measured(NamedTuple):
         return {title: float(seconds) for title, seconds in lines}
 
 
-def measure(*words: object) -> Measured:
+def measure(*words: object, environment: dict[str, str] | None = None) -> Measured:
     """Peak memory is the largest sum of resident sizes, so shared pages count once a process."""
     with tempfile.TemporaryFile("w+") as log:
         began, peak, main = time.perf_counter(), 0, 0
-        process = psutil.Popen([str(word) for word in words], stdout=log, stderr=log)
+        process = psutil.Popen(
+            [str(word) for word in words], stdout=log, stderr=log, env=environment
+        )
         while True:
             with suppress(psutil.NoSuchProcess):
                 family = (process, *process.children(recursive=True))
@@ -46,5 +48,17 @@ def measure(*words: object) -> Measured:
     return Measured(seconds, peak / 1e6, output, main / 1e6)
 
 
-def measure_run(corpus: Path, out: Path, *flags: str) -> Measured:
-    return measure(sys.executable, "-m", "trochee_stages", "run", corpus, "-o", out, *flags)
+def measure_run(
+    corpus: Path, out: Path, *flags: str, environment: dict[str, str] | None = None
+) -> Measured:
+    return measure(
+        sys.executable,
+        "-m",
+        "trochee_stages",
+        "run",
+        corpus,
+        "-o",
+        out,
+        *flags,
+        environment=environment,
+    )

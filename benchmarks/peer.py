@@ -8,6 +8,13 @@ from pathlib import Path
 
 from copasul import copasul, praat_utils
 
+WANTED = ("do_preproc", "do_styl_glob", "do_styl_loc", "do_clst_glob", "do_clst_loc", "do_export")
+# Measures of boundaries, energy, rhythm and voice, which trochee does not make.
+UNWANTED = (
+    *("do_styl_bnd", "do_styl_bnd_win", "do_styl_bnd_trend", "do_styl_loc_ext"),
+    *("do_styl_gnl_f0", "do_styl_gnl_en", "do_styl_rhy_f0", "do_styl_rhy_en", "do_styl_voice"),
+)
+
 
 def main(folder: Path) -> None:
     extractor = praat_utils.PraatPitchExtractor(hopsize=0.01, minfreq=75, maxfreq=600)
@@ -18,7 +25,7 @@ def main(folder: Path) -> None:
         return {"dir": str(folder / name), "ext": extension, "typ": kind}
 
     config = {
-        "navigate": {"do_styl_rhy_f0": False, "do_styl_rhy_en": False},
+        "navigate": dict.fromkeys(WANTED, True) | dict.fromkeys(UNWANTED, False),
         "fsys": {
             "f0": files("f0", "f0", "tab"),
             "aud": files("wav", "wav", "wav"),

@@ -1,13 +1,18 @@
-"""trochee and CoPaSul side by side, on the same feet of arctic-slt; then `dvc repro`.
+"""trochee on arctic-slt, beside an earlier release, beside CoPaSul, and under DVC.
 
-    python benchmarks/speed.py [--peer-env FOLDER] [--alone]
+    python benchmarks/speed.py [release] [peer] [dvc] [--runs N] [--peer-env FOLDER]
 
-CoPaSul is installed into an environment of its own, which is kept if you name its folder.
+With no name, all three. CoPaSul is installed into an environment of its own, which is kept if you
+name its folder.
 """
 
 import argparse
+import compileall
+import io
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
@@ -22,7 +27,8 @@ from trochee_stages.commands.options import open_job
 from trochee_stages.steps import corpus, units
 
 ARCTIC = CORPORA / "arctic-slt"
-RUNS = 5
+REPO = Path(__file__).resolve().parents[1]
+RELEASE = "4bdbad6"
 
 
 def peer_python(folder: Path) -> Path:
@@ -61,47 +67,70 @@ def median_run(runs: list[Measured]) -> Measured:
     return sorted(runs)[len(runs) // 2]
 
 
+def unpack_release(folder: Path) -> dict[str, str]:
+    """The environment in which `trochee` is the earlier release."""
+    archive = subprocess.run(
+        ["git", "archive", RELEASE, "pipeline", "stages"], cwd=REPO, capture_output=True, check=True
+    )
+    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    compileall.compile_dir(folder, quiet=1)
+    paths = os.pathsep.join(str(folder / name) for name in ("pipeline", "stages"))
+    return os.environ | {"PYTHONPATH": paths}
+
+
+def against_release(scratch: Path, runs: int) -> None:
+    """The runs take turns, so that a drift in the machine's speed falls on all alike."""
+    earlier = unpack_release(scratch / "release")
+    rounds = [
+        (
+            measure_run(ARCTIC, scratch / f"earlier{number}", environment=earlier),
+            measure_run(ARCTIC, scratch / f"out{number}"),
+            measure_run(ARCTIC, scratch / f"out{number}", "--set", "cluster.k=5"),
+        )
+        for number in range(runs)
+    ]
+    ratios = sorted(now.seconds / then.seconds for then, now, _ in rounds)
+    print(f"Time over that of {RELEASE}: {', '.join(f'{each:.2f}' for each in ratios)}\n")
+    then, now, again = (median_run(list(each)) for each in zip(*rounds, strict=True))
+    print_runs({RELEASE: then, "trochee": now, "trochee, after `cluster.k=5`": again})
+    print_table(
+        ["Step", f"{RELEASE} (s)", "Now (s)", "After the change (s)"],
+        [
+            (title, then.stages.get(title, ""), seconds, again.stages.get(title, ""))
+            for title, seconds in now.stages.items()
+        ],
+    )
+
+
+def against_peer(scratch: Path, python: Path) -> None:
+    ours = measure_run(ARCTIC, scratch / "feet")
+    prepare_peer(scratch / "feet", scratch / "peer")
+    peer = measure(python, Path(__file__).with_name("peer.py"), scratch / "peer")
+    print(f"CoPaSul clustered {(scratch / 'peer' / 'feet.txt').read_text()} feet.\n")
+    print_runs({"trochee": ours, "CoPaSul 1.5.3": peer})
+
+
+def print_runs(runs: dict[str, Measured]) -> None:
+    print_table(
+        ["Run", "Wall time (s)", "Peak memory (MB)"],
+        [(title, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}") for title, run in runs.items()],
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["release", "peer", "dvc"])
+    parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--peer-env", type=Path)
-    parser.add_argument("--alone", action="store_true", help="leave CoPaSul out")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        outs = [scratch / f"out{number}" for number in range(RUNS)]
-        # In turn, so that a drift in the machine's speed falls on both alike.
-        pairs = [
-            (measure_run(ARCTIC, out), measure_run(ARCTIC, out, "--set", "cluster.k=5"))
-            for out in outs
-        ]
-        cold, again = (median_run(list(runs)) for runs in zip(*pairs, strict=True))
-        shares = sorted(second.seconds / first.seconds for first, second in pairs)
-        print(f"A rerun takes {shares[0]:.2f} to {shares[-1]:.2f} of the cold run before it.\n")
-        feet = len((outs[0] / "units.csv").read_text().splitlines()) - 1
-        rows = [("trochee, cold", feet, cold), ("trochee, after `cluster.k=5`", feet, again)]
-        if not arguments.alone:
-            python = peer_python(arguments.peer_env or scratch / "env")
-            prepare_peer(outs[0], scratch / "peer")
-            peer = measure(python, Path(__file__).with_name("peer.py"), scratch / "peer")
-            rows.append(("CoPaSul 1.5.3", int((scratch / "peer" / "feet.txt").read_text()), peer))
-    print_table(
-        ["Run", "Feet", "Wall time (s)", "Times trochee's cold run", "Peak memory (MB)"],
-        [
-            (
-                title,
-                n,
-                f"{run.seconds:.1f}",
-                f"{run.seconds / cold.seconds:.2f}",
-                f"{run.peak_mb:.0f}",
-            )
-            for title, n, run in rows
-        ],
-    )
-    print_table(
-        ["Stage", "Cold (s)", "After the change (s)"],
-        [(title, seconds, again.stages.get(title, "")) for title, seconds in cold.stages.items()],
-    )
-    print_overhead(RUNS)
+        if "release" in arguments.names:
+            against_release(scratch, arguments.runs)
+        if "peer" in arguments.names:
+            against_peer(scratch, peer_python(arguments.peer_env or scratch / "env"))
+    if "dvc" in arguments.names:
+        print_overhead(arguments.runs)
 
 
 if __name__ == "__main__":

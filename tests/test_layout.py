@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -30,6 +31,22 @@ def test_a_folder_imports_only_those_before_it(layer):
     allowed = set(LAYERS[: LAYERS.index(layer) + 1])
     for path in (STAGES_PACKAGE / layer).rglob("*.py"):
         assert folders_used(path, "trochee_stages") <= allowed, path
+
+
+def test_no_imports_form_a_circle():
+    """Those inside functions count too. `trochee` itself names its public API lazily."""
+    modules = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for root in (REPO / "pipeline", REPO / "stages")
+        for path in root.rglob("*.py")
+    }
+
+    def module_of(name):
+        return name if name in modules else name.rpartition(".")[0]
+
+    graph = {name: set(map(module_of, imported(path))) for name, path in modules.items()}
+    assert "trochee.records" in graph["trochee.pitch.track"]
+    TopologicalSorter(graph | {"trochee": set()}).prepare()  # raises CycleError, with the circle
 
 
 def test_the_package_holds_the_layers_and_the_command():

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -50,23 +51,30 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
 
 
-def write_table(path: Path, table: "pd.DataFrame") -> None:
+def write_table(path: Path, table: "pd.DataFrame", *, group_starts: Sequence[int] = (0,)) -> None:
+    """`group_starts` gives the first row of each group that can then be read alone."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     arrow = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
-    with atomic(path) as temporary:
-        pq.write_table(arrow, temporary)
+    with atomic(path) as temporary, pq.ParquetWriter(temporary, arrow.schema) as writer:
+        for first, stop in pairwise([*group_starts, len(table)]):
+            writer.write_table(arrow[first:stop], row_group_size=max(stop - first, 1))
 
 
-def read_table(path: Path, columns: Sequence[str] | None = None) -> "pd.DataFrame":
-    """The whole table, or those of `columns` that it has."""
+def read_table(
+    path: Path, columns: Sequence[str] | None = None, *, group: int | None = None
+) -> "pd.DataFrame":
+    """The whole table or one group of its rows, with those of `columns` that it has."""
     import pyarrow.parquet as pq
 
     with pq.ParquetFile(path) as file:
         if columns is not None:
-            columns = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
-        return file.read(columns=columns, use_threads=False).to_pandas(use_threads=False)
+            names = set(file.schema_arrow.names)
+            columns = [name for name in dict.fromkeys(columns) if name in names]
+        groups = range(file.num_row_groups) if group is None else [group]
+        arrow = file.read_row_groups(groups, columns=columns, use_threads=False)
+    return arrow.to_pandas(use_threads=False)
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
@@ -105,11 +113,11 @@ def read_records(path: Path, kind: type[Record]) -> list[Record]:
     return _adapter(kind).validate_json(path.read_bytes())  # type: ignore[arg-type]
 
 
-def write_csv(path: Path, table: "pd.DataFrame") -> None:
+def write_csv(path: Path, table: "pd.DataFrame", *, header: bool = True) -> None:
     """Write a table for users: UTF-8, with no cell that a spreadsheet would run."""
     from trochee.formats.results import guard_formulas
 
     table = guard_formulas(table)
     with atomic(path) as temporary:
         # Rows that end in CR LF make the writer quote a cell that holds either character.
-        table.to_csv(temporary, index=False, lineterminator="\r\n")
+        table.to_csv(temporary, index=False, header=header, lineterminator="\r\n")

@@ -66,11 +66,12 @@ STAGES = (
             *("units.csv", "compounds.csv", "contours.csv", "files.csv", "frames.parquet"),
             *("metrics.json", "model.json", "textgrids/"),
         ),
+        home="steps.export.step",
     ),
     Stage(
         "tagging",
         "Comparing tagging schemes",
-        ("tagging", "seed"),
+        ("tagging", "apm.item", "seed"),
         (
             *("tagging.csv", "tagging_differences.csv", "tagging_syllables.csv"),
             *("crossings.csv", "crossing_cells.csv"),

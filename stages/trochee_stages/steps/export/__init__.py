@@ -1,5 +1,5 @@
-"""The export step, and what later steps may read of its work."""
+"""What later steps may read of the export step's work. `step.py` runs it."""
 
-from trochee_stages.steps.export.step import load_files, load_metrics, load_units, run
+from trochee_stages.steps.export.stored import load_files, load_metrics, load_units
 
-__all__ = ["load_files", "load_metrics", "load_units", "run"]
+__all__ = ["load_files", "load_metrics", "load_units"]

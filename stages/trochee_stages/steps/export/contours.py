@@ -1,19 +1,18 @@
-"""`contours.csv`: every unit's F0 at even steps of its duration, written a partition at a time."""
+"""`contours.csv`: every unit's F0 at even steps of its duration."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+from pyarrow import csv
 
 from trochee.classes.status import NO_F0
 from trochee.formats.results import guard_formulas
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_hertz, to_semitones
 from trochee_stages.runner import store
-from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import fill, phrase, units
@@ -23,34 +22,15 @@ _OF_THE_UNIT = ["unit_id", "file", "speaker", "start", "end", "label", "class"]
 _STEPS = np.linspace(0, 1, CONTOUR_POINTS)
 
 
-def write_contours(job: Job, engine: Engine, table: pd.DataFrame, path: Path) -> None:
-    """`table` has the units, on the steps' own clock."""
-    table = table[[*_OF_THE_UNIT, "part", "track", "status"]]
-    groups = table.groupby("part").indices.items()
-    parts = [(part, table.iloc[rows], at == 0) for at, (part, rows) in enumerate(groups)]
-    engine.map(_write_part, job, parts, label="Writing contours")
-    with path.open("wb") as whole:
-        for part, _, _ in parts:
-            with _path(job, part).open("rb") as piece:
-                shutil.copyfileobj(piece, whole)
-            _path(job, part).unlink()
-
-
-def _path(job: Job, part: int) -> Path:
-    return job.work("export") / f"{part:05d}-contours.csv"
-
-
-def _write_part(job: Job, item: tuple[int, pd.DataFrame, bool]) -> None:
-    from pyarrow import csv
-
-    part, table, first = item
+def write_contours(job: Job, part: int, table: pd.DataFrame, path: Path, *, header: bool) -> None:
+    """`table` has the units of one partition, on the steps' own clock."""
     f0_st, accent_st, measured = _sample(job, part, table)
-    own = guard_formulas(on_users_clock(job, table[_OF_THE_UNIT]).round(6))
-    unit = np.repeat(np.arange(len(own)), CONTOUR_POINTS)
-    columns = {name: pa.array(own[name]).take(unit) for name in own} | {
-        "point": np.tile(np.arange(1, CONTOUR_POINTS + 1), len(own)),
-        "time_norm": np.tile(_STEPS.round(4), len(own)),
-        "time": _times(own).round(6).ravel(),
+    shown = guard_formulas(on_users_clock(job, table[_OF_THE_UNIT]).round(6))
+    unit = np.repeat(np.arange(len(shown)), CONTOUR_POINTS)
+    columns = {name: pa.array(shown[name]).take(unit) for name in shown} | {
+        "point": np.tile(np.arange(1, CONTOUR_POINTS + 1), len(shown)),
+        "time_norm": np.tile(_STEPS.round(4), len(shown)),
+        "time": _times(shown).round(6).ravel(),
     }
     if read_summary(job, "corpus").metrics["in_hz"]:
         values = {"f0_hz": to_hertz(f0_st).round(2), "f0_st": f0_st, "accent_st": accent_st}
@@ -59,8 +39,8 @@ def _write_part(job: Job, item: tuple[int, pd.DataFrame, bool]) -> None:
     # Adding zero turns -0.0 into 0.0.
     columns |= {n: pa.array(v.round(3).ravel() + 0.0, from_pandas=True) for n, v in values.items()}
     columns["measured"] = measured.astype(np.int8).ravel()
-    with store.atomic(_path(job, part)) as temporary, temporary.open("wb") as file:
-        if first:
+    with store.atomic(path) as temporary, temporary.open("wb") as file:
+        if header:
             file.write(f"{','.join(columns)}\n".encode())
         csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False))
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from trochee.scales import to_hertz, to_semitones
 from trochee_stages.runner.job import Job
@@ -12,8 +13,6 @@ from trochee_stages.steps import corpus, fill, phrase, units
 
 
 def write_frames(job: Job, path: Path) -> None:
-    import pyarrow.parquet as pq
-
     in_hz = read_summary(job, "corpus").metrics["in_hz"]
     tables = (_part_table(job, part, in_hz) for part in range(corpus.part_count(job)))
     first = next(tables)

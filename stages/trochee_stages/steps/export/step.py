@@ -1,12 +1,10 @@
 """Step: write the tables, the frames, the TextGrids, the metrics and the model."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from trochee.teaching.lesson import IDLE_LABEL
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -24,48 +22,51 @@ from trochee_stages.steps import (
     units,
 )
 from trochee_stages.steps.clock import on_users_clock
-from trochee_stages.steps.export.contours import write_contours
 from trochee_stages.steps.export.frames import write_frames
-from trochee_stages.steps.export.textgrids import GRID_COLUMNS, write_textgrids
+from trochee_stages.steps.export.partitions import (
+    DECIMALS,
+    PartitionRows,
+    join_pieces,
+    write_partition,
+)
+from trochee_stages.steps.export.stored import units_path
 from trochee_stages.steps.order import APPLY_STAGES
 
 LEADING = ["file", "speaker", "start", "end", "label", "class", "compound", "status"]
-INTERNAL = ["part", "track"]
-DECIMALS = 6
 
 
 def run(job: Job, engine: Engine) -> None:
     compounds = merge.load_compounds(job)
     table = _units_table(job, engine, compounds)
-    store.write_table(job.work("export") / "units.parquet", table)
-    if IDLE_LABEL in table:  # the user's label stands, even on a unit that cannot be analysed
-        given = table.pop(IDLE_LABEL)
-        table["class"] = table["class"].mask(given != "", given)
+    files = _files_table(job, table)
+    parts = _hand_on(job, table, on_users_clock(job, compounds))
+    del table  # the workers read their own rows, and a large corpus's table is large
+    engine.map(write_partition, job, parts, label="Writing tables")
     notes = []
-    if job.settings.export.contours:
-        write_contours(job, engine, table, job.outbox("export") / "contours.csv")
-        if (size := (job.outbox("export") / "contours.csv").stat().st_size) > 1e9:
-            notes.append(
-                f"contours.csv is {size / 1e9:.1f} GB; export.contours=false turns it off."
-            )
-    table, compounds = on_users_clock(job, table), on_users_clock(job, compounds)
-    labelled = table.reindex(columns=GRID_COLUMNS).assign(compound_end=np.nan)
-    labelled.loc[compounds["first"], "compound_end"] = compounds["end"].to_numpy()
-    parts = [(part, labelled.iloc[rows]) for part, rows in table.groupby("part").indices.items()]
-    engine.map(write_textgrids, job, parts)
-    _write_tables(job, table, compounds)
+    join_pieces(job, parts, "units.csv")
+    if job.settings.export.contours and (size := join_pieces(job, parts, "contours.csv")) > 1e9:
+        notes.append(f"contours.csv is {size / 1e9:.1f} GB; export.contours=false turns it off.")
+    _write_tables(job, files, on_users_clock(job, compounds))
     write_frames(job, job.outbox("export") / "frames.parquet")
     write_summary(job, "export", notes=notes)
 
 
-def _write_tables(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> None:
+def _hand_on(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> list[PartitionRows]:
+    """Store the table with a row group for each partition, and say where each one's rows are."""
+    numbers, firsts = np.unique(table["part"], return_index=True)
+    store.write_table(units_path(job), table, group_starts=firsts.tolist())
+    compound_end = np.full(len(table), np.nan)
+    compound_end[compounds["first"].to_numpy(dtype=int)] = compounds["end"].to_numpy()
+    ends = np.split(compound_end, firsts[1:])
+    return [PartitionRows(int(part), group, ends[group]) for group, part in enumerate(numbers)]
+
+
+def _write_tables(job: Job, files: pd.DataFrame, compounds: pd.DataFrame) -> None:
     outbox, work = job.outbox("export"), job.work("export")
-    store.write_csv(outbox / "units.csv", table.drop(columns=INTERNAL).round(DECIMALS))
     store.write_csv(
         outbox / "compounds.csv",
         compounds[["file", "start", "end", "class", "units", "speaker"]].round(DECIMALS),
     )
-    files = _files_table(job, table)
     store.write_table(work / "files.parquet", files)
     store.write_csv(outbox / "files.csv", files)
     metrics = _metrics(job, files)
@@ -79,19 +80,6 @@ def _model(job: Job) -> dict[str, Any]:
     model = build_model(job, corpus.unit_kind(job))
     model["settings"]["edits"] = EditSettings().model_dump(mode="json")
     return model
-
-
-def load_units(job: Job, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """The table behind units.csv, or those of `columns` that it has."""
-    return store.read_table(job.work("export") / "units.parquet", columns)
-
-
-def load_files(job: Job) -> pd.DataFrame:
-    return store.read_table(job.work("export") / "files.parquet")
-
-
-def load_metrics(job: Job) -> dict[str, Any]:
-    return store.read_json(job.work("export") / "metrics.json")
 
 
 def _units_table(job: Job, engine: Engine, compounds: pd.DataFrame) -> pd.DataFrame:
