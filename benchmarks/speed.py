@@ -72,7 +72,8 @@ def unpack_release(folder: Path) -> dict[str, str]:
     archive = subprocess.run(
         ["git", "archive", RELEASE, "pipeline", "stages"], cwd=REPO, capture_output=True, check=True
     )
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
     compileall.compile_dir(folder, quiet=1)
     paths = os.pathsep.join(str(folder / name) for name in ("pipeline", "stages"))
     return os.environ | {"PYTHONPATH": paths}
