@@ -1,6 +1,6 @@
 """Settings for tagging schemes and the report."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -14,6 +14,11 @@ class TaggingSettings(Section):
         {},
         description="Your own schemes, each a name and a list of units.csv columns, such as "
         "{mine: [tier_tones, position]}.",
+    )
+    blanks: Literal["untagged", "tag"] = Field(
+        "untagged",
+        description="A unit with an empty cell in a scheme's column is untagged and left out of "
+        "the comparison; with tag, being empty is one more tag, as for no accent.",
     )
 
 
