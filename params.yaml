@@ -212,6 +212,9 @@ tagging:
   # Your own schemes, each a name and a list of units.csv columns, such as {mine: [tier_tones,
   # position]}.
   schemes: {}
+  # A unit with an empty cell in a scheme's column is untagged and left out of the comparison;
+  # with tag, being empty is one more tag, as for no accent.
+  blanks: untagged
 
 # The report and its figures.
 report:
