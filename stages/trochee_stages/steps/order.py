@@ -24,7 +24,7 @@ STAGES = (
     ),
     Stage("phrase", "Estimating phrase curves", ("phrase", "seed"), home="steps.phrase.step"),
     Stage("fill", "Filling gaps", ("fill", "seed"), home="steps.fill.step"),
-    Stage("stylise", "Stylising contours", ("stylise", "units.where", "seed")),
+    Stage("stylise", "Stylising contours", ("stylise", "units.where", "cluster.flat_st", "seed")),
     Stage(
         "cluster",
         "Finding classes",
