@@ -13,6 +13,7 @@ SPEECH_ROLES = (*SEGMENT_ROLES, "utterances", "turns")  # these say when a speak
 
 # Reasons for a role that need no explaining. Every other is a clause that follows "since".
 BY_SETTING, BY_NAME, BY_ALIGNER = "setting", "name", "aligner"
+BY_SPEAKER = "speaker"  # the tier has its speaker's name in the file, and its role's here
 
 
 class Advice(NamedTuple):
@@ -31,6 +32,7 @@ class Hints:
     unit_tier: str = ""
     speaker_tiers: str = ""
     class_tier: str = ""  # the user's own classes, which are never taken for anything else
+    language: str = ""  # the code of the spoken language, without its dialect
     phone_table: Mapping[str, Sound | None] = field(default_factory=dict)
     # The role that content gave to tiers of each (folded) name in most of the corpus, or "".
     agreed: Mapping[str, str] = field(default_factory=dict)
@@ -52,6 +54,11 @@ class SpeakerTiers:
 
     def intervals(self, role: str) -> tuple[Interval, ...]:
         return self.roles[role].intervals if role in self.roles else ()
+
+    def guesses(self) -> dict[str, str]:
+        """The reason for each role that a tier's content gave it."""
+        plain = (BY_SETTING, BY_NAME, BY_ALIGNER, BY_SPEAKER)
+        return {role: reason for role, reason in self.reasons.items() if reason not in plain}
 
     @property
     def is_segmented(self) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from trochee.numerics import parabolic_vertex
 from trochee.quantiles import quantile
 from trochee.records import FRAME_STEP, Frames, Seconds, Speech
 
@@ -23,7 +24,7 @@ RANGE_DB = 30.0  # from a loud vowel down to a weak fricative; anything quieter 
 # Voicing dies away after a vowel's labelled end. Sound corpora peak at -10 to 20 ms.
 USUAL_LAG: Seconds = 0.01
 NOTABLE_LAG: Seconds = 0.025  # of a whole corpus, beyond the usual
-OWN_LAG: Seconds = 0.04  # of one recording, beyond the corpus's: half a phone
+RECORDING_LAG: Seconds = 0.04  # of one recording, beyond the corpus's: half a phone
 # The lowest median fit among the sound corpora of benchmarks/label_fit.py, by what is labelled.
 USUAL_FIT = {"phones": 0.6, "syllables": 0.5, "words": 0.4}
 # Fisher's z of a fit has a standard error of about 1 / sqrt(segments). Past this many segments,
@@ -94,8 +95,8 @@ def measure_fit(speech: Speech, frames: Frames, others: Sequence[Speech] = ()) -
         held = int(np.diff(np.searchsorted(starts, times))[0])
         fits = [
             fit
-            for expected, heard in zip(predicted, _hear(frames, low, high), strict=True)
-            if held > 1 and (fit := _correlate(expected[low:high], heard)) is not None
+            for expected, measured in zip(predicted, _measure(frames, low, high), strict=True)
+            if held > 1 and (fit := _correlate(expected[low:high], measured)) is not None
         ]
         if fits:
             mean = np.asarray(np.mean(fits, axis=0), dtype=np.float32)
@@ -131,7 +132,7 @@ def _predict(speech: Speech, frames: Frames, others: Sequence[Speech]) -> NDArra
     return predicted
 
 
-def _hear(frames: Frames, low: int, high: int) -> tuple[NDArray, NDArray]:
+def _measure(frames: Frames, low: int, high: int) -> tuple[NDArray, NDArray]:
     """Voicing and loudness from `MAX_LAG` before a stretch to as long after it."""
     first, stop = max(low - _REACH, 0), min(high + _REACH, len(frames.f0_hz))
     beyond = (first - low + _REACH, high + _REACH - stop)
@@ -147,12 +148,13 @@ def _hear(frames: Frames, low: int, high: int) -> tuple[NDArray, NDArray]:
     return np.pad(voiced, beyond), np.pad(loudness, beyond)
 
 
-def _correlate(expected: NDArray, heard: NDArray) -> NDArray | None:
+def _correlate(expected: NDArray, measured: NDArray) -> NDArray | None:
+    """Pearson's r of `expected` (frames,) with `measured` (frames + lags - 1,) at each lag."""
     known = np.isfinite(expected)
-    if not known.any() or not np.ptp(expected[known]) or not np.ptp(heard):
+    if not known.any() or not np.ptp(expected[known]) or not np.ptp(measured):
         return None
     expected = expected[known] - expected[known].mean()
-    lagged = sliding_window_view(heard, len(LAGS))[known]
+    lagged = sliding_window_view(measured, len(LAGS))[known]
     lagged -= lagged.mean(axis=0)
     scale = np.sqrt((expected @ expected) * np.einsum("ij,ij->j", lagged, lagged))
     return expected @ lagged / np.maximum(scale, 1e-9)
@@ -180,22 +182,22 @@ def judge_fits(recordings: Sequence[Sequence[Stretch]]) -> Verdict | None:
     medians = {level: np.median(here[levels == level]) for level in set(levels)}
     floor = np.maximum([medians[level] for level in levels], np.arctanh(usual)) - POOR_FIT * error
     floor = np.minimum(floor, PLAIN_FIT / np.sqrt(segments))
-    own_lag = LAGS[z.argmax(axis=1)] - USUAL_LAG
-    shifted = np.abs(own_lag - LAGS[centre]) >= OWN_LAG - 1e-6
+    best_lag = LAGS[z.argmax(axis=1)] - USUAL_LAG
+    shifted = np.abs(best_lag - LAGS[centre]) >= RECORDING_LAG - 1e-6
     best = z.max(axis=1)
     shifted &= (best - here > BETTER_FIT * error) & (best >= np.maximum(floor, np.arctanh(usual)))
     bad = shifted | (here < floor)
 
     doubts, first = {}, 0
     for index, recording in enumerate(recordings):
-        own = slice(first, first + len(recording))
-        first = own.stop
-        if (at := _first_trouble(bad[own])) is not None:
-            row = own.start + at
+        rows = slice(first, first + len(recording))
+        first = rows.stop
+        if (at := _first_trouble(bad[rows])) is not None:
+            row = rows.start + at
             doubts[index] = Doubt(
                 "lag" if shifted[row] else "poor",
                 float(fits[row, _REACH]),
-                float(own_lag[row]),
+                float(best_lag[row]),
                 recording[at].start if at else None,
             )
     return Verdict(float(np.median(fits[:, _REACH])), lag, doubts)
@@ -208,9 +210,8 @@ def _common_lag(fits: NDArray, segments: NDArray, usual: NDArray) -> Seconds:
     # The best of many lags flatters wrong labels, by about a standard error.
     if not 0 < at < len(LAGS) - 1 or mean[at] - 1 / np.sqrt(segments.sum()) < 0.8 * usual.mean():
         return 0.0
-    before, peak, after = mean[at - 1 : at + 2]
-    bend = min(before - 2 * peak + after, -1e-9)
-    lag = float(LAGS[at] + FRAME_STEP * (before - after) / (2 * bend) - USUAL_LAG)
+    near = slice(at - 1, at + 2)
+    lag = float(parabolic_vertex(LAGS[near], mean[near]) - USUAL_LAG)
     # The peak of one phone lies within some 80 ms of its label, and that of many much nearer.
     doubt = 2 * 0.08 / np.sqrt(segments.sum())
     return lag if abs(lag) < NOTABLE_LAG or abs(lag) > doubt else 0.0

@@ -30,17 +30,27 @@ SET_NAMES = {
     "japanese": "Open JTalk",
     "pinyin": "pinyin",
     "disc": "CELEX DISC",
+    "lexique": "Lexique",
     "cv": "consonants and vowels",
     "table": "your table gives them",
 }
 
-_TONELESS = ("arpabet", "japanese", "disc", "cv")
+_TONELESS = ("arpabet", "japanese", "disc", "lexique", "cv")
 _CV = re.compile(r"([CV])[-_ ]?(?:\d+[a-z]?|[a-z])?[:ː']?|([cv])[-_ ]?\d*")
+_GERMAN_DIGITS = {"null": "0", "zwei": "2", "drei": "3", "sechs": "6"}
+_ONLY_IN_LEXIQUE = ("§", "°", "deux", "neuf", "cinq", "huit")
 _APICAL_INITIALS = ("z", "c", "s", "zh", "ch", "sh", "r")
 _ALSO_WORDS = ("noise", "pause", "laugh", "breath", "silence", "silent")
 _BRACKETED = re.compile(r"<.+>|\[.{3,}\]|\{\w{2,}\}|\+\+.+\+\+")
 _WORD_POSITION = re.compile(r"_[BIES]$")  # as Kaldi marks its phones
 _SAMPA_SYMBOL = re.compile(r"\|\\\|\\|_[=^~0v<>]|.\\|.", re.DOTALL)
+# Where eSpeak NG has no IPA for a sound, it writes such as `kh`, `l#`, `ə-`, `t[` and `onɡ`.
+_ESPEAK = (
+    (re.compile(r"(?<=[ptkq])_?h$|(?<=t[sɕʃ])h$|(?<=ts\.)h$"), "ʰ"),
+    (re.compile(r"(?<=\w)#$"), "\u0325"),
+    (re.compile(r'(?<=\w)["+\[^-](?=ː?$)'), ""),
+    (re.compile(r"(?<=.)nɡ$"), "ŋ"),
+)
 _SYLLABIC, _NON_SYLLABIC, _VOICELESS, _VOICED = (
     "\u0329\u030d",
     "\u032f\u0311",
@@ -77,6 +87,10 @@ def _arpabet(label: str) -> Sound:
 
 def _ipa(label: str) -> Sound:
     label = unicodedata.normalize("NFD", _WORD_POSITION.sub("", label)).replace("c\u0327", "ç")
+    for pattern, ipa in _ESPEAK:
+        label = pattern.sub(ipa, label)
+    if label in ("ʰ", "ʲ", "ʷ", "ᵐ", "ⁿ", "ᵑ"):  # labelled as a segment of its own
+        label = unicodedata.normalize("NFKC", label)
     stress = 1 if "ˈ" in label or label.startswith("'") else 2 if "ˌ" in label else None
     letters, marks = [], ""
     for character in label:
@@ -105,21 +119,31 @@ def _join(letters: list[Sound]) -> Sound:
     """The one sound that a run of letters spells: a diphthong, affricate, geminate or the like."""
     if len(set(letters)) == 1:
         return letters[0]
-    if not 1 < len(letters) <= 3:
+    if not 1 < len(letters) <= 4:
         return UNKNOWN
+    if letters[0].symbol == "ʔ":  # a glottalised sound, or Danish stød
+        return _join(letters[1:])
     first, last = letters[0], letters[-1]
     vowels = [letter for letter in letters if letter.kind == "vowel"]
     if vowels:
         spelt = first.kind == "vowel" or first.manner == "glide"
         sonorous = all(letter.kind in ("vowel", "sonorant") for letter in letters)
-        return vowels[0] if spelt and sonorous else UNKNOWN
+        short = len(letters) < 4 or (len(vowels) == 3 and last.symbol == "ɹ")
+        return vowels[0] if spelt and sonorous and short else UNKNOWN
     symbol = "".join(letter.symbol for letter in letters)
-    if last.symbol == "h" or symbol == "ng":  # spelling, not IPA: sh, th, ch
+    if last.symbol == "h" or symbol == "ng":  # spelling, not IPA: sh, ch, gh
         return UNKNOWN
-    if last.manner == "glide" or (first.manner == "stop" and last.kind == first.kind):
+    if first.manner == "nasal" and last.manner != "glide":
+        # A prenasalised obstruent counts as that obstruent. ŋm is one nasal.
+        rest = [letter for letter in letters if letter.manner != "nasal"]
+        main = _join(rest) if rest else first
+        return (
+            UNKNOWN if main is UNKNOWN or main.manner == "liquid" else main._replace(symbol=symbol)
+        )
+    obstruents = first.kind != "sonorant" and last.kind == first.kind
+    released = first.symbol in "tdʈɖc" and last.manner == "liquid"  # tl, tr, ɖɽ
+    if last.manner == "glide" or obstruents or released:
         return first._replace(symbol=symbol)
-    if first.manner == "nasal" and letters[1].manner == "stop":
-        return letters[1]._replace(symbol=symbol)
     return UNKNOWN
 
 
@@ -160,8 +184,17 @@ def _stem(label: str) -> str:
 
 def _disc(label: str) -> Sound:
     stress = {"'": 1, '"': 2}.get(label[0])
-    sound = _table("disc").get(label[bool(stress) :], UNKNOWN)
+    symbol = label[bool(stress) :]
+    if not stress and len(label) > 1 and label[-1] in "012":  # as Prosodylab's German has it
+        stress, symbol = int(label[-1]), _GERMAN_DIGITS.get(label[:-1], label[:-1])
+        if _table("disc").get(symbol, UNKNOWN).kind != "vowel":
+            return UNKNOWN
+    sound = _table("disc").get(symbol, UNKNOWN)
     return sound if sound is UNKNOWN else sound._replace(stress=stress)
+
+
+def _lexique(label: str) -> Sound:
+    return _table("lexique").get(label, UNKNOWN)
 
 
 def _cv(label: str) -> Sound:
@@ -179,8 +212,9 @@ def is_numbering(labels: Collection[str]) -> bool:
         return True
     if len(stems) != 1 or None in stems or len(labels) < 2:
         return False
-    # ma1 ma2 ma3 are one syllable on three tones.
-    return not is_pinyin_syllable(labels[0]) and _ipa(stems.pop() or "").kind != "vowel"
+    # ma1 ma2 ma3 are one syllable on three tones, and AH0 AH1 one vowel under two stresses.
+    is_vowel = "vowel" in (_ipa(stems.pop() or "").kind, _arpabet(labels[0]).kind)
+    return not (is_vowel or is_pinyin_syllable(labels[0]))
 
 
 def _only_classes(counts: Mapping[str, int]) -> bool:
@@ -202,6 +236,7 @@ _READERS: dict[str, Callable[[str], Sound]] = {
     "japanese": _japanese,
     "pinyin": _pinyin,
     "disc": _disc,
+    "lexique": _lexique,
     "cv": _cv,
     "table": lambda label: UNKNOWN,
 }
@@ -297,6 +332,8 @@ def detect_phone_set(
     bare = PhoneSet("arpabet")
     if bare.share(counts, "unknown") <= 0.2 and bare.share(counts, "vowel") >= 0.2:
         return sets["arpabet"]
+    if unknown["lexique"] <= 0.05 and any(label in counts for label in _ONLY_IN_LEXIQUE):
+        return sets["lexique"]
     names = (
         ["table", "ipa", "sampa", "japanese"] if table else ["arpabet", "ipa", "sampa", "japanese"]
     )
@@ -325,7 +362,7 @@ def _has_arpabet_stress(label: str) -> bool:
 
 
 def _is_disc(label: str) -> bool:
-    return label.strip() in _table("disc")
+    return bool(label.strip()) and label.strip()[0] not in "'\"" and _disc(label.strip()) != UNKNOWN
 
 
 def with_tones(

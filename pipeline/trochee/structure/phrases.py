@@ -29,11 +29,11 @@ def punctuation(words: Sequence[Interval], transcript: str, warn: Warn = ignore)
     written = _tokens(transcript)
     if not written or not spoken:
         return marks
-    heard, read = [token[1] for token in spoken], [token[0] for token in written]
-    blocks = [("equal", 0, len(heard), 0, len(read))]
-    if heard != read:
-        blocks = match_words(heard, read)
-        if sum(block[2] - block[1] for block in blocks if block[0] == "equal") < len(heard) / 2:
+    in_tier, in_text = [token[1] for token in spoken], [token[0] for token in written]
+    blocks = [("equal", 0, len(in_tier), 0, len(in_text))]
+    if in_tier != in_text:
+        blocks = match_words(in_tier, in_text)
+        if sum(block[2] - block[1] for block in blocks if block[0] == "equal") < len(in_tier) / 2:
             warn(
                 "the transcript does not match the word tier, so its punctuation was not used. "
                 "Check that the two belong together."

@@ -58,8 +58,8 @@ def add_syllables(
 
 
 def _inside(syllable: Syllable, span: Interval) -> Syllable:
-    times = (min(max(time, span.start), span.end) for time in syllable[:4])
-    return Syllable(*times, *syllable[4:])  # type: ignore[arg-type]
+    start, end, first, last = (min(max(time, span.start), span.end) for time in syllable[:4])
+    return syllable._replace(start=start, end=end, nucleus_start=first, nucleus_end=last)
 
 
 def move_heads(

@@ -10,7 +10,9 @@ from trochee.structure import guess
 from trochee.structure.description import (
     BY_NAME,
     BY_SETTING,
+    BY_SPEAKER,
     NO_TIER,
+    SEGMENT_ROLES,
     Advice,
     Hints,
     SpeakerTiers,
@@ -134,7 +136,7 @@ def _suits(draft: _Draft, tier: Tier, role: str) -> bool:
     if role == "words":
         return not tier.is_points and not _is_transcript(tier)
     if role == "phones" and not tier.is_points:
-        if guess.is_only_numbered(tier, draft.hints.phone_table):
+        if guess.is_only_numbered(tier, draft.hints.phone_table) and len(spoken(tier)) > 1:
             text = (
                 f'the labels of the tier "{tier.name}" only number its intervals, so they are not '
                 "read as phones. If each stands for a phone, give their classes with"
@@ -161,7 +163,7 @@ def _the_speakers_own_tier(draft: _Draft) -> None:
         elif guess.holds_words(tier) and "words" not in draft.roles:
             role = "words"
         if role not in draft.roles and draft.named.get(role) != [NO_TIER]:
-            draft.give(role, tier, BY_NAME)
+            draft.give(role, tier, BY_SPEAKER)
             # Every speaker's sentences go to one column of the results, tier_phrases.
             draft.roles[role] = replace(
                 tier, name=role if role in ("phones", "words") else "phrases"
@@ -201,11 +203,28 @@ def _pinyin_syllables(draft: _Draft) -> None:
             return
 
 
+def _blank_tiers_beside_text(draft: _Draft) -> None:
+    """Tiers of words and phones that wait to be filled in must not keep the text from aligning."""
+    blank = [
+        role for role in SEGMENT_ROLES if role in draft.roles and not spoken(draft.roles[role])
+    ]
+    if blank and (
+        "utterances" in draft.roles
+        or find_transcription(draft.unclaimed(), has_owner=draft.has_owner)
+    ):
+        for role in blank:
+            draft.free.append(draft.roles.pop(role))
+            del draft.reasons[role]
+
+
 def _transcription(draft: _Draft) -> None:
     if "utterances" in draft.roles or "utterances" in draft.named:
         return
     phrases, words = draft.roles.get("phrases"), draft.roles.get("words")
-    if found := find_transcription(draft.unclaimed(), words, has_owner=draft.has_owner):
+    language, has_owner = draft.hints.language, draft.has_owner
+    if found := find_transcription(
+        draft.unclaimed(), words, has_owner=has_owner, language=language
+    ):
         draft.give("utterances", found.tier, found.reason)
         if found.rivals:
             text = (
@@ -276,6 +295,7 @@ _RULES = (
     _phones_by_content,
     _words_over_phones,
     _pinyin_syllables,
+    _blank_tiers_beside_text,
     _transcription,
     _words_of_the_transcription,
     _accents_by_content,

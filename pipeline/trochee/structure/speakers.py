@@ -26,9 +26,9 @@ def assign_channels(path: Path, speeches: Sequence[Speech], channels: int) -> li
         return [None] * count
     spans = [_spans(speech) for speech in speeches]
     levels_db = []
-    for index, own in enumerate(spans):
+    for index, talk in enumerate(spans):
         others = _union([span for at, other in enumerate(spans) if at != index for span in other])
-        alone = _intersect(own, _gaps(others))
+        alone = _intersect(talk, _gaps(others))
         power = np.zeros(channels)
         for start, end in sorted(alone, key=lambda span: span[0] - span[1])[:_SAMPLES]:
             samples, _ = read_channels(path, start=start, end=min(end, start + 2.0))
@@ -48,14 +48,14 @@ def find_overlaps(speeches: Sequence[Speech], channels: Sequence[int | None]) ->
     """For each speaker, a tier of the times when somebody else is heard on their channel."""
     spans = [_spans(speech) for speech in speeches]
     tiers = []
-    for index, own in enumerate(spans):
-        heard = [
+    for index, talk in enumerate(spans):
+        others = [
             span
             for at, other in enumerate(spans)
             if at != index and channels[index] in (None, channels[at])
             for span in other
         ]
-        shared = _intersect(own, _union(heard))
+        shared = _intersect(talk, _union(others))
         intervals = tuple(Interval(*span, "overlap") for span in shared if span[1] - span[0] > 0.01)
         tiers.append(Tier(OVERLAP_TIER, intervals) if intervals else None)
     return tiers

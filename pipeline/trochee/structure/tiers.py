@@ -222,8 +222,8 @@ def _taking_turns(grid: _Grid) -> list[Tier]:
 
 _RULES: tuple[tuple[str, Callable[[_Grid], list[str]]], ...] = (
     ("tiers.speakers", _by_setting),
-    ("the names or participants of the tiers", _by_name),
-    ("the participants of the tiers", _by_participant),
+    ("the tiers' names or participants", _by_name),
+    ("the tiers' participants", _by_participant),
     ("the tiers that take turns", _by_taking_turns),
 )
 

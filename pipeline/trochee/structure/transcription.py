@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from trochee.formats.text import fold
@@ -14,31 +15,42 @@ from trochee.structure.turns import seconds_spoken, spoken
 from trochee.structure.words import detect_language
 
 # Words in the name or the type of a tier, as Toolbox, FLEx, SayMore, DoReCo and CHAT have them.
-_TRANSCRIPTION = re.compile(
-    r"tx|txt|text[eo]?|utt|utterances?|sentences?|trs|trn|orth|ortho\w*|trans[ck]ri\w+|speech"
-)
-_TRANSLATION = re.compile(r"f[tenr]|ft\w{1,3}|tf|gls|lit|free|transl\w*|tradu\w+|übers\w+|xtra")
-_COMMENTARY = re.compile(
-    r"g[elnr]|gloss\w*|mb|morph\w*|mor|gra|ps|pos|nt|notes?|notas?|com|comments?|commentaires?"
-    r"|comentarios?|kommentare?|remarks?|ref|id|segnum|title|act|sit|exp|gestures?|gaze|doubt"
-    r"|trochee"
+# The first pattern that fits decides, so "text translation" is a translation, but "txt-fr" is not.
+_KINDS = (
+    ("translation", r"ft\w{0,3}|gls|free|transl\w*|tradu\w+|übers\w+|xtra"),
+    (
+        "commentary",
+        r"gloss\w*|morph\w*|notes?|notas?|comments?|commentaires?|comentarios?|kommentare?"
+        r"|remarks?|ref|segnum|title|gestures?|gaze|doubt|trochee",
+    ),
+    (
+        "transcription",
+        r"tx|txt|text[eo]?|utt|utterances?|sentences?|trs|trn|orth|ortho\w*|trans[ck]ri\w+|speech",
+    ),
+    ("translation", r"f[enr]|tf|lit"),
+    ("commentary", r"g[elnr]|mb|mor|gra|ps|pos|nt|com|id|act|sit|exp"),
 )
 _GLOSS = re.compile(r"\w[-.=][123]?[A-Z]{2,}|[123](?i:sg|pl|du)")  # the Leipzig rules
 
 
-def _says(tier: Tier, pattern: re.Pattern[str]) -> bool:
-    words = re.findall(r"[^\W\d_]+", fold(f"{tier.name} {tier.linguistic_type}"))
-    return any(map(pattern.fullmatch, words))
+@lru_cache(maxsize=2**10)
+def _kind_of_name(name: str) -> str:
+    words = re.findall(r"[^\W\d_]+", fold(name))
+    return next((kind for kind, form in _KINDS if any(re.fullmatch(form, w) for w in words)), "")
+
+
+def _kind(tier: Tier) -> str:
+    """What a tier's name, or else its type, says that it is."""
+    return _kind_of_name(tier.name) or _kind_of_name(tier.linguistic_type)
 
 
 def is_translation(tier: Tier) -> bool:
-    """Whether the name or the type of a tier says that it is a translation."""
-    return _says(tier, _TRANSLATION)
+    return _kind(tier) == "translation"
 
 
 def is_commentary(tier: Tier) -> bool:
     """Whether a tier is about what was said: a translation, glosses, notes or references."""
-    if is_translation(tier) or _says(tier, _COMMENTARY):
+    if _kind(tier) in ("translation", "commentary"):
         return True
     items = spoken(tier)
     return sum(bool(_GLOSS.search(item.label)) for item in items) > len(items) / 2
@@ -46,7 +58,7 @@ def is_commentary(tier: Tier) -> bool:
 
 def is_called_transcription(tier: Tier) -> bool:
     """Whether the name or the type of a tier of text says that it is the transcription."""
-    return _says(tier, _TRANSCRIPTION) and not is_commentary(tier) and holds_text(tier)
+    return _kind(tier) == "transcription" and not is_commentary(tier) and holds_text(tier)
 
 
 def spells(sentences: Tier, words: Tier) -> bool:
@@ -66,22 +78,28 @@ def _language(tier: Tier) -> str | None:
 
 class _Rule(NamedTuple):
     reason: str
-    fits: Callable[[Tier, Sequence[Tier]], bool]  # of a tier among its rivals
+    fits: Callable[[Tier], bool]
     is_sure: bool = False
 
 
-# Each rule keeps the rivals that it fits, unless it fits none.
-_RULES = (
-    _Rule("its name or type says so", lambda tier, _: is_called_transcription(tier), True),
-    _Rule("the others depend on a tier, and it does not", lambda tier, _: not tier.parent),
-    _Rule(
-        "the others leave much of the speech out",
-        lambda tier, rivals: seconds_spoken(tier) > max(map(seconds_spoken, rivals)) / 2,
-    ),
-    _Rule("the others are in English", lambda tier, _: _language(tier) != "en"),
-    _Rule("the others are in languages often used to translate", lambda t, _: not _language(t)),
-    _Rule("it comes first", lambda tier, rivals: tier is rivals[0]),
-)
+_CALLED = "its name or type says so"
+
+
+def _rules(rivals: Sequence[Tier], language: str) -> tuple[_Rule, ...]:
+    """In order. Each keeps the rivals that it fits, unless it fits none."""
+    most = max(map(seconds_spoken, rivals))
+    return (
+        _Rule(_CALLED, is_called_transcription, is_sure=True),
+        _Rule("the others depend on another tier", lambda tier: not tier.parent, is_sure=True),
+        _Rule(
+            "it is in the language of input.language",
+            lambda tier: bool(language) and language in (fold(tier.language), _language(tier)),
+            is_sure=True,
+        ),
+        _Rule("the others leave most of the speech out", lambda t: seconds_spoken(t) > most / 2),
+        _Rule("the others are in English", lambda tier: _language(tier) != "en"),
+        _Rule("the others are in widely read languages", lambda tier: not _language(tier)),
+    )
 
 
 class Transcription(NamedTuple):
@@ -91,11 +109,12 @@ class Transcription(NamedTuple):
 
 
 def find_transcription(
-    tiers: Sequence[Tier], words: Tier | None = None, *, has_owner: bool = False
+    tiers: Sequence[Tier], words: Tier | None = None, *, has_owner: bool = False, language: str = ""
 ) -> Transcription | None:
     """Choose among one speaker's tiers.
 
     A tier that `has_owner` is known to be somebody's, so it may have shorter sentences.
+    `language` is the code of the language that is spoken, if the user gave it.
     """
     is_prose = holds_prose if has_owner or words else holds_sentences
     rivals = [
@@ -108,13 +127,13 @@ def find_transcription(
         return (
             Transcription(found, "its text has the words of the word tier", []) if found else None
         )
-    if len(rivals) == 1:
-        named = is_called_transcription(rivals[0])
-        return Transcription(rivals[0], _RULES[0].reason if named else "it holds sentences", [])
-    for rule in _RULES if rivals else ():
-        kept = [tier for tier in rivals if rule.fits(tier, rivals)] or rivals
+    if len(rivals) < 2:
+        reason = _CALLED if any(map(is_called_transcription, rivals)) else "it holds sentences"
+        return Transcription(rivals[0], reason, []) if rivals else None
+    for rule in _rules(rivals, language):
+        kept = list(filter(rule.fits, rivals)) or rivals
         if len(kept) == 1:
             doubted = [] if rule.is_sure else [tier for tier in rivals if tier is not kept[0]]
             return Transcription(kept[0], rule.reason, doubted)
         rivals = kept
-    return None
+    return Transcription(rivals[0], "it comes first", rivals[1:])

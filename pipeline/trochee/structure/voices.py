@@ -14,7 +14,7 @@ from trochee.scales import to_hertz, to_semitones
 LEAST_VOICING: Seconds = 0.5
 # Men and women lie 8 to 12 semitones apart; one speaker's sentences, a few.
 LEAST_APART_ST = 6.0
-STRAY_SHARE = 0.05  # of recordings, which may be tracked an octave off or be said oddly
+OUTLIER_SHARE = 0.05  # of recordings, which may be tracked an octave off or be said oddly
 
 
 class Voices(NamedTuple):
@@ -54,8 +54,8 @@ def two_voices(ranges: Sequence[tuple[float, float, float]]) -> Voices | None:
     between = np.abs(middle - (low_st + high_st) / 2) < (high_st - low_st) / 6
     if (
         high_st - low_st < LEAST_APART_ST
-        or min(cut, count - cut) < max(STRAY_SHARE * count, 1 + (count > 4))
-        or between.mean() > STRAY_SHARE
+        or min(cut, count - cut) < max(OUTLIER_SHARE * count, 1 + (count > 4))
+        or between.mean() > OUTLIER_SHARE
         or np.median(top[low]) > np.median(bottom[high])
     ):
         return None

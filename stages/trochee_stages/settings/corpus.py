@@ -21,11 +21,12 @@ class InputSettings(LanguageSettings, TableSettings):
         description="The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.",
     )
     phone_set: Literal[
-        "auto", "arpabet", "ipa", "sampa", "japanese", "pinyin", "disc", "cv", "table"
+        "auto", "arpabet", "ipa", "sampa", "japanese", "pinyin", "disc", "lexique", "cv", "table"
     ] = Field(
         "auto",
-        description="The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, cv is "
-        "labels such as C1 and V1, and table uses input.phone_table alone.",
+        description="The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, lexique "
+        "is French, cv is labels such as C1 and V1, and table uses input.phone_table "
+        "alone.",
     )
     phone_table: str = Field(
         "", description="A CSV file with the columns phone and class, to add to the phone set."
@@ -39,6 +40,10 @@ class InputSettings(LanguageSettings, TableSettings):
         0.0,
         description="Seconds by which to move all labels later (or, if negative, earlier) against "
         "the sound. Results keep the labels' own times.",
+    )
+    speaker_folders: bool = Field(
+        True,
+        description="Take each folder for a speaker, where neither metadata nor tiers name one.",
     )
     align: bool = Field(True, description="Align audio that has a transcript but no phone labels.")
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from trochee_stages.runner.job import Job
 from trochee_stages.steps import corpus
 
 
-class Heard(NamedTuple):
+class TrackFit(NamedTuple):
     """What one track's frames say of its labels and its speaker."""
 
     file: str
@@ -25,55 +25,61 @@ class Heard(NamedTuple):
     range_st: tuple[float, float, float] | None
 
 
+@dataclass(frozen=True)
+class FitMetrics:
+    label_fit: float | None  # the median correlation, or None if nothing could be measured
+    label_lag_s: float | None
+    label_warnings: int
+
+
 @dataclass
 class Judgement:
-    metrics: dict[str, Any] = field(default_factory=dict)
+    metrics: FitMetrics
     notes: list[str] = field(default_factory=list)  # on the corpus as a whole
     doubts: dict[str, str] = field(default_factory=dict)  # by recording, on its own labels
     shared: list[tuple[str, str]] = field(default_factory=list)  # recordings that notes concern
 
 
-def measure(tracks: Sequence[Track], frames: Sequence[Frames]) -> list[Heard]:
+def measure(tracks: Sequence[Track], frames: Sequence[Frames]) -> list[TrackFit]:
     """Measure some whole recordings. The tokens of an F0 table have nothing to be held against."""
     by_file = defaultdict(list)
     for track in tracks:
         by_file[track.file].append(track)
-    heard = []
-    for track, own in zip(tracks, frames, strict=True):
+    fits = []
+    for track, pitch in zip(tracks, frames, strict=True):
         if track.token is not None:
             continue
         others = [each.speech for each in by_file[track.file] if each is not track]
-        trusted = own.weight > 0
+        trusted = pitch.weight > 0
         if track.speech.phrases:
             start, end = np.array([phrase[:2] for phrase in track.speech.phrases]).T
-            trusted &= within(own.time, start, end)
-        stretches = measure_fit(track.speech, own, others)
-        heard.append(Heard(track.file, track.speaker, stretches, pitch_range(own.f0_hz[trusted])))
-    return heard
+            trusted &= within(pitch.time, start, end)
+        stretches = measure_fit(track.speech, pitch, others)
+        fits.append(
+            TrackFit(track.file, track.speaker, stretches, pitch_range(pitch.f0_hz[trusted]))
+        )
+    return fits
 
 
-def judge(job: Job, heard: Sequence[Heard], *, sampled: bool = False) -> Judgement:
-    """If `heard` is only `sampled`, a few odd recordings may stand for very few in all."""
-    found = Judgement({"label_fit": None, "label_lag_s": None, "label_warnings": 0})
-    if verdict := judge_fits([each.stretches for each in heard]):
-        found.doubts = {heard[at].file: _doubt_text(doubt) for at, doubt in verdict.doubts.items()}
-        found.metrics = {
-            "label_fit": round(verdict.fit, 3),
-            "label_lag_s": round(verdict.lag, 3) + 0.0,
-            "label_warnings": len(found.doubts),
-        }
+def judge(job: Job, fits: Sequence[TrackFit], *, sampled: bool = False) -> Judgement:
+    """If `fits` is only `sampled`, a few odd recordings may stand for very few in all."""
+    found = Judgement(FitMetrics(None, None, 0))
+    if verdict := judge_fits([each.stretches for each in fits]):
+        found.doubts = {fits[at].file: _doubt_text(doubt) for at, doubt in verdict.doubts.items()}
+        lag = round(verdict.lag, 3) + 0.0
+        found.metrics = FitMetrics(round(verdict.fit, 3), lag, len(found.doubts))
         if verdict.is_lagged:
-            _add_lag(job, found, heard, verdict.lag)
+            _add_lag(job, found, fits, verdict.lag)
     by_speaker = defaultdict(list)
-    for each in heard:
+    for each in fits:
         if each.range_st:
             by_speaker[each.speaker].append(each)
-    for speaker, own in sorted(by_speaker.items()):
-        _add_voices(found, speaker, own, least=3 if sampled else 1)
+    for speaker, theirs in sorted(by_speaker.items()):
+        _add_voices(found, speaker, theirs, least=3 if sampled else 1)
     return found
 
 
-def conclude(job: Job, parts: Sequence[Sequence[Heard]]) -> tuple[dict[str, Any], list[str]]:
+def conclude(job: Job, parts: Sequence[Sequence[TrackFit]]) -> tuple[FitMetrics, list[str]]:
     """Keep each recording's warnings, and give the metrics and notes for the pitch step."""
     found = judge(job, [each for part in parts for each in part])
     warnings = defaultdict(list)
@@ -92,8 +98,10 @@ def conclude(job: Job, parts: Sequence[Sequence[Heard]]) -> tuple[dict[str, Any]
 def load_warnings(job: Job) -> dict[str, str]:
     """What was mended or doubted in each recording, in reading it or in listening to it."""
     path = job.work("pitch") / "warnings.json"
-    read, heard = corpus.load_warnings(job), store.read_json(path) if path.exists() else {}
-    return {file: " ".join([*read.get(file, ()), *heard.get(file, ())]) for file in read | heard}
+    read, listened = corpus.load_warnings(job), store.read_json(path) if path.exists() else {}
+    return {
+        file: " ".join([*read.get(file, ()), *listened.get(file, ())]) for file in read | listened
+    }
 
 
 def _early_or_late(lag: float) -> str:
@@ -113,22 +121,22 @@ def _doubt_text(doubt: Doubt) -> str:
     )
 
 
-def _add_lag(job: Job, found: Judgement, heard: Sequence[Heard], lag: float) -> None:
+def _add_lag(job: Job, found: Judgement, fits: Sequence[TrackFit], lag: float) -> None:
     shift = round(job.settings.input.label_shift + lag, 3) + 0.0
     found.notes.append(
         f"The labels are about {_early_or_late(lag)} against the sound, which would bias every "
         f"measure of timing. If Praat shows that too, add --set input.label_shift={shift:g}"
     )
     text = f"the corpus's labels are about {_early_or_late(lag)} (input.label_shift={shift:g})."
-    found.shared += [(each.file, text) for each in heard if each.stretches]
+    found.shared += [(each.file, text) for each in fits if each.stretches]
 
 
-def _add_voices(found: Judgement, speaker: str, heard: Sequence[Heard], least: int) -> None:
-    voices = two_voices([each.range_st for each in heard if each.range_st])
+def _add_voices(found: Judgement, speaker: str, fits: Sequence[TrackFit], least: int) -> None:
+    voices = two_voices([each.range_st for each in fits if each.range_st])
     if not voices or min(len(voices.low), len(voices.high)) < least:
         return
     low, high = (
-        f"{len(group):,} near {hz:.0f} Hz (such as {heard[group[0]].file})"
+        f"{len(group):,} near {hz:.0f} Hz (such as {fits[group[0]].file})"
         for group, hz in ((voices.low, voices.low_hz), (voices.high, voices.high_hz))
     )
     found.notes.append(
@@ -138,4 +146,4 @@ def _add_voices(found: Judgement, speaker: str, heard: Sequence[Heard], least: i
     )
     for group, which in ((voices.low, "lower"), (voices.high, "higher")):
         text = f'the speaker "{speaker}" seems to be two voices, and this is the {which}.'
-        found.shared += [(heard[at].file, text) for at in group]
+        found.shared += [(fits[at].file, text) for at in group]

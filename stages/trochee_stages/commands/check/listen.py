@@ -15,7 +15,7 @@ LONGEST: Seconds = 30.0
 
 
 def listen(job: Job, sample: Sequence[Track], *, partial: bool) -> tuple[label_fit.Judgement, int]:
-    """The judgement, and how many recordings were heard. Of a long one, only a part is."""
+    """The judgement, and how many recordings were tried. Of a long one, only a part is."""
     tracks, frames = [], []
     length = min(BUDGET / max(len(sample), 1), LONGEST)
     for track in sample:

@@ -16,7 +16,7 @@ EXAMPLES = 5  # files shown for each kind of problem, unless all are asked for
 _SOURCES = {
     "audio": "audio",
     "pitch": "a Pitch or PitchTier",
-    "textgrid": "a TextGrid",
+    "textgrid": "a TextGrid or other file of tiers",
     "labels": "a label file",
     "transcript": "a transcript",
 }
@@ -29,13 +29,13 @@ def check_corpus(job: Job) -> Findings:
     if not tally.sample:
         return found
     partial = len({track.file for track in tally.sample}) < len(tally.usable)
-    judgement, heard = listen(job, tally.sample, partial=partial)
+    judgement, tried = listen(job, tally.sample, partial=partial)
     tally.problems += [Problem(file, text) for file, text in judgement.doubts.items()]
     tally.problems += [Problem(job.corpus.name, text) for text in judgement.notes]
-    if (fit := judgement.metrics["label_fit"]) is None:
+    if (fit := judgement.metrics.label_fit) is None:
         return found
     note = (
-        f"Labels correlate {fit:.2f} with voicing and energy in {notes.counted(heard, 'recording')}"
+        f"Labels correlate {fit:.2f} with voicing and energy in {notes.counted(tried, 'recording')}"
         f"{'; a run tries them all' if partial else ''}. Right ones mostly reach 0.5 to 0.9."
     )
     return replace(found, notes=[*found.notes, note])
@@ -106,8 +106,9 @@ def _facts(job: Job, found: Findings) -> dict[str, str]:
 def _unit_count(found: Findings) -> str:
     tally = found.tally
     kind, count = found.plan.kind, tally.counts["units"]
-    later = tally.sources["signal"] or tally.sources["aligned"]
+    later = kind not in ("tier", "file") and (tally.sources["signal"] or tally.sources["aligned"])
     if later or (kind == "foot" and tally.heads["sound"]):
-        rest = "those that a run finds in the sound"
+        how = "by aligning the text" if tally.sources["aligned"] else "in the sound"
+        rest = f"those that a run finds {how}"
         return f"{kind}: {count:,}, and {rest}" if count else f"{kind}: {rest}"
     return f"{kind}: {count:,}"

@@ -1,5 +1,6 @@
 """One recording's annotation and supplied F0, put on the clock of its audio."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -96,12 +97,13 @@ def _read_given(
     read = read_files(job, source, problems, table)
     warn, asked = warn_into(problems, read.path), job.settings
     hints = Hints(
-        asked.tiers.roles(),
-        asked.units.tier,
-        asked.tiers.speakers,
-        asked.edits.tier,
-        table or {},
-        agreed or {},
+        names=asked.tiers.roles(),
+        unit_tier=asked.units.tier,
+        speaker_tiers=asked.tiers.speakers,
+        class_tier=asked.edits.tier,
+        language=spoken_language(job),
+        phone_table=table or {},
+        agreed=agreed or {},
     )
     doubts: list[str] = []
     clock = _clock(job, source, read, doubts.append)
@@ -124,6 +126,12 @@ def _read_given(
     return Annotation(
         read.path, read.tiers, speakers, read.transcript, duration, clock, offset, read.unused
     )
+
+
+def spoken_language(job: Job) -> str:
+    """The code in `input.language` without its dialect, or "" if it names no language."""
+    code = re.split("[-_]", fold(job.settings.input.language))[0]
+    return "" if code == "letters" else code
 
 
 def read_points(job: Job, source: Source, annotation: Annotation) -> F0Points:

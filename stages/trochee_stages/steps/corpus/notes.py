@@ -144,7 +144,10 @@ def _describe_tiers(tally: Tally) -> list[str]:
         f"since {reason}; tiers.{role} changes that."
         for (role, name), reason in list(reversed(first.items()))[:MOST_PROBLEMS]
     ]
-    return notes + [f"Speakers come from {source}." for source in list(tally.named_by)[:3]]
+    notes += [f"Speakers come from {source}." for source in list(tally.named_by)[:MOST_PROBLEMS]]
+    if len(tally.folders) > 1:
+        notes.append("Each folder counts as a speaker; input.speaker_folders changes that.")
+    return notes
 
 
 def _describe_heads(job: Job, found: Findings) -> list[str]:

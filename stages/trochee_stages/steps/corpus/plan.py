@@ -1,6 +1,5 @@
 """What is decided once for the whole corpus: phone set, function words and kind of unit."""
 
-import re
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,8 +13,6 @@ from trochee.formats.text import fold, read_text
 from trochee.records import Seconds, UnitKind
 from trochee.structure.description import (
     BY_ALIGNER,
-    BY_NAME,
-    BY_SETTING,
     SpeakerTiers,
     unit_tier_name,
 )
@@ -34,7 +31,7 @@ from trochee.structure.tones import TONE_TIER, is_tone
 from trochee.structure.turns import spoken
 from trochee.structure.words import LANGUAGES, function_words, word_list
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus.annotation import Annotation, read_annotation
+from trochee_stages.steps.corpus.annotation import Annotation, read_annotation, spoken_language
 from trochee_stages.steps.corpus.sources import PhoneTable, Source, warn_into
 
 SHORT_RECORDING: Seconds = 2.0  # a word or a short phrase, with some silence around it
@@ -54,6 +51,7 @@ class Plan:
     language: str | None = None
     function_words: frozenset[str] = frozenset()
     agreed_roles: Mapping[str, str] = field(default_factory=dict)  # see Hints.agreed
+    recordings: int = 1
 
 
 def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> Plan:
@@ -76,7 +74,7 @@ def make_plan(job: Job, sources: Sequence[Source], problems: list[Problem]) -> P
     ]
     annotated = bool(sample) and sum(segmented) >= len(sample) / 2
     kind, why, tier = _pick_kind(job, sample, annotated, phone_set)
-    return Plan(kind, why, tier, annotated, phone_set, language, listed, agreed)
+    return Plan(kind, why, tier, annotated, phone_set, language, listed, agreed, len(sources))
 
 
 def _agree_on_roles(sample: Sequence[tuple[Source, Annotation]]) -> tuple[dict[str, str], bool]:
@@ -89,7 +87,7 @@ def _agree_on_roles(sample: Sequence[tuple[Source, Annotation]]) -> tuple[dict[s
         guessed = [
             (role, speaker.roles[role])
             for role in ("phones", "words", "accents")
-            if speaker.reasons.get(role, BY_NAME) not in (BY_NAME, BY_SETTING, BY_ALIGNER)
+            if role in speaker.guesses()
         ]
         for role, tier in (*guessed, *(("", tier) for tier in speaker.others)):
             if any(item.label.strip() for item in tier.intervals):
@@ -248,9 +246,7 @@ def _function_words(
         # A few new sentences say less about their language than the model's corpus did.
         saved = (job.model or {}).get("corpus", {})
         language = pick_language(words, phone_set) if words else None
-        if (spoken_in := re.split("[-_]", fold(job.settings.input.language))[0]) and (
-            spoken_in != "letters"
-        ):
+        if spoken_in := spoken_language(job):
             language = codes.get(spoken_in)
         elif saved.get("phone_set") == phone_set.name and words.total() < 200:
             language = saved.get("language")

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from trochee.formats.scan import Problem
 from trochee.formats.text import Warn, fold
-from trochee.records import Speech
+from trochee.records import Seconds, Speech
 from trochee.structure.description import NO_TIER, Advice, Hints, SpeakerTiers, quoted, tier_names
 from trochee.structure.guess import holds_prose
 from trochee.structure.heads import needs_words
@@ -25,6 +25,13 @@ from trochee_stages.steps.corpus.annotation import Annotation
 from trochee_stages.steps.corpus.plan import Plan
 from trochee_stages.steps.corpus.sources import Source
 from trochee_stages.steps.corpus.tally import Tally
+
+SHORTEST_SPEAKER: Seconds = 10.0  # less speech than this says little of a speaker's range
+
+_TUNE = re.compile(
+    r"[HLM!*%+-]+|T\d|(?i:(.*[-_ ])?(tone?|tune|accent|high|mid|low|level|rise|rising|fall|falling"
+    r"|question|statement|declarative|interrogative|focus)s?([-_ \d].*)?)"
+)
 
 
 def as_flag(key: str, value: str) -> str:
@@ -70,6 +77,14 @@ def finish_advice(job: Job, tally: Tally) -> None:
         flag = as_flag(f"tiers.{role}", ",".join(dict.fromkeys([*kept, *added])))
         text = f"tiers.{role} leaves out tiers that seem to hold {role}. To use them, add {flag}"
         tally.problems.append(Problem(job.corpus.name, text))
+    if doubt := _doubt_of_folders(tally):
+        text = (
+            f"each folder counts as a speaker, but {doubt}. Pitch is scaled by speaker, which "
+            "would hide a difference in height between the folders. Name the speakers in the "
+            "column `speaker` of metadata.csv or, if there is only one, add"
+        )
+        flag = as_flag("input.speaker_folders", "false")
+        tally.problems.append(Problem(job.corpus.name, f"{text} {flag}"))
     if tally.phones["cv"]:
         text = (
             "its segments are labelled only as consonants and vowels, which are not phones. They "
@@ -78,6 +93,17 @@ def finish_advice(job: Job, tally: Tally) -> None:
         )
         flag = as_flag("input.phone_table", "FILE")
         tally.problems.append(Problem(job.corpus.name, f"{text} {flag}"))
+
+
+def _doubt_of_folders(tally: Tally) -> str:
+    folders = tally.folders
+    tunes = [name for name in folders if _TUNE.fullmatch(name.rpartition("/")[2])]
+    if len(tunes) > max(1, len(folders) / 2):
+        return f'"{tunes[0]}" and "{tunes[1]}" look like the names of tones or tunes'
+    short = tally.seconds < SHORTEST_SPEAKER * len(tally.usable)
+    if len(folders) > 2 and folders.total() == len(folders) and short:
+        return "each holds only one short recording"
+    return ""
 
 
 def worded(advice: Advice) -> str:

@@ -23,6 +23,7 @@ class Tally:
     guesses: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # role, name, reason
     misnamed: Counter[tuple[str, str]] = field(default_factory=Counter)  # that a setting leaves out
     named_by: Counter[str] = field(default_factory=Counter)  # tracks, by what gave their speaker
+    folders: Counter[str] = field(default_factory=Counter)  # tracks that only a folder gave one
     clocks: Counter[str] = field(default_factory=Counter)  # recordings, by Clock.cause
     unread: list[str] = field(default_factory=list)  # files that are part of no result
     sample: list[Track] = field(default_factory=list)  # for a check to listen to

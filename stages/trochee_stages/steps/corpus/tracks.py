@@ -1,5 +1,6 @@
 """From a recording's annotation to its tracks, or to the reason why it has none."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +9,7 @@ from unicodedata import normalize
 from trochee.errors import InputError
 from trochee.formats.text import Warn, fold
 from trochee.records import Speech, Tier, Track
-from trochee.structure.description import BY_ALIGNER, BY_NAME, BY_SETTING, SpeakerTiers, tier_names
+from trochee.structure.description import BY_SPEAKER, SpeakerTiers, tier_names
 from trochee.structure.phones import PhoneSet, detect_phone_set, is_unspelt
 from trochee.structure.read import speech_from_tiers
 from trochee.structure.speakers import assign_channels, find_overlaps
@@ -18,6 +19,8 @@ from trochee_stages.steps.corpus.plan import Plan
 from trochee_stages.steps.corpus.remedies import Adviser, unknown_phones
 from trochee_stages.steps.corpus.sources import Source, chosen_channel, warn_into
 from trochee_stages.steps.corpus.tally import Tally
+
+_ANONYMOUS = re.compile(r"SPEAKER_\d\d")  # pyannote and WhisperX number voices afresh in each file
 
 
 def read_tracks(
@@ -37,13 +40,7 @@ def read_tracks(
 
     speakers, speeches, lacks = [], [], []
     for speaker in annotation.speakers:
-        tally.tiers.update((role, tier.name) for role, tier in speaker.roles.items())
-        tally.tiers.update(("", tier.name) for tier in speaker.others)
-        tally.guesses.update(
-            (role, speaker.roles[role].name, reason)
-            for role, reason in speaker.reasons.items()
-            if reason not in (BY_ALIGNER, BY_NAME, BY_SETTING)
-        )
+        _count_tiers(speaker, tally)
         speech = _build(job, plan, speaker, annotation, tally, warn)
         if lack := adviser.lack(speaker, speech):
             lacks.append((speaker.speaker, lack))
@@ -67,11 +64,11 @@ def read_tracks(
     if given and len(annotation.speakers) > 1:
         warn("it has several speakers, so their tiers name them, not the metadata.")
         given = ""
-    tally.named_by.update(each.named_by for each in speakers if each.named_by and not given)
+    names = [given or _speaker_name(job, plan, source, each, tally) for each in speakers]
     tracks = [
         Track(
             file=source.recording.id,
-            speaker=normalize("NFC", given or speaker.speaker or source.speaker),
+            speaker=normalize("NFC", name),
             duration=annotation.duration,
             speech=speech,
             audio=files.get("audio"),
@@ -81,9 +78,31 @@ def read_tracks(
             transcript=annotation.transcript,
             metadata=metadata,
         )
-        for speaker, speech, channel in zip(speakers, speeches, channels, strict=True)
+        for name, speech, channel in zip(names, speeches, channels, strict=True)
     ]
     return tracks, annotation.tiers
+
+
+def _count_tiers(speaker: SpeakerTiers, tally: Tally) -> None:
+    for role, tier in speaker.roles.items():
+        name = speaker.speaker if speaker.reasons[role] == BY_SPEAKER else tier.name
+        tally.tiers[role, name] += 1
+    tally.tiers.update(("", tier.name) for tier in speaker.others)
+    guesses = speaker.guesses().items()
+    tally.guesses.update((role, speaker.roles[role].name, reason) for role, reason in guesses)
+
+
+def _speaker_name(job: Job, plan: Plan, source: Source, tiers: SpeakerTiers, tally: Tally) -> str:
+    """The speaker of a track, where the metadata names none."""
+    if _ANONYMOUS.fullmatch(tiers.speaker) and plan.recordings > 1:
+        tally.named_by["labels such as SPEAKER_00, which count as new people in each file"] += 1
+        return f"{source.recording.id} {tiers.speaker}"
+    if tiers.speaker:
+        tally.named_by[tiers.named_by] += 1
+        return tiers.speaker
+    name = source.speaker if job.settings.input.speaker_folders else job.corpus.name
+    tally.folders[name] += 1
+    return name
 
 
 def _note_clock(source: Source, annotation: Annotation, tally: Tally) -> None:
@@ -118,12 +137,12 @@ def _build(
     if len(odd) > 0.2 * len(speech.phones) and job.settings.input.phone_set == "auto":
         # A corpus may be put together from parts that use different sets.
         counts = Counter(phone.label for phone in speaker.intervals("phones"))
-        own = detect_phone_set(counts, phone_set.table)
-        if len(counts) >= 8 and own.share(counts, "unknown") < 0.02 < phone_set.share(
+        fitting = detect_phone_set(counts, phone_set.table)
+        if len(counts) >= 8 and fitting.share(counts, "unknown") < 0.02 < phone_set.share(
             counts, "unknown"
         ):
             warnings.clear()
-            phone_set, speech = own, build(own, warnings.append)
+            phone_set, speech = fitting, build(fitting, warnings.append)
             odd = [phone for phone in speech.phones if phone.kind == "unknown"]
     for message in warnings:
         warn(message)
