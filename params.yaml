@@ -54,8 +54,8 @@ input:
   encoding: ""
   # The audio channel to use, from 1; 0 mixes them, or finds each speaker's own.
   channel: 0
-  # The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, cv is labels such as C1
-  # and V1, and table uses input.phone_table alone.
+  # The alphabet of the phones; sampa includes X-SAMPA, disc is CELEX's, lexique is French, cv
+  # is labels such as C1 and V1, and table uses input.phone_table alone.
   phone_set: auto
   # A CSV file with the columns phone and class, to add to the phone set.
   phone_table: ""
@@ -65,6 +65,8 @@ input:
   # Seconds by which to move all labels later (or, if negative, earlier) against the sound.
   # Results keep the labels' own times.
   label_shift: 0.0
+  # Take each folder for a speaker, where neither metadata nor tiers name one.
+  speaker_folders: true
   # Align audio that has a transcript but no phone labels.
   align: true
 
