@@ -1,9 +1,11 @@
 import csv
 
 import pandas as pd
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from trochee.errors import InputError
 from trochee.formats.results import read_results
 from trochee_stages.runner.store import write_csv
 
@@ -27,3 +29,10 @@ def test_labels_come_back_exactly_and_never_start_a_formula(tmp_path_factory, la
 def test_only_risky_labels_are_changed(tmp_path):
     write_csv(tmp_path / "t.csv", pd.DataFrame({"label": ["L-", "H*", "@"]}))
     assert (tmp_path / "t.csv").read_text().split() == ["label", "L-", "H*", "'@"]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("", "folder"), ("no", "opened"), ("empty", "not a")])
+def test_what_is_no_table_of_results(tmp_path, name, cause):
+    (tmp_path / "empty").touch()
+    with pytest.raises(InputError, match=cause):
+        read_results(tmp_path / name)

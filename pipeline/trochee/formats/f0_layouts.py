@@ -28,8 +28,7 @@ _JOIN = "\0"  # which no text holds
 # ProsodyPro's ensemble files head the points of their first recording, and others may have more.
 _ENSEMBLE_NAME = re.compile(r"(?:file/)?(normtime|sampletime)", re.IGNORECASE)
 _ENSEMBLE_HEADER = re.compile(
-    rf'^"?({_ENSEMBLE_NAME.pattern})"? *([\t,;])([-\d][-\d.,;\t e"]*)$',
-    re.IGNORECASE | re.MULTILINE,
+    rf'^"?({_ENSEMBLE_NAME.pattern})"? *([\t,;])(.*)$', re.IGNORECASE | re.MULTILINE
 )
 
 

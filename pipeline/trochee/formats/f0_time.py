@@ -49,6 +49,7 @@ class TimeFacts:
     @classmethod
     def of(cls, name: str, times: Sequence[NDArray], spans: Sequence[Span]) -> "TimeFacts":
         times = [time for time in times if np.isfinite(time).all()] or [np.zeros(1)]
+        times = [time for time in times if len(time) > 1] or times
         edges = np.array([(time.min(), time.max()) for time in times])
         first, last = np.median(edges, axis=0).tolist()
         extent = float(np.median(np.diff(edges)))

@@ -47,7 +47,8 @@ def find_unvoiced(
         return None
     every = np.concatenate(contours)
     every = every[~np.isnan(every)]
-    low, high = every.min(initial=0), every.max(initial=0)
+    # The greatest is passed over, since it may be a row of totals.
+    low, high = every.min(initial=0), np.sort(every)[:-1].max(initial=0)
     percent = not named and 50 < high <= 100
     if np.isinf(every).any() or not (named or (low >= 0 and (high <= 1 or percent))):
         warn(

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import re
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from trochee.errors import InputError
 
 if TYPE_CHECKING:  # readers that only need `unguard` are spared pandas, which takes 0.4 s
     import pandas as pd
@@ -57,7 +60,20 @@ def read_results(path: str | PathLike[str]) -> pd.DataFrame:
     """
     import pandas as pd
 
-    table = pd.read_csv(
-        path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(_ALWAYS_TEXT, str)
-    )
+    try:
+        table = pd.read_csv(
+            path,
+            keep_default_na=False,
+            na_values=[""],
+            dtype=dict.fromkeys(_ALWAYS_TEXT, str),
+            low_memory=False,
+        )
+    except OSError as error:
+        cause = "is a folder" if Path(path).is_dir() else f"cannot be opened ({error.strerror})"
+        raise InputError(f"{path}: {cause}. Give a table of results, such as units.csv.") from error
+    except ValueError as error:  # pandas's errors, and Unicode's
+        raise InputError(
+            f"{path}: not a table as trochee writes it ({str(error).strip()}). Give one such as "
+            "units.csv, that no other program has saved."
+        ) from error
     return _map_text(table, _unguard)

@@ -132,7 +132,7 @@ def _head_text(head: bytes) -> str:
 
 def _is_listing(lines: list[str]) -> bool:
     """Rows with times or measurements in them, as programs export, and so no transcript."""
-    fields = (re.split(r"[\s;,]+", line) for line in lines)
+    fields = (re.split(r'[\s;,"]+', line) for line in lines)
     timed = sum(any(re.fullmatch(r"[\d:]+\.\d+", each) for each in row) for row in fields)
     return len(lines) > 2 and timed >= len(lines) - 1
 
