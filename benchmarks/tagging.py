@@ -15,8 +15,7 @@ from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps.tagging import load_table
+from trochee_stages.steps.tagging import load_metrics, load_table
 
 RANDOM_CELLS = 200
 
@@ -55,12 +54,12 @@ def print_scores(title: str, scores: pd.DataFrame) -> None:
 def print_findings(job: Job) -> None:
     rows = [
         (
-            finding["claim"],
-            "yes" if finding["holds"] else "no",
-            with_interval(finding["difference"], finding["low"], finding["high"], 2),
-            f"{finding['p_value']:.2g}",
+            finding.claim,
+            "yes" if finding.holds else "no",
+            with_interval(finding.difference, finding.low, finding.high, 2),
+            f"{finding.p_value:.2g}",
         )
-        for finding in read_summary(job, "tagging").metrics["findings"]
+        for finding in load_metrics(job).findings
     ]
     print_table(["Finding", "Holds", "Gain in points (95% interval)", "p"], rows)
 

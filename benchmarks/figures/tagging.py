@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from trochee.resampling import blocks_over
 from trochee.simulation.corpus import generate_utterances
 from trochee.tagging.scores import Scheme, compare_schemes
 
@@ -29,7 +30,8 @@ def main():
     }
     schemes = {name: Scheme(pd.factorize(tag)[0]) for name, tag in tags.items()}
     recording = pd.factorize(pd.Series([one.file for one, _ in feet]))[0]
-    scores = compare_schemes(contours_st, schemes, recording).scores
+    ways = blocks_over(len(feet), None, None, recording)
+    scores = compare_schemes(contours_st, schemes, ways).scores
 
     figure = Figure(figsize=(8, 2.7), layout="constrained")
     for axes, score in zip(figure.subplots(1, 2, sharey=True), scores.itertuples(), strict=True):

@@ -27,11 +27,14 @@ def tag(tmp_path_factory):
         planted = tuple(Interval(f.unit.start, f.unit.end, f.accent) for f in utterance.feet)
         drawn = tuple(foot._replace(label=f"r{rng.integers(80)}") for foot in planted)
         tiers = (*read_textgrid(path), Tier("planted", planted), Tier("random", drawn))
+        tiers += (Tier("first", planted[:2]), Tier("later", planted[2:]))
         write_textgrid(path, tiers, utterance.duration)
 
-    def score(**schemes):
+    def score(*others, **schemes):
         settings = [f"tagging.schemes.{name}={columns}" for name, columns in schemes.items()]
-        job = run(folder / "corpus", folder / "out", "cluster.k=3", *settings, until="tagging")
+        job = run(
+            folder / "corpus", folder / "out", "cluster.k=3", *settings, *others, until="tagging"
+        )
         return job, read_results(job.out / "tagging.csv").set_index("scheme")
 
     return score
@@ -49,6 +52,22 @@ def test_the_planted_scheme_wins_and_a_random_one_explains_nothing(tag):
     ami = read_results(job.out / "crossings.csv").set_index("tag")["ami"]
     assert ami["tier_planted"] > 0.7
     assert abs(ami["tier_random"]) < 0.05
+
+
+def test_schemes_are_compared_on_the_units_that_they_all_tag(tag):
+    job, scores = tag(whole="tier_planted", part="tier_first")
+    assert scores.loc["part", "explained"] == scores.loc["whole", "explained"]
+    assert scores.loc["whole", "coverage"] == 1 > scores.loc["part", "coverage"] > 0.2
+    assert any("that they all tag" in note for note in read_summary(job, "tagging").notes)
+    _, every = tag("tagging.blanks=tag", whole="tier_planted", part="tier_first")
+    assert every.loc["part", "explained"] < every.loc["whole", "explained"] - 0.2
+    assert scores["n"].iloc[0] == round(every["n"].iloc[0] * scores.loc["part", "coverage"])
+
+
+def test_schemes_with_no_unit_in_common_are_not_compared(tag):
+    job, scores = tag(first="tier_first", later="tier_later")
+    assert len({"first", "later"} & set(scores.index)) == 1
+    assert any("was left out" in note for note in read_summary(job, "tagging").notes)
 
 
 def test_a_new_scheme_reruns_no_earlier_stage(tag):

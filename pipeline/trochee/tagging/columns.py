@@ -35,6 +35,11 @@ def is_measurement(column: pd.Series) -> bool:
     return pd.api.types.is_float_dtype(column) and column.nunique() > MOST_NUMBERS
 
 
+def is_tagged(units: pd.DataFrame, columns: list[str]) -> pd.Series:
+    """Whether each unit has a value in every one of the columns."""
+    return (units[columns].notna() & (units[columns].astype(object) != "")).all(axis=1)
+
+
 def tag_of(units: pd.DataFrame, columns: list[str]) -> pd.Series:
     """One label a unit, which differs wherever any of the columns does."""
     first, *others = (_labels(units[name]) for name in columns)

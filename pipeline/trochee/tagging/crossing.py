@@ -1,13 +1,15 @@
 """Cross classes with a tag: the table, their association, and the cells that stand out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import gammaln, ndtri, xlogy
+from scipy.special import entr, gammaln, ndtri
 
-ALPHA = 0.05
+from trochee.resampling import LEVEL, Blocks, jackknife_error, student_estimate
+
 FEWEST_EXPECTED = 5  # below this the normal approximation fails, and no cell is flagged
 
 
@@ -19,11 +21,12 @@ class Crossing:
     cells: pd.DataFrame
 
 
-def cross(classes: pd.Series, tag: pd.Series) -> Crossing:
+def cross(classes: pd.Series, tag: pd.Series, ways: Sequence[Blocks] = ()) -> Crossing:
     """Cross two labellings of the same units.
 
     `residual` is Haberman's adjusted residual, a z-score. A cell stands out, as `more` or
-    `fewer`, if that passes a Bonferroni test over the table.
+    `fewer`, if that passes a Bonferroni test over the table, and so does the cell's excess when
+    the units are resampled in the `ways` that `sampling_blocks` gives.
     """
     row, values = pd.factorize(tag, sort=True)
     column, names = pd.factorize(classes, sort=True)
@@ -34,7 +37,9 @@ def cross(classes: pd.Series, tag: pd.Series) -> Crossing:
     expected = n * row_share * column_share
     spread = np.sqrt(expected * (1 - row_share) * (1 - column_share))
     residual = np.divide(table - expected, spread, out=np.zeros(shape), where=spread > 0)
-    flagged = (np.abs(residual) > -ndtri(ALPHA / 2 / table.size)) & (expected >= FEWEST_EXPECTED)
+    flagged = (np.abs(residual) > -ndtri(LEVEL / 2 / table.size)) & (expected >= FEWEST_EXPECTED)
+    if ways and flagged.any():
+        flagged &= _excess_p_values(row * shape[1] + column, table, ways) < LEVEL / table.size
     cells = {
         "value": np.repeat(np.asarray(values), shape[1]),
         "class": np.tile(np.asarray(names), shape[0]),
@@ -44,6 +49,28 @@ def cross(classes: pd.Series, tag: pd.Series) -> Crossing:
         "stands_out": np.where(flagged, np.where(residual > 0, "more", "fewer"), "").ravel(),
     }
     return Crossing(adjusted_mutual_information(table), pd.DataFrame(cells))
+
+
+def _excess_p_values(cell: NDArray, table: NDArray, ways: Sequence[Blocks]) -> NDArray:
+    """Test `P(class | value) - P(class | other values)` by the jackknife, for each cell."""
+
+    def excess(counts: NDArray) -> NDArray:
+        others = counts.sum(axis=-2, keepdims=True) - counts
+        inside, outside = (
+            c / np.maximum(c.sum(axis=-1, keepdims=True), 1) for c in (counts, others)
+        )
+        return inside - outside
+
+    errors = []
+    for way in ways:
+        size = (way.codes.max() + 1) * table.size
+        blocks = np.bincount(way.codes * table.size + cell, minlength=size).reshape(
+            -1, *table.shape
+        )
+        without = excess(table - blocks)
+        carried = np.broadcast_to(blocks.sum(axis=-1, keepdims=True), blocks.shape)
+        errors.append(jackknife_error(without - without.mean(axis=0), carried))
+    return student_estimate(excess(table), errors).p_value
 
 
 def adjusted_mutual_information(table: NDArray) -> float:
@@ -56,7 +83,7 @@ def adjusted_mutual_information(table: NDArray) -> float:
     rows, columns = table.sum(axis=1), table.sum(axis=0)
 
     def entropy(counts: NDArray) -> float:
-        return -xlogy(counts / n, counts / n).sum()
+        return entr(counts / n).sum()
 
     by_chance = sum(
         row_repeats * column_repeats * _expected_information(row, column, n)

@@ -4,22 +4,21 @@ A contour is measured from its own mean, so it keeps the direction and size of i
 loses the height of the phrase curve. A scheme predicts how it departs from the average contour.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import stdtr
 
 from trochee.errors import TooLittleDataError
+from trochee.resampling import Blocks, intervals_over, jackknife, sampled_ways
 
 FOLDS = 10
+CROSSED_FOLDS = 5  # of speakers and of items, where both are held out
 FEWEST_CONTOURS = 10
-FEWEST_GROUPS = 20
-BUNDLES = 200  # more groups than this are pooled at random before they are resampled
-RESAMPLES = 1000
+FEWEST_RECORDINGS = 20
 STRETCH = 20.0  # seconds
 SCORE_COLUMNS = ["scheme", "cells", "explained", "low", "high", "n"]
 DIFFERENCE_COLUMNS = ["scheme", "other", "difference", "low", "high", "p_value"]
@@ -43,71 +42,84 @@ class Comparison:
 
     scores: pd.DataFrame
     differences: pd.DataFrame
+    over: str = ""  # what counts as sampled, such as "speakers and items"
 
 
 def independent_groups(recording: NDArray, start: NDArray) -> NDArray:
-    """Number what is held out together: recordings, or stretches of them if they are few."""
+    """Number the recordings, or stretches of them if they are few."""
     by_recording = pd.factorize(recording)[0]
     stretch = (start // STRETCH).astype(int)
     by_stretch = pd.factorize(by_recording * (stretch.max(initial=0) + 1) + stretch)[0]
     for groups in (by_recording, by_stretch):
-        if groups.max(initial=0) + 1 >= FEWEST_GROUPS:
+        if groups.max(initial=0) + 1 >= FEWEST_RECORDINGS:
             return groups
     return np.arange(len(recording))
 
 
 def compare_schemes(
-    contours_st: NDArray, schemes: Mapping[str, Scheme], groups: NDArray, *, seed: int = 0
+    contours_st: NDArray, schemes: Mapping[str, Scheme], ways: Sequence[Blocks]
 ) -> Comparison:
-    """Score schemes on the same contours (contours, points), by cross-validation over `groups`.
+    """Score schemes on the same contours, (contours, points), by cross-validation.
 
-    Intervals are 95%, from resampling the groups. The p-values are two-sided and paired, with
-    Holm's correction over all the pairs.
+        explained = 1 - sum((departure - prediction) ** 2) / sum(departure ** 2)
+
+    `ways` is as `sampling_blocks` gives it. Whatever counts as sampled is held out, and is what
+    the 95% intervals range over. The p-values are two-sided and paired, with Holm's correction.
     """
-    if len(contours_st) < FEWEST_CONTOURS or groups.max() < 2:
+    if len(contours_st) < FEWEST_CONTOURS:
         raise TooLittleDataError(
             f"{len(contours_st)} contours are too few to compare tagging schemes. "
-            f"It takes at least {FEWEST_CONTOURS}, from several recordings."
+            f"It takes at least {FEWEST_CONTOURS}."
         )
-    rng = np.random.default_rng(seed)
-    bundle = rng.permutation(groups.max() + 1)[groups] % BUNDLES
-    bundle = np.unique(bundle, return_inverse=True)[1]
-    fold = bundle % FOLDS
     movement = contours_st - contours_st.mean(axis=1, keepdims=True)
     departure = movement - movement.mean(axis=0)
-    total = np.bincount(bundle, np.square(departure).sum(axis=1))
+    total = np.square(departure).sum(axis=1)
     if total.sum() < 1e-9:
         raise TooLittleDataError("The contours all have one shape, so no scheme can explain any.")
 
-    errors = [departure - _predict(departure, scheme, fold) for scheme in schemes.values()]
-    missed = np.array([np.bincount(bundle, np.square(error).sum(axis=1)) for error in errors])
-    explained = 1 - missed.sum(axis=1) / total.sum()
-    draws = rng.multinomial(len(total), np.full(len(total), 1 / len(total)), RESAMPLES).T
-    resampled = 1 - (missed @ draws) / np.maximum(total @ draws, 1e-12)
-    low, high = np.quantile(resampled, [0.025, 0.975], axis=1)
+    held_out = sampled_ways(ways)
+    folds = [way.codes % (FOLDS if len(held_out) == 1 else CROSSED_FOLDS) for way in held_out]
+    errors = (departure - _predict(departure, scheme, *folds) for scheme in schemes.values())
+    terms = np.vstack([*(np.square(error).sum(axis=1) for error in errors), total])
+
+    def explained(sums: NDArray) -> NDArray:
+        return 1 - sums[:-1] / np.maximum(sums[-1], 1e-12)
+
+    score = jackknife(explained, terms, ways, size=total)
     cells = [len(pd.unique(scheme.cell.ravel())) for scheme in schemes.values()]
-    columns = (list(schemes), cells, explained, low, high, len(movement))
+    columns = (list(schemes), cells, score.value, score.low, score.high, len(movement))
     scores = pd.DataFrame(dict(zip(SCORE_COLUMNS, columns, strict=True)))
-    return Comparison(scores, _differences(list(schemes), explained, resampled, len(total) - 1))
+    if len(schemes) < 2:
+        return Comparison(scores, pd.DataFrame(columns=DIFFERENCE_COLUMNS), intervals_over(ways))
+
+    better, worse = np.transpose(list(combinations(np.argsort(-score.value, kind="stable"), 2)))
+    gap = jackknife(lambda s: explained(s)[better] - explained(s)[worse], terms, ways, size=total)
+    names = np.array(list(schemes), dtype=object)
+    pairs = (names[better], names[worse], gap.value, gap.low, gap.high, _holm(gap.p_value))
+    differences = pd.DataFrame(dict(zip(DIFFERENCE_COLUMNS, pairs, strict=True)))
+    return Comparison(scores, differences, intervals_over(ways))
 
 
-def _predict(departure: NDArray, scheme: Scheme, fold: NDArray) -> NDArray:
-    """Predict each fold from the others. A slot is one cell at one point in time."""
-    points, folds = departure.shape[1], fold.max() + 1
+def _predict(departure: NDArray, scheme: Scheme, *folds: NDArray) -> NDArray:
+    """Predict each contour from those that share none of its folds, which are each (contours,).
+
+    A slot is one cell at one point in time.
+    """
+    points = departure.shape[1]
     if scheme.step is None:
         slot = pd.factorize(scheme.cell)[0][:, None] * points + np.arange(points)
     else:
         slot = scheme.cell * (scheme.step.max() + 1) + scheme.step
-    slots = slot.max() + 1
-    index = fold[:, None] * slots + slot
-
-    def in_other_folds(values: NDArray | None) -> NDArray:
-        own = np.bincount(index.ravel(), values, folds * slots).reshape(folds, slots)
-        return own.sum(axis=0) - own
-
-    squares = np.bincount(fold, np.square(departure).sum(axis=1))
-    sums = in_other_folds(None), in_other_folds(departure.ravel()), squares.sum() - squares
-    return np.concatenate([_shrunken_means(*each) for each in zip(*sums, strict=True)])[index]
+    slots, squares = slot.max() + 1, np.square(departure).sum(axis=1)
+    predicted = np.zeros(departure.shape)
+    combined = np.ravel_multi_index(folds, [FOLDS] * len(folds))
+    for first in np.unique(combined, return_index=True)[1]:
+        shared = np.array([fold == fold[first] for fold in folds])
+        test, train = shared.all(axis=0), ~shared.any(axis=0)
+        index = slot[train].ravel()
+        count, total = (np.bincount(index, w, slots) for w in (None, departure[train].ravel()))
+        predicted[test] = _shrunken_means(count, total, squares[train].sum())[slot[test]]
+    return predicted
 
 
 def _shrunken_means(count: NDArray, total: NDArray, sum_of_squares: float) -> NDArray:
@@ -127,15 +139,9 @@ def _shrunken_means(count: NDArray, total: NDArray, sum_of_squares: float) -> ND
     return total / np.maximum(count + noise / signal, 1.0)
 
 
-def _differences(
-    names: list[str], explained: NDArray, resampled: NDArray, freedom: int
-) -> pd.DataFrame:
-    rows = []
-    for better, worse in combinations(np.argsort(-explained, kind="stable"), 2):
-        gap, gaps = explained[better] - explained[worse], resampled[better] - resampled[worse]
-        p_value = 2 * stdtr(freedom, -gap / max(gaps.std(), 1e-9))
-        rows.append((names[better], names[worse], gap, *np.quantile(gaps, [0.025, 0.975]), p_value))
-    table = pd.DataFrame(rows, columns=DIFFERENCE_COLUMNS)
-    ranked = table["p_value"].astype(float).sort_values(kind="stable")
-    table["p_value"] = (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1.0)
-    return table
+def _holm(p_values: NDArray) -> NDArray:
+    """The i-th smallest of n p-values becomes `(n - i + 1) * p`, and no less than any before it."""
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)

@@ -30,8 +30,7 @@ class Syllables(NamedTuple):
 
     tags: NDArray  # (syllables, TAGS)
     contours_st: NDArray  # (syllables, SYLLABLE_POINTS)
-    recording: NDArray
-    start: NDArray
+    unit: NDArray  # (syllables,): the last of its track's units to start by then, or the first
     holder: NDArray  # (units, points), as `locate` gives them
     step: NDArray
 
@@ -39,7 +38,10 @@ class Syllables(NamedTuple):
 def read_syllables(
     tracks: Sequence[Track], frames: Sequence[Frames], track: NDArray, time: NDArray
 ) -> Syllables:
-    """Tag and sample the syllables of `tracks`. Each unit has a `track`, and points at `time`."""
+    """Tag and sample the syllables of `tracks`.
+
+    The units are in order. Each has a `track`, (units,), and points at `time`, (units, points).
+    """
     origins = np.cumsum([0.0, *(one.duration + _GAP for one in tracks[:-1])])
     counts = [len(one.speech.syllables) for one in tracks]
     spans = np.array([syllable[:2] for one in tracks for syllable in one.speech.syllables])
@@ -47,18 +49,21 @@ def read_syllables(
     clock = np.concatenate([each.time + at for each, at in zip(frames, origins, strict=True)])
     clear = np.concatenate([each.weight for each in frames]) >= CLEAR
     f0_st = to_semitones(np.concatenate([each.f0_hz for each in frames])[clear])
+    time = time + origins[track, None]
+    firsts = np.searchsorted(track, np.repeat(np.arange(len(tracks)), counts))
     return Syllables(
         np.concatenate([tag_syllables(one.speech) for one in tracks]),
         syllable_contours(laid, clock[clear], f0_st),
-        np.repeat(np.array([one.file for one in tracks], dtype=object), counts),
-        spans[:, 0],
-        *locate(laid, time + origins[track, None]),
+        np.maximum(np.searchsorted(time[:, 0], laid.mean(axis=1)) - 1, firsts),
+        *locate(laid, time),
     )
 
 
 def join_syllables(batches: Sequence[Syllables]) -> Syllables:
-    firsts = np.cumsum([0, *(len(one.tags) for one in batches[:-1])])
-    moved = [one._replace(holder=one.holder + at) for one, at in zip(batches, firsts, strict=True)]
+    moved, syllables, units = [], 0, 0
+    for one in batches:
+        moved.append(one._replace(holder=one.holder + syllables, unit=one.unit + units))
+        syllables, units = syllables + len(one.tags), units + len(one.holder)
     return Syllables(*map(np.concatenate, zip(*moved, strict=True)))
 
 
@@ -76,8 +81,8 @@ def tag_syllables(speech: Speech) -> NDArray:
     middles = [(syllable.start + syllable.end) / 2 for syllable in syllables]
     phrase = (np.searchsorted(starts, middles, side="right") - 1).tolist()
     final = [
-        0 if own == following else 2 if own < 0 or speech.phrases[own].utterance_final else 1
-        for own, following in zip(phrase, [*phrase[1:], None], strict=False)
+        0 if index == following else 2 if index < 0 or speech.phrases[index].utterance_final else 1
+        for index, following in zip(phrase, [*phrase[1:], None], strict=False)
     ]
 
     rows, feet = [], []
@@ -91,8 +96,8 @@ def tag_syllables(speech: Speech) -> NDArray:
         else:
             foot = []
         clash = bool(syllable.head and follows and syllables[at - 1].head)
-        own = [bool(syllable.stressed), bool(syllable.head), final[at]]
-        rows.append([*own, NO_FOOT, NO_FOOT, final[at], clash])
+        tags = [bool(syllable.stressed), bool(syllable.head), final[at]]
+        rows.append([*tags, NO_FOOT, NO_FOOT, final[at], clash])
     for foot in feet:
         for left, at in enumerate(foot):
             rows[at][3:6] = min(left, MANY), min(len(foot) - 1 - left, MANY), final[foot[-1]]

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from trochee.errors import TooLittleDataError
+from trochee.resampling import blocks_over
 from trochee.tagging.scores import Scheme, compare_schemes, independent_groups
 
 SLOPE = np.linspace(-1, 1, 9)
@@ -17,9 +18,9 @@ def planted(n=1200, seed=0):
     return contours, rising, rng
 
 
-def score(contours, groups=None, **cells):
-    groups = np.arange(len(contours)) if groups is None else groups
-    found = compare_schemes(contours, {name: Scheme(c) for name, c in cells.items()}, groups)
+def score(contours, groups=None, speaker=None, item=None, **cells):
+    ways = blocks_over(len(contours), speaker, item, groups)
+    found = compare_schemes(contours, {name: Scheme(c) for name, c in cells.items()}, ways)
     return found.scores.set_index("scheme"), found.differences.set_index(["scheme", "other"])
 
 
@@ -60,7 +61,7 @@ def test_syllables_tags_predict_their_own_part_of_a_contour():
     contours = np.hstack([first[:, None] * bump, second[:, None] * bump])
     cell = np.repeat(np.column_stack([first, second]), 3, axis=1)
     schemes = {"both": Scheme(cell, np.tile([0, 1, 2], (300, 2))), "head": Scheme(first)}
-    scores = compare_schemes(contours, schemes, np.arange(300)).scores
+    scores = compare_schemes(contours, schemes, blocks_over(300, None, None, None)).scores
     assert scores["explained"].tolist() == pytest.approx([1.0, 0.5], abs=0.03)
     assert scores["cells"].tolist() == [2, 2]
 
@@ -73,6 +74,27 @@ def test_equally_good_schemes_seldom_differ():
         contours = (one + other + rng.normal(size=300))[:, None] * SLOPE
         rejected += score(contours, one=one, other=other)[1]["p_value"].iloc[0] < 0.05
     assert rejected <= 7
+
+
+@pytest.mark.parametrize("dealt", ["speaker", "item"])
+def test_a_tag_dealt_by_speaker_or_by_item_seldom_explains_anything(dealt):
+    speaker, item = np.divmod(np.arange(8 * 12 * 3) // 3, 12)
+    owner = {"speaker": speaker, "item": item}[dealt]
+    claims = {"sampled": 0, "ignored": 0}
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        slope = rng.normal(size=8)[speaker] + rng.normal(size=12)[item]
+        contours = (slope + rng.normal(size=len(slope)))[:, None] * SLOPE
+        tag = (rng.permutation(owner.max() + 1) % 2)[owner]
+        claims["sampled"] += score(contours, None, speaker, item, a=tag)[0].loc["a", "low"] > 0
+        claims["ignored"] += score(contours, a=tag)[0].loc["a", "low"] > 0
+    assert claims["sampled"] <= 2 < claims["ignored"]
+
+
+def test_an_effect_in_every_speaker_and_item_is_found():
+    contours, rising, _ = planted(8 * 12 * 3)
+    speaker, item = np.divmod(np.arange(len(rising)) // 3, 12)
+    assert score(contours, None, speaker, item, a=rising)[0].loc["a", "low"] > 0.3
 
 
 def test_one_long_recording_is_held_out_in_stretches():

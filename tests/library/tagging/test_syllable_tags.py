@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from trochee.records import Phrase, Speech, Syllable
+from trochee.resampling import blocks_over
 from trochee.simulation.corpus import generate_utterances
 from trochee.structure.units import make_units
 from trochee.tagging.findings import check_findings
@@ -35,8 +36,9 @@ def test_both_kinds_of_scheme_are_told_what_ends_an_utterance():
     contours_st[np.cumsum(counts) - 1] += np.linspace(3, -3, 7)
     cells = scheme_cells(np.concatenate([tag_syllables(speech) for speech in speeches]))
     schemes = {name: Scheme(cell) for name, cell in cells.items()}
-    compared = compare_schemes(contours_st, schemes, np.repeat(np.arange(120), counts))
-    holds = {finding["claim"]: finding["holds"] for finding in check_findings(compared)}
+    ways = blocks_over(sum(counts), None, None, np.repeat(np.arange(120), counts))
+    compared = compare_schemes(contours_st, schemes, ways)
+    holds = {finding.claim: finding.holds for finding in check_findings(compared)}
     assert not holds["feet beat syllables"]
     assert holds["position matters"]
 

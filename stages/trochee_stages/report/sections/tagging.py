@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from trochee.tagging.crossing import FEWEST_EXPECTED
+from trochee.tagging.findings import Finding
 from trochee_stages.report.charts.tagging import tagging_chart
 from trochee_stages.report.results import Results
 from trochee_stages.report.sections.section import Section
 from trochee_stages.report.tables import MOST_COLUMNS, Rows, records
-from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import tagging
 
 MOST_CROSSINGS = 12
@@ -20,7 +20,9 @@ MOST_VALUES = 20
 @dataclass(frozen=True)
 class Tagging(Section):
     scores: Rows
-    findings: Any
+    findings: list[Finding]
+    intervals_over: str
+    items: str
     crossings: Rows
 
 
@@ -42,12 +44,15 @@ def build(results: Results) -> Tagging:
     cells = tagging.load_table(job, "crossing_cells")
     crossings = records(tagging.load_table(job, "crossings"), MOST_CROSSINGS)
     tables = tagging.load_table(job, "tagging"), tagging.load_table(job, "tagging_syllables")
+    metrics = tagging.load_metrics(job)
     compared = len(scores) > 1
     return Tagging(
         gist="How well each tag predicts the contour." if compared or crossings else "",
         charts=[tagging_chart(*tables, results.nouns)] if compared else [],
         scores=records(scores.assign(p_value=next_best)),
-        findings=read_summary(job, "tagging").metrics["findings"],
+        findings=metrics.findings,
+        intervals_over=metrics.intervals_over,
+        items=metrics.items,
         crossings=[
             row | _crossing(results, cells[cells["tag"] == row["tag"]]) for row in crossings
         ],

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.resampling import Blocks, sampling_blocks
 from trochee.tagging.scores import Scheme, independent_groups
 from trochee.tagging.syllables import Syllables, join_syllables, read_syllables, scheme_cells
 from trochee_stages.runner.engine import Engine
@@ -23,7 +24,7 @@ class Sample:
     """Contours (contours, points), with the built-in schemes' tags for them."""
 
     contours_st: NDArray
-    groups: NDArray
+    ways: list[Blocks]
     schemes: dict[str, Scheme]
 
 
@@ -32,23 +33,32 @@ def choose_units(job: Job, units: pd.DataFrame) -> pd.DataFrame:
     return sample_units(job, units, most=MOST_UNITS)
 
 
-def gather(job: Job, engine: Engine, units: pd.DataFrame) -> tuple[Sample, Sample | None]:
+def ways_of(units: pd.DataFrame, items: NDArray | None, *, speakers: bool = True) -> list[Blocks]:
+    """How to resample some rows of the units table. `items` has a code for every row of it."""
+    recording = independent_groups(units["file"].to_numpy(), units["start"].to_numpy())
+    speaker = pd.factorize(units["speaker"], sort=True)[0] * speakers
+    return sampling_blocks(speaker, None if items is None else items[units.index], recording)
+
+
+def gather(
+    job: Job, engine: Engine, units: pd.DataFrame, items: NDArray | None
+) -> tuple[Sample, Sample | None]:
     """The contours of the units, and those of their recordings' syllables if there are any.
 
     The built-in schemes are among the first only if every unit has syllables.
     """
     rows = units.index.to_numpy()
     shapes = stylise.load_shapes(job, rows)[:, EVERY_OTHER].astype(float)
-    groups = independent_groups(units["file"].to_numpy(), units["start"].to_numpy())
+    ways = ways_of(units, items)
     spoken = (units["syllables"] > 0).to_numpy()
     if not spoken.any():
-        return Sample(shapes, groups, {}), None
+        return Sample(shapes, ways, {}), None
 
     time = stylise.load_contours(job, rows).time[:, EVERY_OTHER] + units[["start"]].to_numpy()
     part, track = units["part"].to_numpy(), units["track"].to_numpy()
-    owns = {int(number): spoken & (part == number) for number in np.unique(part[spoken])}
-    items = [(number, track[own], time[own]) for number, own in owns.items()]
-    found = join_syllables(engine.map(_read_part, job, items, label="Tagging syllables"))
+    members = {int(number): spoken & (part == number) for number in np.unique(part[spoken])}
+    tasks = [(number, track[inside], time[inside]) for number, inside in members.items()]
+    found = join_syllables(engine.map(_read_part, job, tasks, label="Tagging syllables"))
     cells = scheme_cells(found.tags)
 
     schemes = {}
@@ -61,12 +71,14 @@ def gather(job: Job, engine: Engine, units: pd.DataFrame) -> tuple[Sample, Sampl
                 Scheme(cell[middle]) if whole else Scheme(cell[found.holder], found.step)
             )
     usable = np.isfinite(found.contours_st).all(axis=1)
+    if not usable.any():
+        return Sample(shapes, ways, schemes), None
     syllables = Sample(
         found.contours_st[usable],
-        independent_groups(found.recording[usable], found.start[usable]),
+        ways_of(units[spoken].iloc[found.unit[usable]], items),
         {name: Scheme(cell[usable]) for name, cell in cells.items()},
     )
-    return Sample(shapes, groups, schemes), syllables
+    return Sample(shapes, ways, schemes), syllables
 
 
 def _read_part(job: Job, item: tuple[int, NDArray, NDArray]) -> Syllables:
