@@ -64,7 +64,7 @@ def stretched_templates(job):
     }
     for name, own in merge.load_compounds(job).groupby("class"):
         models[name] = [template(own["first"] + foot) for foot in range(own["units"].iloc[0])]
-    return models, *generator.fit_around_accents(job, table, contours, models)
+    return models, *generator.fit_around_accents(job, table, models)
 
 
 def variants(loaded, job):

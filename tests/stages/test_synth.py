@@ -204,13 +204,13 @@ def test_stimuli_do_not_depend_on_workers_or_disturb_results(fitted, spoken, tmp
 def test_annotations_alone_get_pitchtiers(fitted, unspoken, spoken, tmp_path):
     stimuli, accents = synth(fitted.out, unspoken, tmp_path / "out")
     assert stimuli["audio"].isna().all()
-    assert set(accents["chosen_by"]) == {"usual"}
+    assert set(accents["chosen_by"]) == {"predicted"}
     shutil.copy(spoken / f"{FIRST}.wav", unspoken / f"{FIRST}.wav")
     (unspoken / "broken.wav").write_bytes(b"not audio")
     stimuli, accents = synth(fitted.out, unspoken, tmp_path / "out")
     assert stimuli["audio"].dropna().tolist() == [f"{FIRST}.wav"]
     assert stimuli.loc[stimuli["status"] == "skipped", "file"].tolist() == ["broken"]
-    assert ((accents["chosen_by"] == "usual") == (accents["file"] != FIRST)).all()
+    assert ((accents["chosen_by"] == "predicted") == (accents["file"] != FIRST)).all()
 
 
 @pytest.mark.parametrize("setting", ["units.kind=syllable", "preset=reichel"])

@@ -27,7 +27,7 @@ class Target(NamedTuple):
 
 def write_resynthesis(source: Path, path: Path, targets: Sequence[Target]) -> None:
     """Write 16-bit WAV at the source's rate, mixed to mono unless speakers have their channels."""
-    duration, rate, channels = audio_info(source)
+    duration, rate, channels, _ = audio_info(source)
     mono = all(target.channel is None for target in targets)
     size = round(duration * rate)
 

@@ -1,7 +1,7 @@
 """Say which class each unit is to have, and which line each phrase."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.errors import InputError
-from trochee.records import FRAME_STEP, Phrase, Track
+from trochee.records import FRAME_STEP, Phrase, Track, Unit
 from trochee.synthesis.model import FACTOR_LIMITS, Event, Line
+from trochee.synthesis.prediction import ClassPredictor, label_factors
 
 # A prototype that is smaller than F0's own wobble keeps its size, since no unit can show another.
 _SLIGHT_ST = 0.22
@@ -20,7 +21,7 @@ _SLIGHT_ST = 0.22
 def usual_classes(units: pd.DataFrame, flat: Collection[str] = ()) -> dict[str, str]:
     """The commonest class in each position, and under `other` the commonest of all.
 
-    The classes `flat` are passed over, or speech with no F0 to go by would get no accent at all.
+    The classes `flat` are passed over. They serve where a model predicts no classes.
     """
     classed = units.loc[units["class"] != "", ["position", "class"]]
 
@@ -39,7 +40,7 @@ def classes_by_position(units: pd.DataFrame) -> dict[str, list[str]]:
     return {str(at): sorted(set(names)) for at, names in classed.groupby("position")["class"]}
 
 
-def heard_classes(
+def measured_classes(
     units: pd.DataFrame,
     shapes_st: NDArray,
     weight: NDArray,
@@ -64,8 +65,8 @@ def heard_classes(
             for name in plain
         ]
     )
-    for position, own in occurring.items():
-        elsewhere = np.array([name not in own for name in plain])
+    for position, possible in occurring.items():
+        elsewhere = np.array([name not in possible for name in plain])
         distances[np.ix_(elsewhere, (units["position"] == position).to_numpy()[rows])] = np.inf
     names[rows] = np.array(plain, dtype=object)[distances.argmin(axis=0)]
     chosen_by[rows] = "nearest"
@@ -105,21 +106,45 @@ def phrase_lines(spoken: Sequence[Phrase], classed: pd.DataFrame | None = None) 
     return tuple(sorted(lines, key=lambda line: line.start))
 
 
+def with_predicted_classes(
+    tracks: Sequence[tuple[Event, ...]], predictor: ClassPredictor
+) -> list[tuple[Event, ...]]:
+    """Give each event that has no class the one that its labels predict."""
+    if all(event.accent for events in tracks for event in events):
+        return list(tracks)
+    names = [field.name for field in fields(Unit) if field.name != "tags"]
+    table = pd.DataFrame(
+        {"track": track}
+        | {name: getattr(event.unit, name) for name in names}
+        | {f"tier_{name}": label for name, label in event.unit.tags.items()}
+        for track, events in enumerate(tracks)
+        for event in events
+    )
+    predicted = iter(predictor.predict(label_factors(table, ["track"])))
+    return [
+        tuple(
+            event if event.accent else replace(event, accent=name, chosen_by="predicted")
+            for event, name in zip(events, predicted, strict=False)
+        )
+        for events in tracks
+    ]
+
+
 def settle_classes(
     track: Track,
-    heard: Sequence[Event],
+    measured: Sequence[Event],
     lengths: Mapping[str, int],
     usual: Mapping[str, str],
     *,
     column: str = "",
     is_unit_tier: bool = False,
 ) -> tuple[Event, ...]:
-    """Let the user's labels in `column` override what was heard; give the rest the usual class.
+    """Let the user's labels in `column` override each event's class; give the rest the usual one.
 
     `column` is a tier or a column of metadata; `is_unit_tier` says that the units were cut from it.
     """
     events: list[Event] = []
-    for event in heard:
+    for event in measured:
         unit = event.unit
         label = unit.label if is_unit_tier else unit.tags.get(column) or track.metadata.get(column)
         if column and label and (label := label.strip()):

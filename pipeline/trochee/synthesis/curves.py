@@ -119,8 +119,8 @@ def perturbation_curve(time: NDArray, phones: Sequence[Phone], effects: Segmenta
     if size_st := effects.perturbation_st.get("voiceless"):
         for start, _, before in sonorant_runs(phones):
             if before == "voiceless":
-                own = slice(*np.searchsorted(time, (start - 2 * EARLY_VOICING, start)))
-                curve[own] += size_st * np.minimum(2 - (start - time[own]) / EARLY_VOICING, 1)
+                span = slice(*np.searchsorted(time, (start - 2 * EARLY_VOICING, start)))
+                curve[span] += size_st * np.minimum(2 - (start - time[span]) / EARLY_VOICING, 1)
     return curve
 
 

@@ -39,14 +39,14 @@ def fit_phrase_model(points: pd.DataFrame, slopes_st: Mapping[str, float]) -> Ph
         ua_height_st = 0.0
         if ua.any():
             design = np.column_stack(
-                [ua, basis, *(basis * own[:, None] for own in members.values())]
+                [ua, basis, *(basis * rows[:, None] for rows in members.values())]
             )
             ua_height_st = float(np.linalg.lstsq(design, above_level)[0][0])
-        usual_st, own_st = above_register - ua_height_st * ua, above_level - ua_height_st * ua
+        usual_st, class_st = above_register - ua_height_st * ua, above_level - ua_height_st * ua
         pooled = _values(basis, usual_st, (0.0, 0.0, 0.0))[0]
         modes = [_values(basis[rows], usual_st[rows], pooled) for rows in (final, ~final)]
         classes = {
-            name: _values(basis[rows], own_st[rows], (0.0, slopes_st[name] / 2, slopes_st[name]))
+            name: _values(basis[rows], class_st[rows], (0.0, slopes_st[name] / 2, slopes_st[name]))
             for name, rows in members.items()
         }
         error = sum(error for _, error in (classes.values() or modes))

@@ -60,9 +60,9 @@ def phrase_curves(model: PhraseModel, score: Score, time: NDArray) -> NDArray:
             values_st = model.final_st if line.utterance_final else model.continuing_st
         last = bisect_left(starts, line.end - 1e-6)
         knots = (line.start, max(starts[last - 1], line.start) if last else line.start, line.end)
-        own = slice(first, stop)
-        curve[own] = level_st + curves.two_part_phrase_curve(
-            time[own], knots, values_st, bend=model.bend
+        span = slice(first, stop)
+        curve[span] = level_st + curves.two_part_phrase_curve(
+            time[span], knots, values_st, bend=model.bend
         )
     if model.ua_height_st:
         curve += model.ua_height_st * ua_layer(score.speech, time, falls=model.ua_falls)
@@ -76,13 +76,13 @@ def ua_layer(speech: Speech, time: NDArray, *, falls: bool = True) -> NDArray:
     """Return the UA curves of height 1 (Bell Labs 5), without a step where two groups meet."""
     layer = np.zeros(len(time))
     for group in ua_groups(speech):
-        own = slice(*np.searchsorted(time, (group.start - 1e-6, group.end + 1e-6)))
-        layer[own] = ua_curve(time[own].clip(group.start, group.end - 1e-6), group, falls=falls)
+        span = slice(*np.searchsorted(time, (group.start - 1e-6, group.end + 1e-6)))
+        layer[span] = ua_curve(time[span].clip(group.start, group.end - 1e-6), group, falls=falls)
     for phrase in speech.phrases:
-        own = slice(*np.searchsorted(time, (phrase.start - 1e-6, phrase.end + 1e-6)))
-        if own.stop > own.start:
-            padded = np.pad(layer[own], len(_UA_SMOOTHING) // 2, mode="edge")
-            layer[own] = np.convolve(padded, _UA_SMOOTHING, "valid")
+        span = slice(*np.searchsorted(time, (phrase.start - 1e-6, phrase.end + 1e-6)))
+        if span.stop > span.start:
+            padded = np.pad(layer[span], len(_UA_SMOOTHING) // 2, mode="edge")
+            layer[span] = np.convolve(padded, _UA_SMOOTHING, "valid")
     return layer
 
 

@@ -82,7 +82,10 @@ class IntonationModel:
     @property
     def lengths(self) -> dict[str, int]:
         """How many units each class spans."""
-        return {name: len(own) for name, own in (*self.prototypes.items(), *self.accents.items())}
+        return {
+            name: len(members)
+            for name, members in (*self.prototypes.items(), *self.accents.items())
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +97,7 @@ class Event:
     member: int = 0  # its place in a compound
     warp: NDArray | None = None  # when a prototype's points fall, from the unit's start
     shift: Seconds = 0.0
-    chosen_by: str = ""  # where its class came from: recording, nearest, label or usual
+    chosen_by: str = ""  # its class's source: recording, nearest, label, predicted or usual
     size: float = np.nan  # the factor on its class's curve; NaN leaves that to the height model
 
     def with_class(self, accent: str, member: int = 0) -> "Event":

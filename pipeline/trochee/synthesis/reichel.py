@@ -42,8 +42,8 @@ def resynthesise(
     """
     local_st = np.zeros(len(time))
     for event, contour in zip(score.events, contours, strict=True):
-        own = slice(*np.searchsorted(time, (event.unit.start - 1e-6, event.unit.end + 1e-6)))
-        local_st[own] = np.interp(time[own], contour.anchors, contour.values_st)
+        span = slice(*np.searchsorted(time, (event.unit.start - 1e-6, event.unit.end + 1e-6)))
+        local_st[span] = np.interp(time[span], contour.anchors, contour.values_st)
     syllables = score.speech.syllables or [event.unit for event in score.events]
     spans = np.array([(one.start, one.end) for one in syllables]).reshape(-1, 2)
     middles = spans.mean(axis=1)

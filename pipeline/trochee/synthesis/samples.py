@@ -25,9 +25,6 @@ class Generated(NamedTuple):
     time: NDArray  # from the start of the recording
     f0_st: NDArray
 
-    def take(self, rows: NDArray) -> "Generated":
-        return Generated(self.time[rows], self.f0_st[rows])
-
 
 def scale_accents(
     feet: pd.DataFrame, contours: Contours, models: Models, effects: SegmentalModel
@@ -50,10 +47,18 @@ def scale_accents(
     return heights, Generated(time, np.column_stack([f0_st, f0_st[:, -1]]))
 
 
+class Residuals(NamedTuple):
+    """What the curves leave of F0, and the phone in which they do. The arrays are (frames,)."""
+
+    label: NDArray
+    kind: NDArray
+    residual_st: NDArray
+
+
 def phone_residuals(
     frames: Frames, phones: Sequence[Phone], generated: Generated, effects: SegmentalModel
-) -> pd.DataFrame:
-    """What is left of F0 at each measured frame of a track's units, as `fit_intrinsic` takes it."""
+) -> Residuals:
+    """What is left of F0 at each measured frame of a track's units."""
     time, points = frames.time, generated.time
     phone, unit = phone_at(time, phones), np.searchsorted(points[:, 0], time + 1e-6) - 1
     kept = (frames.weight > 0) & (phone >= 0) & (unit >= 0) & (time <= points[unit, -1])
@@ -61,8 +66,7 @@ def phone_residuals(
     curve += perturbation_curve(time, phones, effects)
     names = np.array([(one.label, one.kind) for one in phones], dtype=object).reshape(-1, 2)
     label, kind = names[phone[kept]].T
-    residual_st = to_semitones(frames.f0_hz[kept]) - curve[kept]
-    return pd.DataFrame({"label": label, "kind": kind, "residual_st": residual_st})
+    return Residuals(label, kind, to_semitones(frames.f0_hz[kept]) - curve[kept])
 
 
 def with_knees(phrases: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:

@@ -73,14 +73,14 @@ def change_unit(
     """Give one event another class, or move it. A compound takes the following events too."""
     events = list(reading.score.events)
     count = model.lengths[swap] if swap else 1
-    own = events[index : index + count]
-    if len(own) < count or own[0].unit.phrase != own[-1].unit.phrase:
+    spanned = events[index : index + count]
+    if len(spanned) < count or spanned[0].unit.phrase != spanned[-1].unit.phrase:
         raise SettingsError(
             f"--swap {swap}: this class spans {count} units, and the unit at "
-            f"{own[0].unit.start:.2f} s of {reading.track.file} is too near the end of its phrase. "
-            "Choose an earlier one."
+            f"{spanned[0].unit.start:.2f} s of {reading.track.file} is too near the end of its "
+            "phrase. Choose an earlier one."
         )
-    for member, event in enumerate(own):
+    for member, event in enumerate(spanned):
         # Every swap has its class's usual size, the unit's own class too, so that they compare.
         event = replace(event, accent=swap, member=member, size=np.nan) if swap else event
         events[index + member] = replace(event, shift=shift)

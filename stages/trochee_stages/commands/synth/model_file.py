@@ -16,6 +16,7 @@ from trochee.scales import to_semitones
 from trochee.simulation.inventory import ACCENTS, accent_from_turns
 from trochee.synthesis.choice import choices
 from trochee.synthesis.model import FACTORS, HeightModel, IntonationModel, PhraseModel
+from trochee.synthesis.prediction import ClassPredictor
 from trochee_stages.commands.synth.request import SizeSource
 from trochee_stages.runner.model import read_model
 from trochee_stages.settings.load import MAX_PARAMS_BYTES, parse_yaml
@@ -47,6 +48,7 @@ class LoadedModel:
     fitted: bool
     occurring: dict[str, list[str]] = field(default_factory=dict)  # the classes, by position
     size: SizeSource = "class"
+    predictor: ClassPredictor | None = None  # where there is one, it takes the place of `usual`
 
 
 class _Phrase(Section):
@@ -94,6 +96,8 @@ class _Fitted(_Generator):
     flat: list[str] = Field(default_factory=list)
     occurring: dict[str, list[str]] = Field(default_factory=dict)
     size: SizeSource = "class"
+    # Nor has format 2 this.
+    prediction: ClassPredictor | None = None
 
 
 def load_model(path: Path) -> LoadedModel:
@@ -146,7 +150,19 @@ def _from_fitted(saved: dict[str, Any], source: str) -> LoadedModel:
         frozenset(form.flat),
     )
     loaded = _with_defaults(model, form, source, fitted=True)
-    return replace(loaded, occurring=form.occurring, size=form.size)
+    if predictor := form.prediction:
+        _check_names(
+            predictor.classes, form.prototypes, f"{source}: prediction names a class, but it"
+        )
+        rows = (row for levels in predictor.effects.values() for row in levels.values())
+        if not predictor.classes or {len(predictor.shares), *map(len, rows)} != {
+            len(predictor.classes)
+        }:
+            raise InputError(
+                f"{source}: prediction needs one value for each of its classes. Give the "
+                "model.json that `trochee run` wrote."
+            )
+    return replace(loaded, occurring=form.occurring, size=form.size, predictor=predictor)
 
 
 def _from_written(content: dict[str, Any], source: str) -> LoadedModel:

@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from trochee.errors import InputError, SettingsError
 from trochee.records import FRAME_STEP, Frames, Track, Unit
 from trochee.structure.units import make_units
-from trochee.synthesis.choice import heard_classes, phrase_lines, settle_classes
+from trochee.synthesis.choice import (
+    measured_classes,
+    phrase_lines,
+    settle_classes,
+    with_predicted_classes,
+)
 from trochee.synthesis.model import Event, Score
 from trochee.synthesis.stimuli import Reading
 from trochee_stages.commands.synth.model_file import LoadedModel
@@ -32,18 +36,18 @@ from trochee_stages.steps.order import APPLY_STAGES
 
 
 @dataclass(frozen=True)
-class Heard:
-    """What the analysis found in one partition. Without it, the annotation is all there is."""
+class Analysis:
+    """What was found in one partition. Without it, the annotation is all there is."""
 
     part: int
     has_pitch: bool = False
-    # Parallel to the partition's units: what `heard_classes` gives, and their warps.
+    # Of the partition's units, by their rows in the whole table: `class` and `position`.
     classes: pd.DataFrame | None = None
-    warps: NDArray | None = None
+    compounds: pd.DataFrame | None = None
     phrases: pd.DataFrame | None = None
 
 
-def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> list[Heard]:
+def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> list[Analysis]:
     """Run the stages that can apply, and hand back what each partition needs of their results."""
     run_pipeline(job, engine, stages=APPLY_STAGES, until="corpus")
     if not read_summary(job, "corpus").metrics["in_hz"]:
@@ -54,7 +58,7 @@ def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> 
             raise SettingsError(f"--phrase recording: {job.corpus} has no audio and no F0.")
         if request.size == "recording":
             raise SettingsError(f"--size recording: {job.corpus} has no audio and no F0.")
-        return [Heard(part) for part in parts]
+        return [Analysis(part) for part in parts]
     if not loaded.fitted:
         if request.size == "recording":
             raise SettingsError(
@@ -62,50 +66,40 @@ def analyse(job: Job, engine: Engine, loaded: LoadedModel, request: Request) -> 
             )
         stages = ("pitch", "units", "phrase")[: 2 + (request.phrase == "recording")]
         run_pipeline(replace(job, model=None), engine, stages=stages)
-        return [Heard(part, True) for part in parts]
+        return [Analysis(part, True) for part in parts]
     run_pipeline(job, engine, stages=APPLY_STAGES[1:], until="merge")
-    table, contours = final_classes.load_units(job), stylise.load_contours(job)
-    classes = heard_classes(
-        table,
-        stylise.load_shapes(job),
-        contours.weight,
-        loaded.model.prototypes,
-        merge.load_compounds(job),
-        loaded.occurring,
-    )
+    table, compounds = final_classes.load_units(job), merge.load_compounds(job)
     phrases = cluster.load_phrases(job)
     edges = np.searchsorted(table["part"], [*parts, len(parts)])
-    own_phrases = phrases.groupby("part").indices
+    table, phrase_rows = table[["class", "position"]], phrases.groupby("part").indices
     return [
-        Heard(
+        Analysis(
             part,
             True,
-            classes.iloc[edges[part] : edges[part + 1]],
-            contours.time[edges[part] : edges[part + 1]],
-            phrases.iloc[own_phrases.get(part, [])],
+            table.iloc[edges[part] : edges[part + 1]],
+            compounds[compounds["first"].between(edges[part], edges[part + 1] - 1)],
+            phrases.iloc[phrase_rows.get(part, [])],
         )
         for part in parts
     ]
 
 
-def read_part(job: Job, heard: Heard, loaded: LoadedModel, request: Request) -> list[Reading]:
+def read_part(job: Job, analysis: Analysis, loaded: LoadedModel, request: Request) -> list[Reading]:
     """Give a `Reading` for each track of a partition, with a class for every unit."""
-    if heard.has_pitch:
-        readings = _heard_readings(job, heard, loaded, request)
+    if analysis.has_pitch:
+        readings = _from_pitch(job, analysis, loaded, request)
     else:
-        tracks = corpus.load_tracks(job, heard.part)
-        readings = [_unheard(job, track, loaded.level_st) for track in tracks]
+        tracks = corpus.load_tracks(job, analysis.part)
+        readings = [_from_labels(job, track, loaded.level_st) for track in tracks]
     column, lengths = request.classes_from, loaded.model.lengths
     is_unit_tier = corpus.unit_kind(job) == "tier" and corpus.unit_tier(job) == column
+    by_track = [one.score.events for one in readings]
+    if loaded.predictor:
+        by_track = with_predicted_classes(by_track, loaded.predictor)
     settled = []
-    for one in readings:
+    for one, events in zip(readings, by_track, strict=True):
         events = settle_classes(
-            one.track,
-            one.score.events,
-            lengths,
-            loaded.usual,
-            column=column,
-            is_unit_tier=is_unit_tier,
+            one.track, events, lengths, loaded.usual, column=column, is_unit_tier=is_unit_tier
         )
         settled.append(replace(one, score=replace(one.score, events=events)))
     return settled
@@ -115,20 +109,22 @@ def _has_sound(job: Job, part: int) -> bool:
     return any(track.audio or track.points for track in corpus.load_tracks(job, part))
 
 
-def _heard_readings(job: Job, heard: Heard, loaded: LoadedModel, request: Request) -> list[Reading]:
-    tracks, frames = units.load_tracks(job, heard.part), pitch.load_frames(job, heard.part)
-    table, registers = units.load_part_units(job, heard.part), pitch.load_registers(job)
-    events = _events(table, heard, own_size=(request.size or loaded.size) == "recording")
+def _from_pitch(
+    job: Job, analysis: Analysis, loaded: LoadedModel, request: Request
+) -> list[Reading]:
+    tracks, frames = units.load_tracks(job, analysis.part), pitch.load_frames(job, analysis.part)
+    table, registers = units.load_part_units(job, analysis.part), pitch.load_registers(job)
+    events = _events(job, table, analysis, loaded, request)
     rows = table.groupby("track").indices
-    curves = phrase.load_phrase_st(job, heard.part) if request.phrase == "recording" else None
+    curves = phrase.load_phrase_st(job, analysis.part) if request.phrase == "recording" else None
     scales = read_summary(job, "stylise").model["scales"] if loaded.fitted else {}
-    phrases = None if request.phrase == "usual" else heard.phrases
+    phrases = None if request.phrase == "usual" else analysis.phrases
     readings = []
     for index, track in enumerate(tracks):
         register = registers.get(track.speaker)
         level_st = register.level_st if register and register.seconds else loaded.level_st
         if not frames[index].weight.any():
-            readings.append(_unheard(job, track, level_st))
+            readings.append(_from_labels(job, track, level_st))
             continue
         classed = None if phrases is None else phrases[phrases["track"] == index]
         score = Score(
@@ -142,7 +138,7 @@ def _heard_readings(job: Job, heard: Heard, loaded: LoadedModel, request: Reques
     return readings
 
 
-def _unheard(job: Job, track: Track, level_st: float) -> Reading:
+def _from_labels(job: Job, track: Track, level_st: float) -> Reading:
     """A track with no F0, whose units come from its annotation alone."""
     speech, kind = track.speech, corpus.unit_kind(job)
     cut = []
@@ -160,11 +156,14 @@ def _unheard(job: Job, track: Track, level_st: float) -> Reading:
     return Reading(track, Frames(0.0, nothing, np.zeros(len(nothing)), nothing), score)
 
 
-def _events(table: pd.DataFrame, heard: Heard, *, own_size: bool) -> list[Event]:
+def _events(
+    job: Job, table: pd.DataFrame, analysis: Analysis, loaded: LoadedModel, request: Request
+) -> list[Event]:
     tiers = [name for name in table.columns if name.startswith("tier_")]
+    columns = {name: units.field_column(job, name) for name in units.UNIT_FIELDS}
     cut = [
         Unit(
-            **{name: row[name] for name in units.UNIT_FIELDS},
+            **{name: row[column] for name, column in columns.items()},
             tags={
                 name.removeprefix("tier_"): row[name]
                 for name in tiers
@@ -173,10 +172,21 @@ def _events(table: pd.DataFrame, heard: Heard, *, own_size: bool) -> list[Event]
         )
         for row in table.to_dict("records")
     ]
-    if heard.classes is None or heard.warps is None:
+    if analysis.classes is None or analysis.compounds is None or not cut:
         return [Event(unit, "") for unit in cut]
-    classes = heard.classes if own_size else heard.classes.assign(size=np.nan)
-    found = zip(cut, classes.to_dict("records"), heard.warps.astype(float), strict=True)
+    rows = analysis.classes.index.to_numpy()
+    contours = stylise.load_contours(job, rows)
+    classes = measured_classes(
+        analysis.classes,
+        stylise.load_shapes(job, rows),
+        contours.weight,
+        loaded.model.prototypes,
+        analysis.compounds.assign(first=analysis.compounds["first"] - rows[0]),
+        loaded.occurring,
+    )
+    if (request.size or loaded.size) != "recording":
+        classes["size"] = np.nan
+    found = zip(cut, classes.to_dict("records"), contours.time.astype(float), strict=True)
     return [
         Event(unit, row["class"], row["member"], warp, chosen_by=row["chosen_by"], size=row["size"])
         for unit, row, warp in found

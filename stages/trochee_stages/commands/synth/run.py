@@ -11,7 +11,7 @@ from trochee.synthesis.choice import choices
 from trochee.synthesis.stimuli import Reading, Voice
 from trochee_stages.commands.synth.files import Row, write_stimuli
 from trochee_stages.commands.synth.model_file import LoadedModel
-from trochee_stages.commands.synth.readings import Heard, analyse, read_part
+from trochee_stages.commands.synth.readings import Analysis, analyse, read_part
 from trochee_stages.commands.synth.request import Request
 from trochee_stages.runner import publish, store
 from trochee_stages.runner.engine import Engine
@@ -38,38 +38,44 @@ def synthesise(job: Job, engine: Engine, loaded: LoadedModel, request: Request) 
     with claim(job), publish.outbox(job, "synth") as outbox:
         publish.check_free(job, ("stimuli.csv", "accents.csv"))
         again = (job.out / "stimuli.csv").exists()
-        analysis = analysis_job(job)
-        heard = analyse(analysis, engine, loaded, request)
+        analysis = analysis_job(job, request.classes_from)
+        parts = analyse(analysis, engine, loaded, request)
         files = corpus.load_files(analysis)
         _check_files(files, request)
         work = partial(_synthesise_part, loaded=loaded, request=request)
-        results = engine.map(work, job, heard, label="Generating")
+        results = engine.map(work, job, parts, label="Generating")
         rows = [row for stimuli, _ in results for row in stimuli]
         if not request.units:
             rows += files[files["status"] != "ok"].to_dict("records")
         stimuli = pd.DataFrame(rows, columns=STIMULUS_COLUMNS).astype({"unit": "Int64"})
-        accents = pd.DataFrame([row for _, own in results for row in own], columns=ACCENT_COLUMNS)
+        accents = pd.DataFrame(
+            [row for _, listed in results for row in listed], columns=ACCENT_COLUMNS
+        )
         _check_results(job, stimuli, accents, request)
         store.write_csv(outbox / "stimuli.csv", stimuli)
         store.write_csv(outbox / "accents.csv", accents)
     return _summary(stimuli, accents) + "\nThey replace the folder's earlier stimuli." * again
 
 
-def analysis_job(job: Job) -> Job:
-    """The analysis has a hidden folder of its own, so that results already in OUT stay there."""
-    return replace(job, out=job.private / "synth", model=(job.model or {}) | {"synth": True})
+def analysis_job(job: Job, classes_from: str = "") -> Job:
+    """The analysis has a hidden folder of its own, so that results already in OUT stay there.
+
+    It is told which tier holds classes, so that their stars are not taken for foot heads.
+    """
+    model = (job.model or {}) | {"synth": True, "classes_from": classes_from}
+    return replace(job, out=job.private / "synth", model=model)
 
 
 def _synthesise_part(
-    job: Job, heard: Heard, loaded: LoadedModel, request: Request
+    job: Job, found: Analysis, loaded: LoadedModel, request: Request
 ) -> tuple[list[Row], list[Row]]:
-    analysis = analysis_job(job)
+    analysis = analysis_job(job, request.classes_from)
     if request.units:
-        files = {track.file for track in corpus.load_tracks(analysis, heard.part)}
+        files = {track.file for track in corpus.load_tracks(analysis, found.part)}
         if files.isdisjoint(request.units):
             return [], []
     recordings: dict[str, list[Reading]] = {}
-    for reading in read_part(analysis, heard, loaded, request):
+    for reading in read_part(analysis, found, loaded, request):
         if not request.units or reading.track.file in request.units:
             recordings.setdefault(reading.track.file, []).append(reading)
     voice = Voice(loaded.model, request.rise, request.fall, request.flutter)
@@ -119,6 +125,8 @@ def _summary(stimuli: pd.DataFrame, accents: pd.DataFrame) -> str:
     chosen_by = Counter(accents["chosen_by"])
     if chosen_by["nearest"]:
         lines.append(f"Units with no class, given the nearest: {chosen_by['nearest']}.")
+    if chosen_by["predicted"]:
+        lines.append(f"Units with no F0, whose class was predicted: {chosen_by['predicted']}.")
     if chosen_by["usual"]:
         lines.append(f"Units given the usual class for their position: {chosen_by['usual']}.")
     if skipped := len(stimuli) - len(made):
