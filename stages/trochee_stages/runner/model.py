@@ -9,7 +9,8 @@ from trochee.errors import InputError
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 
-FORMAT_VERSION = 2
+# Format 3 only adds keys, and each step reads a format 2 section as it stands.
+FORMAT_VERSION = 3
 MAX_MODEL_BYTES = 200_000_000
 # The sections of `model.json` and `metrics.json`, each with the step that has the last word on it.
 MODEL_STAGES = {

@@ -76,6 +76,7 @@ STAGES = (
             *("tagging.csv", "tagging_differences.csv", "tagging_syllables.csv"),
             *("crossings.csv", "crossing_cells.csv"),
         ),
+        home="steps.tagging.step",
     ),
     Stage(
         "report", "Drawing the report", ("report", "seed"), ("report.html", "plots/"), "report.step"

@@ -14,13 +14,17 @@ NOT_SELECTED = "not selected"  # the status of the others
 _ALIASES = {("position", "final"): ("phrase-final", "utterance-final")}
 
 
+def given_columns(job: Job) -> list[str]:
+    """The columns that units come with, before any analysis of their pitch."""
+    return list(dict.fromkeys(("file", "speaker", *units.UNIT_FIELDS, *units.carried_columns(job))))
+
+
 def kept(job: Job, table: pd.DataFrame) -> NDArray:
     """Say which of all the corpus's units meet the condition. Only what they came with counts."""
     condition = job.settings.units.where.strip()
     if not condition:
         return np.ones(len(table), dtype=bool)
-    given = ("file", "speaker", *units.UNIT_FIELDS, *units.carried_columns(job))
-    known = table[list(dict.fromkeys(given))]
+    known = table[given_columns(job)]
     known = known.assign(duration=(table["end"] - table["start"]).round(6))
     remedy = " The model was learned under it; change it with --set units.where=..."
     try:
