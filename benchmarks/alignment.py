@@ -17,7 +17,6 @@ import numpy as np
 import pandas as pd
 from common import CORPORA, print_table, run
 
-from trochee.alignment.anchors import take_contours
 from trochee.alignment.apm import fit_accent
 from trochee.alignment.comparison import TIME_ALLOWANCE, compare_alignment
 from trochee.alignment.differences import compare_measure, turn_delays
@@ -25,6 +24,7 @@ from trochee.alignment.feet import Feet
 from trochee.alignment.model import PARTS
 from trochee.formats.pitchtier import write_pitchtier
 from trochee.formats.results import read_results
+from trochee.numerics import select_rows
 from trochee.scales import to_hertz, to_semitones
 from trochee.simulation.corpus import Condition, generate_utterances, truth_table, write_corpus
 from trochee.simulation.inventory import ACCENTS
@@ -226,7 +226,7 @@ def compare(folder, draws=100):
             for _ in range(draws):
                 feet = pd.concat(_draw(units, name, rng) for name in ("a", other))
                 result = compare_alignment(
-                    take_contours(contours, feet.index.to_numpy()),
+                    select_rows(contours, feet.index.to_numpy()),
                     Feet.from_table(feet),
                     feet["class"].to_numpy(dtype=str),
                     feet["condition"].to_numpy(dtype=str),
@@ -256,10 +256,10 @@ def scale(folder, count=1_000_000):
     job, units = analyse(folder, 400, classes=5, until="cluster")
     units = units[["class", "structure", "speaker", "file", *PARTS]]
     units = units.sample(count, replace=True, random_state=0)
-    contours = take_contours(stylise.load_contours(job), units.index.to_numpy())
+    contours = select_rows(stylise.load_contours(job), units.index.to_numpy())
     feet, started = Feet.from_table(units), time.process_time()
     for rows in units.groupby("class").indices.values():
-        fit_accent(take_contours(contours, rows), feet.take(rows))
+        fit_accent(select_rows(contours, rows), feet.take(rows))
     seconds = time.process_time() - started
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print_table(

@@ -55,8 +55,11 @@ def test_a_saved_model_keeps_its_accents_however_little_it_is_applied_to(job, tm
     assert set(units["class_accent"]) == {"peak"}
 
 
-@pytest.mark.parametrize("own", [{"class_source": "predicted"}, {"class_discovered": "flat"}])
-def test_a_taught_or_unaccented_class_is_an_accent_of_its_own(job, own):
+@pytest.mark.parametrize(
+    "own",
+    [{"class_source": "predicted"}, {"class_discovered": "flat"}, {"class_discovered": "peak"}],
+)
+def test_a_taught_renamed_or_unaccented_class_is_an_accent_of_its_own(job, own):
     labels, classes = final_classes.load_units(job)["class"], final_classes.load_classes(job)
     first, *others = classes["class"]
     verdicts = pd.DataFrame({"class": labels, "class_discovered": labels})

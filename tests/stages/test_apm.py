@@ -26,7 +26,14 @@ def analysed(tmp_path_factory):
     classes = ["early-peak", "valley", "rise", "fall"]
     utterances = generate_utterances(130, classes=classes, pattern=0.25, effects=EFFECTS)
     write_corpus(folder / "corpus", utterances, audio=False)
-    job = run(folder / "corpus", folder / "out", *SETTINGS, "apm.by=[position]", until="export")
+    job = run(
+        folder / "corpus",
+        folder / "out",
+        *SETTINGS,
+        "apm.by=[position]",
+        "apm.word_end=true",
+        until="export",
+    )
     truth = truth_table(utterances)[["file", "start", "peak"]].round(3)
     units = read_results(job.out / "units.csv").round({"start": 3}).dropna(subset="class")
     return job, units.merge(truth, on=["file", "start"])
@@ -46,6 +53,26 @@ def test_apm_csv_predicts_the_true_peaks(analysed):
     assert np.median(np.abs(predicted - feet["peak_predicted_s"])) < 0.001
     clear = feet[feet["peak_trust"] > 0.5]
     assert np.median(np.abs(clear["peak_s"] - clear["peak"])) < 0.01
+
+
+def test_apm_turns_csv_predicts_the_true_peaks(analysed):
+    job, units = analysed
+    table = read_results(job.out / "apm_turns.csv").query("status == 'ok'")
+    keys = ["structure", "position"]
+    assert not table.duplicated(["accent", *keys, "anchor"]).any()
+    ends = table[table["anchor"] == "rise_end"].fillna({"word_end": 0})
+    feet = units[units["class_accent"] == "peak"].merge(
+        ends, left_on=["class_accent", *keys], right_on=["accent", *keys], suffixes=("", "_weight")
+    )
+    rhyme_end = feet["start"] + feet["onset"] + feet["rhyme"]
+    predicted = sum(feet[part] * feet[f"{part}_weight"] for part in PARTS) + feet["intercept"]
+    predicted += feet["word_end"] * (feet["word_end_s"] - rhyme_end).clip(0, feet["rest"])
+    assert len(feet) > 20
+    assert np.median(np.abs(predicted + feet["start"] - feet["peak"])) < 0.015
+    by = read_results(job.out / "apm_turns_by.csv")
+    assert (by["category"] == by["position"]).all()
+    accounts = read_results(job.out / "apm_accounts.csv")
+    assert set(accounts["column"]) == {"class_accent", "position"}
 
 
 def test_a_compound_has_an_apm_for_each_foot(analysed):

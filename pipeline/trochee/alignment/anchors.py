@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.alignment.model import PEAK, interpolate_rows
+from trochee.numerics import parabolic_vertex, select_rows
 from trochee.records import Contours, Seconds
 
 PERCENTS = (0, 5, 20, 50, 80, 90)
@@ -56,7 +57,7 @@ class Anchors:
     def peak(self) -> int:
         return self.names.index(PEAK)
 
-    def take(self, feet: NDArray) -> "Anchors":
+    def of_feet(self, feet: NDArray) -> "Anchors":
         return Anchors(self.names, self.time[:, feet], self.value_st[:, feet], self.trust[:, feet])
 
     def only_peak(self) -> "Anchors":
@@ -98,13 +99,7 @@ def settle_edges(
     return Anchors(anchors.names, time, anchors.value_st, trust)
 
 
-def take_contours(contours: Contours, rows: NDArray | slice) -> Contours:
-    return Contours(
-        contours.time[rows],
-        contours.accent_st[rows],
-        contours.phrase_st[rows],
-        contours.weight[rows],
-    )
+take_contours = select_rows
 
 
 def sounded_curves(contours: Contours, span: NDArray) -> NDArray:
@@ -157,7 +152,7 @@ def find_outline(mean_st: NDArray) -> Outline:
 def outline_of(contours: Contours, span: NDArray) -> Outline:
     """The outline of a set of feet, from the mean of up to `CHUNK` of their curves."""
     rows = slice(None, None, 1 + len(span) // CHUNK)
-    return find_outline(sounded_curves(take_contours(contours, rows), span[rows]).mean(axis=0))
+    return find_outline(sounded_curves(select_rows(contours, rows), span[rows]).mean(axis=0))
 
 
 def _smooth(time: NDArray, curves: NDArray) -> NDArray:
@@ -173,15 +168,13 @@ def _smooth(time: NDArray, curves: NDArray) -> NDArray:
     return total / mass
 
 
-def _vertex(time: NDArray, curves: NDArray, top: NDArray) -> NDArray:
+def _peak_time(time: NDArray, curves: NDArray, top: NDArray) -> NDArray:
     """The time of the maximum of a parabola through point `top` and its neighbours."""
     rows = np.arange(len(top))
-    middle = np.clip(top, 1, time.shape[1] - 2)
-    (t0, t1, t2), (y0, y1, y2) = ([a[rows, middle + k] for k in (-1, 0, 1)] for a in (time, curves))
-    rising, falling = (y1 - y0) / np.maximum(t1 - t0, 1e-9), (y1 - y2) / np.maximum(t2 - t1, 1e-9)
-    turns = (middle == top) & (rising > 0) & (falling > 0)
-    share = rising / np.where(turns, rising + falling, 1.0)
-    return np.where(turns, (t0 + t1) / 2 + share * (t2 - t0) / 2, time[rows, top])
+    near = np.clip(top + np.array([[-1], [0], [1]]), 0, time.shape[1] - 1)
+    highest = curves[rows, near].argmax(axis=0) == 1
+    vertex = parabolic_vertex(time[rows, near], curves[rows, near])
+    return np.where(highest, vertex, time[rows, top])
 
 
 def _limb(
@@ -203,7 +196,7 @@ def _limb(
 
 
 def _extremum(curves: NDArray, f0_st: NDArray, leads: bool, trails: bool) -> NDArray:
-    """The point with the largest limbs in F0, or the accent curve's own turn right beside it.
+    """The point with the largest limbs in F0, or the accent curve's turn right beside it.
 
     On a plateau the accent curve peaks wherever the estimated phrase curve is lowest, so it is
     left only the fine adjustment for that curve's slope.
@@ -224,7 +217,7 @@ def _measure(contours: Contours, span: NDArray, outline: Outline) -> tuple[NDArr
     phrase_st = _held(contours.time, contours.phrase_st, span)
     top = _extremum(curves, curves + outline.sign * phrase_st, leads, trails)
     rows = np.arange(len(top))
-    peak_time = _vertex(time, curves, top)
+    peak_time = _peak_time(time, curves, top)
 
     def clearness(limb: NDArray, usual_st: float) -> NDArray:
         return np.minimum(limb[rows, top] / (0.4 * usual_st), 1.0)[:, None] ** 2
@@ -263,6 +256,6 @@ def measure_anchors(contours: Contours, span: NDArray, outline: Outline) -> Anch
     found = np.empty((3, len(outline.anchors), len(span)))
     for first in range(0, len(span), CHUNK):
         rows = slice(first, first + CHUNK)
-        measured = _measure(take_contours(contours, rows), span[rows], outline)
+        measured = _measure(select_rows(contours, rows), span[rows], outline)
         found[:, :, rows] = np.swapaxes(measured, 1, 2)
     return Anchors(outline.anchors, *found)

@@ -15,24 +15,19 @@ from trochee.alignment.anchors import (
     outline_of,
     settle_edges,
     sounded_curves,
-    take_contours,
 )
 from trochee.alignment.feet import POLYSYLLABIC, Feet
 from trochee.alignment.model import PEAK, STRUCTURES, WEIGHTS, AccentModel, interpolate_rows
-from trochee.alignment.regression import (
-    Estimate,
-    correlation,
-    effective_count,
-    fit_linear,
-    weighted_median,
-)
-from trochee.alignment.skill import skill_of, squared_errors
+from trochee.alignment.regression import correlation, fit_linear, weighted_median
+from trochee.alignment.skill import rival_designs, skill_of, squared_errors
 from trochee.errors import TooLittleDataError
+from trochee.numerics import select_rows
 from trochee.records import Contours
+from trochee.resampling import Estimate, effective_count, intervals_over
 
 MIN_TOKENS = 20
 FEWEST_TOKENS = 8  # below this, four weights cannot be told from noise even by pooling
-OWN_TOKENS = 4  # a pooled structure with this many keeps a rhyme weight of its own
+RHYME_TOKENS = 4  # a pooled structure with this many keeps a separate rhyme weight
 SEEN = 0.2  # the mean trust below which an anchor is called hidden
 BOUNDS = tuple(f"{weight}_{side}" for weight in WEIGHTS for side in ("low", "high"))
 SKILL = ("skill", "skill_low", "skill_high")
@@ -55,10 +50,10 @@ def apm_design(durations: NDArray, *, intercept: bool = True) -> NDArray:
     return np.column_stack([durations, np.full(len(durations), float(intercept))])
 
 
-def _pool(structure: NDArray, own: int, trust: NDArray, least: int) -> tuple[str, NDArray]:
-    """The narrowest set of feet, holding structure `own`, with enough trusted peaks."""
-    pools = [("structure", structure == own)]
-    if own != POLYSYLLABIC:
+def _pool(structure: NDArray, code: int, trust: NDArray, least: int) -> tuple[str, NDArray]:
+    """The narrowest set of feet, holding structure `code`, with enough trusted peaks."""
+    pools = [("structure", structure == code)]
+    if code != POLYSYLLABIC:
         pools.append(("monosyllables", structure != POLYSYLLABIC))
     for name, members in pools:
         if effective_count(trust[members]) >= least or members.all():
@@ -67,18 +62,27 @@ def _pool(structure: NDArray, own: int, trust: NDArray, least: int) -> tuple[str
 
 
 def _regress(
-    design: NDArray, anchors: Anchors, feet: Feet, own: NDArray | None
+    design: NDArray, anchors: Anchors, feet: Feet, adjusted: NDArray | None
 ) -> tuple[Estimate, NDArray, str]:
     """The four weights of each anchor, held-out predictions, and what the intervals are over.
 
-    The feet marked `own` get a rhyme weight of their own, and share the other three.
+    The predictions are (models, anchors, feet): the APM's, and then its rivals'. The feet marked
+    `adjusted` get a separate weight for the rhyme or, in a rival, for the length.
     """
-    contrasts, ways = np.eye(len(WEIGHTS)), feet.blocks()
-    if own is not None and not own.all():
-        design = np.column_stack([design, design[:, 1] * own])
+    contrasts, ways, rivals = np.eye(len(WEIGHTS)), feet.blocks(), rival_designs(feet)
+    if adjusted is not None and not adjusted.all():
+        design = np.column_stack([design, design[:, 1] * adjusted])
+        rivals = [np.column_stack([rival, rival[:, 0] * adjusted]) for rival in rivals]
         contrasts = np.column_stack([contrasts, contrasts[:, 1]])
     fit = fit_linear(design, anchors.time, anchors.trust, ways)
-    return fit.estimate(contrasts), fit.held_out, ways[0].over
+    held_out = [
+        fit_linear(each, anchors.time, anchors.trust, ways).held_out(each) for each in rivals
+    ]
+    return (
+        fit.estimate(contrasts),
+        np.array([fit.held_out(design), *held_out]),
+        intervals_over(ways),
+    )
 
 
 def _stretched(anchors: Anchors, feet: Feet) -> NDArray:
@@ -112,21 +116,21 @@ def _fit_structures(
     design = apm_design(durations, intercept=intercept)
     blank = np.full((count, len(WEIGHTS)), np.nan)
     tables = []
-    for own in np.unique(feet.structure):
-        rows = feet.structure == own
+    for code in np.unique(feet.structure):
+        rows = feet.structure == code
         time, trust = anchors.time[:, rows], anchors.trust[:, rows]
-        fitted_on, pool = _pool(feet.structure, own, anchors.trust[anchors.peak], min_tokens)
+        fitted_on, pool = _pool(feet.structure, code, anchors.trust[anchors.peak], min_tokens)
         scores, over = np.full((2 + len(SKILL), count), np.nan), ""
         if shape == "level" or pool.sum() < FEWEST_TOKENS:
             status = np.full(count, "level" if shape == "level" else "few tokens")
             stretched = blank if square_root else _stretched(anchors, feet)
             weights, fitted_on = Estimate(stretched, blank, blank, blank), "class"
         else:
-            adjusted = rows[pool] if effective_count(trust[anchors.peak]) >= OWN_TOKENS else None
+            adjusted = rows[pool] if effective_count(trust[anchors.peak]) >= RHYME_TOKENS else None
             weights, held_out, over = _regress(
-                design[pool], anchors.take(pool), feet.take(pool), adjusted
+                design[pool], anchors.of_feet(pool), select_rows(feet, pool), adjusted
             )
-            predicted = held_out[:, rows[pool]]
+            predicted, *rivals = held_out[..., rows[pool]]
             edge = at_edge(time, trust, feet.span[rows])
             status = np.select(
                 [
@@ -139,9 +143,9 @@ def _fit_structures(
             )
             scores[0] = weighted_median(np.abs(time - predicted), trust)
             if rows.sum() >= FEWEST_TOKENS:
-                these = feet.take(rows)
-                errors = squared_errors(time, predicted, trust, these)
-                scores[1:] = correlation(time, predicted, trust), *skill_of(errors, these.blocks())
+                errors = squared_errors(time - predicted, [time - each for each in rivals], trust)
+                ways = select_rows(feet, rows).blocks()
+                scores[1:] = correlation(time, predicted, trust), *skill_of(errors, ways)
                 # The foot's edge is the sum of its durations, so predicting it is no feat.
                 scores[1:, edge] = np.nan
                 peak_errors[:, rows] = errors[:, anchors.peak] * (status[anchors.peak] == "ok")
@@ -149,7 +153,7 @@ def _fit_structures(
         present = design[rows].any(axis=0)
         value, low, high = (np.where(present, field, 0.0) for field in weights[:3])
         columns = {
-            "structure": STRUCTURES[own],
+            "structure": STRUCTURES[code],
             "anchor": list(anchors.names),
             **dict(zip(WEIGHTS, value.T, strict=True)),
             "n": int(rows.sum()),
@@ -170,7 +174,7 @@ def _fit_structures(
 def _level_anchors(contours: Contours, feet: Feet, outline: Outline) -> Anchors:
     """A level class's only anchor: the extremum of its mean curve, stretched onto each foot."""
     rows = slice(None, None, 1 + len(feet) // CHUNK)
-    curves = sounded_curves(take_contours(contours, rows), feet.span[rows])
+    curves = sounded_curves(select_rows(contours, rows), feet.span[rows])
     top = (outline.sign * curves.mean(axis=0)).argmax()
     time = np.minimum(contours.time[:, top], feet.span)[None]
     return Anchors((PEAK,), time, contours.accent_st[None, :, top], np.ones_like(time))
@@ -179,7 +183,7 @@ def _level_anchors(contours: Contours, feet: Feet, outline: Outline) -> Anchors:
 def _with_template(model: AccentModel, contours: Contours, feet: Feet) -> AccentModel:
     """Give the model the mean of the accent curves at its predicted anchor times."""
     rows = slice(None, None, 1 + len(feet) // (4 * CHUNK))
-    contours, feet = take_contours(contours, rows), feet.take(rows)
+    contours, feet = select_rows(contours, rows), select_rows(feet, rows)
     times = model.times(feet.durations, feet.structure_names)
     values = interpolate_rows(times, contours.time, sounded_curves(contours, feet.span))
     trust = 0.1 + interpolate_rows(times, contours.time, contours.weight)

@@ -1,47 +1,49 @@
 """Does alignment differ between conditions? Van Santen, Klabbers and Mishra, section 4.4."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.alignment.anchors import (
-    Anchors,
-    at_edge,
-    measure_anchors,
-    outline_of,
-    take_contours,
-)
+from trochee.alignment.anchors import Anchors, at_edge, measure_anchors, outline_of
 from trochee.alignment.apm import FEWEST_TOKENS, apm_design, fit_apms
 from trochee.alignment.design import Design, find_design
-from trochee.alignment.differences import MIN_FEET, Difference, leading, list_pairs, pair_contrasts
+from trochee.alignment.differences import (
+    MIN_FEET,
+    TIME_ALLOWANCE,
+    Difference,
+    clearest,
+    leading,
+    list_pairs,
+    pair_contrasts,
+    testable,
+)
 from trochee.alignment.families import find_families
 from trochee.alignment.feet import Feet
 from trochee.alignment.model import PARTS, PEAK, STRUCTURES
-from trochee.alignment.regression import (
-    Estimate,
-    Fit,
-    by_group,
-    fit_linear,
-    indicators,
-    simes,
-)
+from trochee.alignment.regression import Fit, by_group, fit_linear, indicators
 from trochee.errors import TooLittleDataError
-from trochee.records import Contours, Seconds
+from trochee.numerics import select_rows
+from trochee.records import Contours
+from trochee.resampling import Estimate, simes
 
 # The lowest points of a limb are too vague to compare, and 5% of it is within the noise.
 ANCHORS = ("pre20", "pre50", "pre80", "pre90", PEAK, "post90", "post80", "post50", "post20")
 CURVE = "whole curve"
-# A change of rate alone moves measured anchors by a millisecond or two, which thousands of feet
-# would make significant. These standard errors are added to that of sampling.
-TIME_ALLOWANCE: Seconds = 0.0015
-WEIGHT_ALLOWANCE = 0.02
+WEIGHT_ALLOWANCE = 0.02  # as TIME_ALLOWANCE, for a weight
 # How the overall p-value shares out its 5% among the questions (weighted Bonferroni).
 DETAIL, WEIGHTS = "any anchor or accent", "weights of the peak"
 SHARES = {CURVE: 0.4, PEAK: 0.35, DETAIL: 0.15, WEIGHTS: 0.1}
+
+
+class LeftOut(NamedTuple):
+    accent: str
+    anchors: list[str]
+    reason: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,6 @@ class Comparison:
     pairs: list[Difference]  # procedure (b), at each anchor and between all conditions
     conditions: dict[str, int]  # the feet compared
     seen: dict[str, float]  # the mean trust in each condition's anchors
-    design: Design
     accents: pd.DataFrame  # the families of classes, with the feet of each condition
     shared: pd.DataFrame  # procedure (b)
     separate: pd.DataFrame  # procedure (a)
@@ -63,7 +64,7 @@ class Comparison:
     apms: pd.DataFrame  # procedure (a): the matrices
     by_accent: pd.DataFrame
     within_classes: pd.DataFrame  # empty unless classes were joined
-    left_out: list[dict]  # an accent, some of its anchors, and the reason
+    left_out: list[LeftOut]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,9 +75,9 @@ class _Tokens:
     classes: NDArray
     condition: NDArray
 
-    def take(self, rows: NDArray) -> "_Tokens":
+    def subset(self, rows: NDArray) -> "_Tokens":
         codes = (self.family[rows], self.classes[rows], self.condition[rows])
-        return _Tokens(self.anchors.take(rows), self.feet.take(rows), *codes)
+        return _Tokens(self.anchors.of_feet(rows), select_rows(self.feet, rows), *codes)
 
     def cells(self, group: NDArray) -> NDArray:
         return np.unique(group * len(STRUCTURES) + self.feet.structure, return_inverse=True)[1]
@@ -102,14 +103,14 @@ def _measure(
     found, shapes, lacking = np.zeros((3, len(ANCHORS), len(feet))), {}, {}
     for name in np.unique(family):
         rows = np.flatnonzero(family == name)
-        own, span = take_contours(contours, rows), feet.span[rows]
-        outline = outline_of(own, span)
+        members, span = select_rows(contours, rows), feet.span[rows]
+        outline = outline_of(members, span)
         shapes[name] = outline.shape
         if outline.shape == "level":
             lacking[name] = dict.fromkeys(ANCHORS, "the mean curve is level")
             continue
         lacking[name] = dict.fromkeys(ANCHORS, f"a {outline.shape} has no such limb")
-        anchors = measure_anchors(own, span, outline)
+        anchors = measure_anchors(members, span, outline)
         # An anchor that sits on the foot's edge cannot move, and would dilute those that can.
         edge = at_edge(anchors.time, anchors.trust, span)
         for index, anchor in enumerate(anchors.names):
@@ -133,8 +134,9 @@ def _shared_apms(tokens: _Tokens, group: NDArray) -> NDArray:
     return by_group(apm_design(tokens.feet.durations), tokens.cells(group))
 
 
-def _by_precision(tokens: _Tokens, design: Design) -> _Tokens:
+def _by_precision(tokens: _Tokens, like: Design) -> _Tokens:
     """Let an accent count for more, the more regular its timing."""
+    design = replace(find_design(tokens.feet, tokens.condition, like), ways=[])
     levels = indicators(tokens.condition)[:, 1:]
     residuals = _fit(tokens, design, levels, _shared_apms(tokens, tokens.family)).residuals
     trust, member = tokens.anchors.trust, indicators(tokens.family)
@@ -152,22 +154,15 @@ def _shifts(fit: Fit, pairs: NDArray, trust: NDArray) -> Estimate:
     return Estimate(*(np.vstack(fields) for fields in both))
 
 
-def _table(
-    found: Estimate, key: str, keys: Sequence[str], conditions: Sequence[str]
-) -> pd.DataFrame:
-    """A row for each condition after the first and each of `keys`, from (keys, contrasts)."""
-    value, low, high, p_value = (field[:, : len(conditions) - 1].T.ravel() for field in found)
-    table = pd.DataFrame(
-        {
-            "condition": np.repeat(conditions[1:], len(keys)),
-            key: list(keys) * (len(conditions) - 1),
-            "difference_ms": 1000 * value,
-            "low_ms": 1000 * low,
-            "high_ms": 1000 * high,
-            "p_value": p_value,
-        }
-    )
-    return table[np.isfinite(p_value)].reset_index(drop=True)
+def _table(pairs: Sequence[Difference], reference: str) -> pd.DataFrame:
+    """A row for each difference from the reference, at an anchor or over the whole curve."""
+    rows = [
+        (pair.condition, pair.what, *(1000 * np.array(pair[3:6])), pair.p_value)
+        for pair in pairs
+        if pair.versus == reference
+    ]
+    columns = ["condition", "anchor", "difference_ms", "low_ms", "high_ms", "p_value"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _stack(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -175,25 +170,34 @@ def _stack(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def _shared(tokens: _Tokens, group: NDArray, design: Design) -> Estimate:
+def _shared(
+    tokens: _Tokens, group: NDArray, names: Sequence[str], like: Design
+) -> list[Difference]:
     """Procedure (b): how far each condition lies from an APM that all of them share.
 
     The offsets are fitted together with the APM. Fitted after it, they would come out too small
     wherever the conditions also differ in durations.
     """
-    levels = indicators(tokens.condition)
-    fit = _fit(tokens, design, levels[:, 1:], _shared_apms(tokens, group))
-    return _shifts(fit, pair_contrasts(levels.shape[1]), tokens.anchors.trust)
+    design = find_design(tokens.feet, tokens.condition, like)
+    fit = _fit(tokens, design, indicators(tokens.condition)[:, 1:], _shared_apms(tokens, group))
+    found = _shifts(fit, pair_contrasts(len(names)), tokens.anchors.trust)
+    return list_pairs(found, (*tokens.anchors.names, CURVE), names, design)
 
 
-def _separate(tokens: _Tokens, pair: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Procedure (a) for two conditions: an APM each, applied to the same average feet."""
-    tokens = tokens.take(tokens.comparable(tokens.family, MIN_FEET))
+def _separate(
+    tokens: _Tokens, pair: Sequence[str], like: Design
+) -> tuple[list[Difference], list[Difference]]:
+    """Procedure (a) for two conditions: an APM each, applied to the same average feet.
+
+    Gives the differences at each anchor, and those in the weights of the peak.
+    """
+    tokens = tokens.subset(tokens.comparable(tokens.family, MIN_FEET))
     if not len(tokens.feet):
-        return pd.DataFrame(), pd.DataFrame()
+        return [], []
     second = tokens.condition == tokens.condition.max()
     apms, member = _shared_apms(tokens, tokens.family), indicators(tokens.cells(tokens.family))
-    fit = _fit(tokens, find_design(tokens.feet, second), apms * second[:, None], apms)
+    design = find_design(tokens.feet, second, like)
+    fit = _fit(tokens, design, apms * second[:, None], apms)
     trust = tokens.anchors.trust
     seen = [(trust * side) @ member for side in (second, ~second)]
     share = seen[0] * seen[1] / np.maximum(seen[0] + seen[1], 1e-12)  # (anchors, cells)
@@ -206,10 +210,10 @@ def _separate(tokens: _Tokens, pair: Sequence[str]) -> tuple[pd.DataFrame, pd.Da
     parts = np.kron(share[peak], np.eye(4)[:3]) * apms.any(axis=0)
     parts /= np.maximum(parts.sum(axis=1, keepdims=True), 1e-12)
     found = fit.estimate(leading(fit, parts), allowance=WEIGHT_ALLOWANCE)
-    value, low, high, p_value = (field[peak] for field in found)
-    columns = {"difference": value, "low": low, "high": high, "p_value": p_value}
-    weights = pd.DataFrame({"condition": pair[1], "weight": PARTS, **columns})
-    return _table(shifts, "anchor", tokens.anchors.names, pair), weights[np.isfinite(p_value)]
+    weights = Estimate(*(field[peak, :, None] for field in found))
+    return list_pairs(shifts, tokens.anchors.names, pair, design), list_pairs(
+        weights, PARTS, pair, design
+    )
 
 
 def _seen(tokens: _Tokens) -> NDArray:
@@ -219,55 +223,55 @@ def _seen(tokens: _Tokens) -> NDArray:
 
 def _select(tokens: _Tokens) -> _Tokens:
     """Keep the feet that have anchors, and others of their kind in another condition."""
-    tokens = tokens.take(tokens.anchors.trust.sum(axis=0) > 0)
+    tokens = tokens.subset(tokens.anchors.trust.sum(axis=0) > 0)
     while len(tokens.feet):
         kept = tokens.comparable(tokens.family)
         kept &= np.bincount(tokens.condition)[tokens.condition] >= MIN_FEET
         if kept.all():
             return replace(tokens, anchors=tokens.anchors.trusted())
-        tokens = tokens.take(kept)
+        tokens = tokens.subset(kept)
     raise TooLittleDataError(
         f"no two conditions have {MIN_FEET} feet each with the same kind of pitch movement and "
         "the same structure. Add recordings, or join conditions."
     )
 
 
-def _by_reason(accent: str, reasons: dict[str, str]) -> list[dict]:
+def _by_reason(accent: str, reasons: dict[str, str]) -> list[LeftOut]:
     anchors: dict[str, list[str]] = {}
     for anchor in (anchor for anchor in ANCHORS if anchor in reasons):
         anchors.setdefault(reasons[anchor], []).append(anchor)
-    return [{"accent": accent, "anchors": names, "reason": why} for why, names in anchors.items()]
+    return [LeftOut(accent, names, why) for why, names in anchors.items()]
 
 
 def _overall(
-    pairs: list[Difference], curves: list[Difference], weights: pd.DataFrame, reference: str
-) -> tuple[dict[str, float], float, str, Difference]:
-    """Each test's p-value, the overall one, the test that gave it, and its clearest difference."""
+    pairs: list[Difference], curves: list[Difference], weights: list[Difference]
+) -> tuple[float, dict[str, float], str, Difference]:
+    """The overall p-value, each test's, the test that gave it, and its clearest difference."""
 
     def combined(found: list[Difference]) -> float:
-        return simes([difference.p_value for difference in found])
+        return simes([difference.student_p for difference in found])
 
+    kept = set(testable([*pairs, *curves, *weights]))
+    pairs, curves, weights = ([x for x in each if x in kept] for each in (pairs, curves, weights))
     anchors = [pair for pair in pairs if pair.what != CURVE]
     evidence = {
         CURVE: [pair for pair in pairs if pair.what == CURVE],
         PEAK: [pair for pair in pairs if pair.what == PEAK],
         DETAIL: anchors + curves,
-        WEIGHTS: [
-            Difference(part, condition, reference, *figures)
-            for condition, part, *figures in weights.itertuples(index=False)
-        ],
+        WEIGHTS: weights,
     }
     tests = {name: combined(found) for name, found in evidence.items()}
     tests[DETAIL] = simes([combined(anchors), combined(curves)])
-    made = [name for name in SHARES if evidence[name]]
-    if not made:
+    shown = {name: clearest(found) for name, found in evidence.items() if found}
+    if not shown:
         raise TooLittleDataError(
-            "the conditions cannot be told apart from the feet's durations, structures or "
-            "speakers. Compare by a column that varies among otherwise similar feet."
+            "the conditions cannot be told apart from the feet's durations, structures, speakers "
+            "or items. Compare by a column that varies among otherwise similar feet."
         )
-    best = min(made, key=lambda name: tests[name] / SHARES[name])
-    p_value = min(1.0, tests[best] * sum(SHARES[name] for name in made) / SHARES[best])
-    return tests, p_value, best, min(evidence[best], key=lambda found: found.p_value)
+    best = min(shown, key=lambda name: tests[name] / SHARES[name])
+    p_value = min(1.0, tests[best] * sum(SHARES[name] for name in shown) / SHARES[best])
+    tests |= {name: max(tests[name], found.least_p) for name, found in shown.items()}
+    return max(p_value, shown[best].least_p), tests, best, shown[best]
 
 
 def compare_alignment(
@@ -278,33 +282,34 @@ def compare_alignment(
     *,
     order: Sequence[str] | None = None,
     accents: Sequence[str] | NDArray | None = None,
+    users: Collection[str] = (),
+    design: Design | None = None,
 ) -> Comparison:
-    """Compare the anchors of like accents on like feet. Every argument has a row for each foot.
+    """Compare the anchors of like accents on like feet. The arrays have a row for each foot.
 
-    `order` lists all the conditions, the reference first; by default they are sorted.
-    Classes that share one of `accents` are compared together, as are any that prove to be slices.
+    `order` lists all the conditions, the reference first; by default they are sorted. Classes that
+    share one of `accents` are compared together, as are any that differ only in timing or size,
+    unless they are the `users`. `design` is that of all the feet from which these were chosen.
     """
     class_names, class_codes = np.unique(np.asarray(classes), return_inverse=True)
     order = sorted(set(conditions)) if order is None else order
     condition = pd.Index(order).get_indexer(pd.Index(conditions))
+    design = design or find_design(feet, condition)
     given = class_codes if accents is None else np.unique(accents, return_inverse=True)[1]
-    family = find_families(contours, feet, given, condition)
+    apart = set(given[np.isin(class_names, list(users))[class_codes]].tolist())
+    family = find_families(contours, feet, given, condition, apart=apart)
     anchors, shapes, lacking = _measure(contours, feet, family)
-    tokens = _select(_Tokens(anchors, feet, family, class_codes, condition))
+    plain = _select(_Tokens(anchors, feet, family, class_codes, condition))
+    tokens = _by_precision(plain, design)
     codes, sizes = np.unique(tokens.condition, return_counts=True)
     names = [str(order[code]) for code in codes]
-    design = find_design(tokens.feet, tokens.condition)
-    plain, tokens = tokens, _by_precision(tokens, design)
-    keys, peak = (*tokens.anchors.names, CURVE), tokens.anchors.peak
 
-    shared = _shared(tokens, tokens.family, design)
-    separate = [
-        _separate(tokens.take(np.isin(tokens.condition, (codes[0], code))), (names[0], name))
-        for code, name in zip(codes[1:], names[1:], strict=True)
-    ]
-    weights = _stack([pair[1] for pair in separate])
-    listed, by_accent, apms, left_out = [], [], [], []
-    pairs, curves = list_pairs(shared, keys, names), []
+    pairs, separate, weights = _shared(tokens, tokens.family, names, design), [], []
+    for code, name in zip(codes[1:], names[1:], strict=True):
+        two = tokens.subset(np.isin(tokens.condition, (codes[0], code)))
+        shifts, parts = _separate(two, (names[0], name), design)
+        separate, weights = separate + shifts, weights + parts
+    listed, by_accent, apms, left_out, curves = [], [], [], [], []
     unknown = set(tokens.anchors.names) - {pair.what for pair in pairs}
     for code in np.unique(family):
         members = class_names[np.unique(class_codes[family == code])].tolist()
@@ -320,41 +325,38 @@ def compare_alignment(
                 ANCHORS, "too few of its feet have a match in another condition"
             )
         left_out += _by_reason(label, reasons)
-        own = tokens.take(rows)
         if min(counts.values()) >= MIN_FEET:
-            found = _shared(own, own.family, find_design(own.feet, own.condition))
-            by_accent.append(_table(found, "anchor", keys, names).assign(accent=label))
-            whole = (pair for pair in list_pairs(found, keys, names) if pair.what == CURVE)
+            found = pairs
+            if not rows.all():
+                found = _shared(tokens.subset(rows), tokens.family[rows], names, design)
+            by_accent.append(_table(found, names[0]).assign(accent=label))
+            whole = (pair for pair in found if pair.what == CURVE)
             curves += [pair._replace(what=f"{CURVE} of {label}") for pair in whole]
         for name, level in zip(names, codes, strict=True):
-            own = plain.take(rows & (tokens.condition == level))
-            if counts[name] >= MIN_FEET and own.anchors.trust[peak].any():
-                table = fit_apms(own.anchors.trusted(), own.feet, shape=shapes[code])
+            some = plain.subset(rows & (tokens.condition == level))
+            if counts[name] >= MIN_FEET and some.anchors.trust[some.anchors.peak].any():
+                table = fit_apms(some.anchors.trusted(), some.feet, shape=shapes[code])
                 apms.append(table.assign(accent=label, condition=name))
-    within_classes = pd.DataFrame()
+    within_classes: list[Difference] = []
     if any(len(accent["classes"]) > 1 for accent in listed):
-        own = tokens.take(tokens.comparable(tokens.classes))
-        if len(np.unique(own.condition)) == len(names):
-            found = _shared(own, own.classes, find_design(own.feet, own.condition))
-            within_classes = _table(found, "anchor", keys, names)
+        some = tokens.subset(tokens.comparable(tokens.classes))
+        if len(np.unique(some.condition)) == len(names):
+            within_classes = _shared(some, some.classes, names, design)
 
-    curves = curves if len(by_accent) > 1 else []
-    tests, p_value, driven_by, clearest = _overall(pairs, curves, weights, names[0])
     return Comparison(
-        p_value,
-        tests,
-        driven_by,
-        clearest,
+        *_overall(pairs, curves if len(by_accent) > 1 else [], weights),
         pairs,
         dict(zip(names, sizes.tolist(), strict=True)),
         dict(zip(names, _seen(plain).tolist(), strict=True)),
-        design,
         pd.DataFrame(listed),
-        _table(shared, "anchor", keys, names),
-        _stack([pair[0] for pair in separate]),
-        weights,
+        _table(pairs, names[0]),
+        _table(separate, names[0]),
+        pd.DataFrame(
+            [(pair.condition, pair.what, *pair[3:6], pair.p_value) for pair in weights],
+            columns=["condition", "weight", "difference", "low", "high", "p_value"],
+        ),
         _stack(apms),
         _stack(by_accent),
-        within_classes,
+        _table(within_classes, names[0]),
         left_out,
     )

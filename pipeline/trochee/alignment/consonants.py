@@ -1,6 +1,7 @@
 """Find the consonants of a corpus, and report what they do to F0."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +21,11 @@ from trochee.alignment.perturbation import (
     fit_perturbation,
     nasal_dips,
 )
-from trochee.alignment.regression import codes_of, fit_linear, sampling_blocks
-from trochee.alignment.segmental_model import OBSTRUENTS
+from trochee.alignment.regression import fit_linear
+from trochee.alignment.segmental_model import OBSTRUENTS, SegmentalModel
+from trochee.numerics import select_rows
 from trochee.records import Frames, Seconds, Track
+from trochee.resampling import sampling_blocks
 from trochee.sampling import sample_rows
 from trochee.scales import to_semitones
 
@@ -39,21 +42,22 @@ class Modelled(NamedTuple):
     phrase_st: NDArray  # (frames,)
     time: NDArray  # (feet, points), from the start of the recording
     accent_st: NDArray  # (feet, points)
+    sources: NDArray  # (feet, 3): the codes of each foot's speaker, item and recording
 
 
 class Consonants(NamedTuple):
-    """The events of some tracks. `sources` has a row a track, which the `*_track`s index."""
+    """The events of some tracks, each with the `sources` of the foot that it is in or follows."""
 
-    sources: pd.DataFrame  # speaker, file, and whether its F0 is `tracked` or supplied
+    tracked: NDArray  # (tracks,): whether F0 was tracked, and not supplied
     releases: Releases
-    release_track: NDArray
+    release_sources: NDArray
     dips: Dips
-    dip_track: NDArray
+    dip_sources: NDArray
 
 
 class ConsonantEffects(NamedTuple):
     effects: list[Effect]
-    fields: dict  # for a SegmentalModel
+    model: SegmentalModel  # with only the consonants' effects
     curves: pd.DataFrame  # F0 after each class of obstruent minus F0 after a sonorant
 
 
@@ -83,57 +87,49 @@ def find_consonants(tracks: Sequence[Modelled]) -> Consonants:
     weight = np.concatenate([one.frames.weight for one in tracks])
     releases = find_releases(time, residual_st, weight, phones)
     dips = nasal_dips(time, f0_st, weight, phones, blur=STEP_BLUR * np.repeat(tracked, counts))
-    release_track, dip_track = (
-        np.searchsorted(offsets, at + _GAP / 2) - 1 for at in (releases.start, dips.start)
+    sources = np.concatenate([one.sources for one in tracks])
+    firsts = np.cumsum([0, *(len(one.sources) for one in tracks)])
+
+    def sources_at(start: NDArray) -> NDArray:
+        first_of_track = firsts[np.searchsorted(offsets, start + _GAP / 2) - 1]
+        latest = np.searchsorted(foot_times[:, 0], start + 1e-6) - 1
+        return sources[np.maximum(latest, first_of_track)]
+
+    return Consonants(
+        np.array(tracked), releases, sources_at(releases.start), dips, sources_at(dips.start)
     )
-    sources = pd.DataFrame(
-        {
-            "speaker": [one.track.speaker for one in tracks],
-            "file": [one.track.file for one in tracks],
-            "tracked": tracked,
-        }
-    )
-    return Consonants(sources, releases, release_track, dips, dip_track)
 
 
 def consonant_effects(batches: Sequence[Consonants], *, seed: int = 0) -> ConsonantEffects:
     """Measure perturbation and the dip in nasals, over all that `find_consonants` found."""
     found = _join(batches)
-    speaker, file = codes_of(found.sources["speaker"]), codes_of(found.sources["file"])
-    some = sample_rows(len(found.release_track), MOST_RELEASES, np.random.default_rng(seed))
-    track = found.release_track[some]
+    some = sample_rows(len(found.release_sources), MOST_RELEASES, np.random.default_rng(seed))
     fit = fit_perturbation(
-        Releases(*(field[some] for field in found.releases)),
-        speaker[track],
-        file[track],
-        blur=TRACKER_BLUR if found.sources["tracked"].mean() > 0.5 else 0.0,
+        select_rows(found.releases, some),
+        found.release_sources[some],
+        blur=TRACKER_BLUR if found.tracked.mean() > 0.5 else 0.0,
     )
-    effects, fields, curves = _perturbation_effects(fit)
-    nasal = _nasal_effect(found.dips, speaker[found.dip_track], file[found.dip_track])
+    effects, model, curves = _perturbation_effects(fit)
+    nasal = _nasal_effect(found.dips, found.dip_sources)
     if np.isfinite(nasal.estimate):
-        fields["nasal_st"] = nasal.estimate
-    return ConsonantEffects([*effects, nasal], fields, curves)
+        model = replace(model, nasal_st=nasal.estimate)
+    return ConsonantEffects([*effects, nasal], model, curves)
 
 
 def _join(batches: Sequence[Consonants]) -> Consonants:
-    sources, releases, release_track, dips, dip_track = zip(*batches, strict=True)
-    firsts = np.cumsum([0, *map(len, sources[:-1])])
-
-    def renumbered(tracks: Sequence[NDArray]) -> NDArray:
-        return np.concatenate([own + first for own, first in zip(tracks, firsts, strict=True)])
-
+    tracked, releases, release_sources, dips, dip_sources = zip(*batches, strict=True)
     return Consonants(
-        pd.concat(sources, ignore_index=True),
+        np.concatenate(tracked),
         Releases(*map(np.concatenate, zip(*releases, strict=True))),
-        renumbered(release_track),
+        np.concatenate(release_sources),
         Dips(*map(np.concatenate, zip(*dips, strict=True))),
-        renumbered(dip_track),
+        np.concatenate(dip_sources),
     )
 
 
 def _perturbation_effects(fit: Perturbation | None) -> ConsonantEffects:
     effects, curves = [], []
-    fields: dict = {}
+    sizes_st = {}
     for name in OBSTRUENTS:
         if fit is None or name not in fit.classes:
             effects.append(no_effect("perturbation", name, "st", 0))
@@ -143,24 +139,24 @@ def _perturbation_effects(fit: Perturbation | None) -> ConsonantEffects:
         status = "ok" if np.isfinite(fit.decay.low[0]) else f"decay {VAGUE}"
         count = fit.counts[index]
         effects.append(Effect("perturbation", name, value, low, high, "st", count, status))
-        fields.setdefault("perturbation_st", {})[name] = value
+        sizes_st[name] = value
         columns = (name, fit.time, *(field[index] for field in fit.curves_st[:3]))
         curves.append(pd.DataFrame(dict(zip(CURVE_COLUMNS, columns, strict=True))))
     if fit is None:
-        return ConsonantEffects(effects, fields, pd.DataFrame(columns=CURVE_COLUMNS))
+        return ConsonantEffects(effects, SegmentalModel(), pd.DataFrame(columns=CURVE_COLUMNS))
     value, low, high = (field[0] for field in fit.decay[:3])
     status = "ok" if high < 10 * low and (fit.size_st.p_value < 0.05).any() else VAGUE
     decay = Effect("perturbation decay", "all", value, low, high, "s", sum(fit.counts), status)
     return ConsonantEffects(
-        [*effects, decay], fields | {"decay": value}, pd.concat(curves, ignore_index=True)
+        [*effects, decay], SegmentalModel(sizes_st, value), pd.concat(curves, ignore_index=True)
     )
 
 
-def _nasal_effect(dips: Dips, speaker: NDArray, recording: NDArray) -> Effect:
+def _nasal_effect(dips: Dips, sources: NDArray) -> Effect:
     count = len(dips.start)
     if count < MIN_EVENTS:
         return no_effect("nasal", "all", "st", count)
-    root, ways = np.sqrt(dips.precision), sampling_blocks(speaker, recording, count)
+    root, ways = np.sqrt(dips.precision), sampling_blocks(*sources.T)
     fit = fit_linear(root[:, None], (root * dips.dip_st)[None], np.ones((1, count)), ways)
     value, low, high = (field.item() for field in fit.estimate(np.eye(1))[:3])
     return Effect("nasal", "all", value, low, high, "st", count)

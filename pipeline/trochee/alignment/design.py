@@ -1,57 +1,123 @@
-"""How conditions lie across speakers, and so what a comparison can speak for."""
+"""How conditions lie across speakers and items, and so what a comparison can speak for."""
 
 from dataclasses import dataclass
+from math import comb
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trochee.alignment.feet import Feet
-from trochee.alignment.regression import MAX_BLOCKS, Blocks, indicators, sampling_blocks
+from trochee.alignment.regression import indicators
+from trochee.resampling import Blocks, blocks_over, intervals_over, renumbered
 
-MIN_SHARED = 2  # feet in each of two conditions, for a speaker to be their own control
-MIN_SPEAKERS = 5  # with fewer, a within-speaker result is about those speakers only
+WITHIN, BETWEEN, CONFOUNDED = "within", "between", "confounded"
+# With five speakers who each say both conditions, no exact test can go under 2 / 2 ** 5 = 0.0625.
+MIN_PAIRED = 6
 MIN_RECORDINGS = 5  # in each condition
 MOST_OFFSETS = 40
+SPEAKER_FEET, ITEM_FEET = 2, 1  # in a condition, for a speaker or an item to count as heard in it
+
+
+class Factor(NamedTuple):
+    """How the conditions lie across the speakers, or across the items."""
+
+    kind: str  # WITHIN, BETWEEN or CONFOUNDED
+    sampled: bool  # if not, a result is only about those that were recorded
+    count: int
+    counts: tuple[int, ...]  # in each condition
+    least_p: NDArray  # (conditions, conditions): the lowest p-value that an exact test can give
 
 
 @dataclass(frozen=True, slots=True)
 class Design:
-    """`kind` is "within speakers", "between speakers" or "confounded with speaker"."""
-
-    kind: str
-    speakers: int
+    speakers: Factor
+    items: Factor | None  # None if nothing is repeated
     ways: list[Blocks]
-    controls: NDArray  # (feet, columns) that take each speaker's own timing out
+    controls: NDArray  # (feet, columns) that take each speaker's and each item's habits out
+
+    @property
+    def kind(self) -> str:
+        kind = self.speakers.kind
+        return "confounded with speaker" if kind == CONFOUNDED else f"{kind} speakers"
 
     @property
     def over(self) -> str:
-        return self.ways[0].over
+        return intervals_over(self.ways)
+
+    @property
+    def least_p(self) -> NDArray:
+        return np.max([each.least_p for each in (self.speakers, self.items) if each], axis=0)
 
 
-def _counts(codes: NDArray, levels: NDArray) -> NDArray:
-    """(codes, levels) counts of feet."""
-    return np.array([np.bincount(codes, level) for level in levels.T]).T
+def _kind(counts: NDArray, heard: NDArray) -> tuple[str, bool]:
+    """From the (speakers or items, conditions) counts of feet, and where those are enough."""
+    mixed = heard.sum(axis=1) > 1
+    share = (counts[mixed].sum(axis=0) / counts.sum(axis=0)).min()
+    if share >= 0.25 and mixed.sum() >= MIN_PAIRED:
+        return WITHIN, True
+    if share >= (0.25 if len(counts) < MIN_PAIRED else 0.75):
+        return WITHIN, False
+    return (BETWEEN, True) if (heard.sum(axis=0) > 1).sum() > 1 else (CONFOUNDED, False)
 
 
-def find_design(feet: Feet, condition: NDArray) -> Design:
-    """Decide from who said what. `condition` is (feet,) integer codes."""
-    levels = indicators(condition)
-    speaker = np.unique(feet.speaker, return_inverse=True)[1]
-    counts = _counts(speaker, levels)
-    mixed = (counts >= MIN_SHARED).sum(axis=1) > 1
-    many = (_counts(feet.recording, levels) > 0).sum(axis=0).min() >= MIN_RECORDINGS
-    ways = sampling_blocks(None, feet.recording if many else None, len(feet))
-    controls = np.empty((len(feet), 0))
-    if (counts[mixed].sum(axis=0) >= 0.25 * counts.sum(axis=0)).all():
-        kind, by_speaker = "within speakers", mixed.sum() >= MIN_SPEAKERS
-        if len(counts) <= MOST_OFFSETS:
-            controls = indicators(speaker)[:, 1:]
-        else:
-            # A speaker's mix of conditions absorbs the same differences in fewer columns (Mundlak).
-            controls = (counts / counts.sum(axis=1, keepdims=True))[speaker, 1:]
+def _least_p(heard: NDArray, kind: str, sampled: bool) -> NDArray:
+    """The share of all reassignments of the conditions that is as extreme as any can be.
+
+    Swapping the conditions within each of `m` speakers gives `2 / 2 ** m`. Dealing `a + b` speakers
+    to two conditions gives `1 / C(a + b, a)`, and twice that if `a = b`. One speaker against
+    another is no sample at all, but a question about those two.
+    """
+    both = heard.T.astype(int) @ heard
+    least = np.zeros(both.shape)
+    for first, second in np.ndindex(both.shape):
+        a, b = (min(int(both[each, each]), 500) for each in (first, second))
+        if kind == WITHIN and (both[first, second] or not sampled):
+            least[first, second] = sampled * 2.0 ** (1.0 - both[first, second])
+        elif sampled or max(a, b) > 1:
+            least[first, second] = (1 + (a == b)) / comb(a + b, a)
+    return np.minimum(least, 1.0)
+
+
+def _factor(
+    labels: NDArray, levels: NDArray, least_feet: int, like: Factor | None
+) -> tuple[Factor, NDArray]:
+    """Describe the speakers or the items, and give the (feet, columns) controls for them."""
+    codes = renumbered(labels)
+    counts = np.array([np.bincount(codes, level) for level in levels.T]).T
+    # Where a speaker has only a foot or two in all, those count.
+    heard = counts >= np.minimum(least_feet, counts.max(axis=1, keepdims=True))
+    kind, sampled = like[:2] if like else _kind(counts, heard)
+    if kind != WITHIN:
+        controls = np.empty((len(codes), 0))
+    elif len(counts) <= MOST_OFFSETS:
+        controls = indicators(codes)[:, 1:]
     else:
-        by_speaker = ((counts >= MIN_SHARED).sum(axis=0) > 1).all()
-        kind = "between speakers" if by_speaker else "confounded with speaker"
-    if by_speaker:
-        ways.insert(0, Blocks("speakers", speaker % MAX_BLOCKS))
-    return Design(kind, len(counts), ways, controls)
+        # Each one's mix of conditions absorbs the same differences in fewer columns (Mundlak).
+        controls = (counts / counts.sum(axis=1, keepdims=True))[codes, 1:]
+    sizes = tuple(heard.sum(axis=0).tolist())
+    return Factor(kind, sampled, len(counts), sizes, _least_p(heard, kind, sampled)), controls
+
+
+def find_design(feet: Feet, condition: NDArray, like: Design | None = None) -> Design:
+    """Decide from who said what. `condition` is (feet,) integer codes.
+
+    For some of the feet of a comparison, give the design of them all as `like`. What was sampled
+    there stays so here, however few of the speakers or items are left.
+    """
+    levels = indicators(condition)
+    speakers, controls = _factor(
+        feet.speaker, levels, SPEAKER_FEET, like.speakers if like else None
+    )
+    items = None
+    if feet.item is not None:
+        items, more = _factor(feet.item, levels, ITEM_FEET, like.items if like else None)
+        controls = np.hstack([controls, more])
+    many = min(len(np.unique(feet.recording[level > 0])) for level in levels.T) >= MIN_RECORDINGS
+    ways = blocks_over(
+        len(feet),
+        feet.speaker if speakers.sampled else None,
+        feet.item if items and items.sampled else None,
+        feet.recording if many else None,
+    )
+    return Design(speakers, items, ways, controls)

@@ -1,6 +1,7 @@
-"""Plain differences between conditions, as they would be measured by hand.
+"""Differences between conditions, and the plain ones that would be measured by hand.
 
-Each speaker is their own control where the design allows, but durations and classes are ignored.
+In those, each speaker and item is its own control where the design allows, but durations and
+classes are ignored.
 """
 
 from collections.abc import Sequence
@@ -12,14 +13,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment.anchors import on_edge
-from trochee.alignment.design import find_design
+from trochee.alignment.design import Design, find_design
 from trochee.alignment.feet import Feet
-from trochee.alignment.model import interpolate_rows
-from trochee.alignment.regression import Estimate, Fit, fit_linear, indicators, simes
-from trochee.records import CONTOUR_POINTS, FRAME_STEP, Contours
+from trochee.alignment.regression import Fit, fit_linear, indicators
+from trochee.numerics import select_rows
+from trochee.records import FRAME_STEP, Contours, Seconds
+from trochee.resampling import LEVEL, Estimate, simes
 
 MIN_FEET = 10  # in a condition
-DWARFED = 3  # a rise under a third of the fall before it is only the recovery from that fall
+MINOR_SHARE = 1 / 3  # a rise this much smaller than the fall beside it is only a recovery
+# A change of rate alone moves measured times by a millisecond or two, which thousands of feet
+# would make significant. These standard errors are added to that of sampling.
+TIME_ALLOWANCE: Seconds = 0.0015
+HEIGHT_ALLOWANCE_ST = 0.02  # about what a pitch tracker resolves
 
 
 class Difference(NamedTuple):
@@ -31,7 +37,28 @@ class Difference(NamedTuple):
     value: float
     low: float
     high: float
-    p_value: float
+    student_p: float
+    least_p: float  # the lowest that an exact test on these speakers and items could give
+
+    @property
+    def p_value(self) -> float:
+        return max(self.student_p, self.least_p)
+
+
+def testable(pairs: Sequence[Difference]) -> list[Difference]:
+    """Those with enough speakers and items for a test to reject or, if none has, all of them."""
+    return [pair for pair in pairs if pair.least_p < LEVEL] or list(pairs)
+
+
+def clearest(pairs: Sequence[Difference]) -> Difference:
+    return min(testable(pairs), key=lambda pair: pair.student_p)
+
+
+def joint_p_value(pairs: Sequence[Difference]) -> float:
+    """One p-value for "none of these differs", by Simes's method; NaN if there are none."""
+    if not pairs:
+        return float("nan")
+    return max(simes([pair.student_p for pair in testable(pairs)]), clearest(pairs).least_p)
 
 
 class Differences(NamedTuple):
@@ -42,7 +69,7 @@ class Differences(NamedTuple):
 
     @property
     def p_value(self) -> float:
-        return simes([pair.p_value for pair in self.pairs])
+        return joint_p_value(self.pairs)
 
 
 def pair_contrasts(count: int) -> NDArray:
@@ -56,11 +83,18 @@ def leading(fit: Fit, contrasts: NDArray) -> NDArray:
     return np.pad(contrasts, ((0, 0), (0, fit.coefficients.shape[1] - contrasts.shape[1])))
 
 
-def list_pairs(found: Estimate, keys: Sequence[str], names: Sequence[str]) -> list[Difference]:
+def list_pairs(
+    found: Estimate, keys: Sequence[str], names: Sequence[str], design: Design
+) -> list[Difference]:
     """Those of the (keys, pair contrasts) estimates that the data could give."""
-    pairs = list(combinations(range(len(names)), 2))
+    pairs, least_p = list(combinations(range(len(names)), 2)), design.least_p
     return [
-        Difference(key, names[second], names[first], *(float(x[row, column]) for x in found))
+        Difference(
+            key,
+            names[second],
+            names[first],
+            *np.array([*(field[row, column] for field in found), least_p[first, second]]).tolist(),
+        )
         for column, (first, second) in enumerate(pairs)
         for row, key in enumerate(keys)
         if np.isfinite(found.p_value[row, column])
@@ -75,10 +109,12 @@ def compare_measure(
     names: Sequence[str],
     *,
     allowance: float,
+    like: Design | None = None,
 ) -> Differences:
     """Compare the means of `values`, (feet,) and NaN where missing. `condition` indexes `names`.
 
     `allowance` is a standard error that no amount of data removes, in the units of the values.
+    `like` is the design of all these feet, if it is already known.
     """
     known = np.isfinite(values)
     count, total = (np.bincount(condition, weights, len(names)) for weights in (known, None))
@@ -87,24 +123,27 @@ def compare_measure(
     if enough.sum() < 2:
         return Differences([], left_out)
     rows = known & enough[condition]
-    design = find_design(feet.take(rows), condition[rows])
+    design = find_design(
+        select_rows(feet, rows), condition[rows], like or find_design(feet, condition)
+    )
     levels = indicators(condition[rows])[:, 1:]
     matrix = np.column_stack([levels, np.ones(len(levels)), design.controls])
     fit = fit_linear(
         matrix, values[None, rows], np.ones((1, len(levels))), design.ways, robust=False
     )
     found = fit.estimate(leading(fit, pair_contrasts(enough.sum())), allowance=allowance)
-    return Differences(list_pairs(found, [what], [n for n in names if n not in left_out]), left_out)
+    kept_names = [name for name in names if name not in left_out]
+    return Differences(list_pairs(found, [what], kept_names, design), left_out)
 
 
 def turn_delays(turns: pd.DataFrame, start: NDArray, length: NDArray) -> tuple[NDArray, NDArray]:
     """When each foot's F0 peaks and when its rise starts, from the table of turning points.
 
-    The peak ends the rise, or starts the fall if that comes first and dwarfs it. Times are from
-    `start`, and a peak at the foot's edge is NaN.
+    The peak ends the rise, or starts the fall if that comes first and is much larger. Times
+    are from `start`, and a peak at the foot's edge is NaN.
     """
     rises_first = turns["rise_start_s"] < turns["fall_end_s"] - FRAME_STEP
-    falls = (turns["fall_st"] > DWARFED * turns["rise_st"]) & ~rises_first
+    falls = (MINOR_SHARE * turns["fall_st"] > turns["rise_st"]) & ~rises_first
     peak = turns["fall_start_s"].where(falls, turns["rise_end_s"]).to_numpy() - start
     low = turns["rise_start_s"].to_numpy() - start
     return np.where(on_edge(peak, length), np.nan, peak), low
@@ -121,23 +160,3 @@ def peak_heights(contours: Contours, feet: Feet) -> NDArray:
     seen = (contours.weight > 0) & (contours.time >= feet.durations[:, :1])
     f0_st = np.where(seen, contours.accent_st + contours.phrase_st, np.nan)
     return np.fmax.reduce(f0_st, axis=1).astype(float)
-
-
-def mean_contours(
-    contours: Contours, level_st: NDArray, feet: Feet, condition: NDArray
-) -> tuple[float, Estimate]:
-    """Each condition's mean F0 above `level_st`, as (CONTOUR_POINTS, conditions), with its band.
-
-    The onset of every foot is stretched to the mean share, which is returned too.
-    """
-    onset, span = feet.durations[:, :1], feet.span[:, None]
-    share = float(np.clip((onset / span).mean(), 0.01, 0.99))
-    grid = np.linspace(0, 1, CONTOUR_POINTS)
-    at = onset * np.minimum(grid / share, 1) + (span - onset) * np.maximum(grid - share, 0) / (
-        1 - share
-    )
-    f0_st = interpolate_rows(at, contours.time, contours.accent_st + contours.phrase_st)
-    levels, curves = indicators(condition), (f0_st - level_st[:, None]).T
-    ways = find_design(feet, condition).ways
-    fit = fit_linear(levels, curves, np.ones_like(curves), ways, robust=False)
-    return share, fit.estimate(np.eye(levels.shape[1]))

@@ -8,20 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtri
+from scipy.special import chdtri, expit
 
 from trochee.alignment.feet import Feet
 from trochee.alignment.model import STRUCTURES
-from trochee.alignment.regression import (
-    MAD_TO_SD,
-    Estimate,
-    Fit,
-    effective_count,
-    fit_linear,
-    indicators,
-    simes,
-)
-from trochee.alignment.segmental_model import sigmoid
+from trochee.alignment.regression import MAD_TO_SD, Fit, fit_linear, indicators
+from trochee.alignment.segmental_model import SegmentalModel
+from trochee.resampling import Estimate, effective_count, simes
 
 MIN_FEET = 50  # about five for each parameter of the smallest model
 MIN_LEVEL = 15  # feet, for a vowel height or a structure to get a parameter
@@ -52,7 +45,7 @@ def no_effect(effect: str, level: str, unit: str, n: int, why: str = "too few to
 @dataclass(frozen=True, slots=True)
 class Excursion:
     effects: list[Effect]
-    fields: dict  # for a SegmentalModel: only what the data support
+    model: SegmentalModel  # with only the factors that the data support
     predicted_st: NDArray  # (feet,)
 
 
@@ -76,7 +69,7 @@ class _Curve:
             return full, self.factors * full[:, None]
         slope, floor = np.exp(parameters[count]), parameters[-1] if self.floor else 0.0
         x = slope * (self.rhyme - self.places @ parameters[count + 1 : count + 1 + places])
-        risen = sigmoid(x)
+        risen = expit(x)
         height, steep = (
             full * (floor + (1 - floor) * risen),
             full * (1 - floor) * risen * (1 - risen),
@@ -176,19 +169,19 @@ def _by_structure(
         return None
     # A rare structure shares the location of the commonest.
     shared = np.where(counts >= MIN_LEVEL, structures, structures[counts.argmax()])
-    own = shared[np.searchsorted(structures, feet.structure)]
-    places, at = indicators(own), common.curve.factors.shape[1] + 1
+    located = shared[np.searchsorted(structures, feet.structure)]
+    places, at = indicators(located), common.curve.factors.shape[1] + 1
     start = np.insert(common.parameters, at, [common.parameters[at]] * (places.shape[1] - 1))
     apart = _solve(replace(common.curve, places=places), start, height, trust, feet)
     unit = np.eye(len(start))[at : at + places.shape[1]]
     first, second = np.triu_indices(len(unit), 1)
     if simes(apart.fit.estimate(unit[first] - unit[second]).p_value) < NEEDED:
-        return apart, [STRUCTURES[code] for code in np.unique(own)]
+        return apart, [STRUCTURES[code] for code in np.unique(located)]
     return None
 
 
-def _sigmoid_effects(solution: _Solution, names: list[str]) -> tuple[list[Effect], dict]:
-    """The rows for a sigmoid whose locations have these names, and its SegmentalModel fields."""
+def _sigmoid_effects(solution: _Solution, names: list[str]) -> tuple[list[Effect], SegmentalModel]:
+    """The rows for a sigmoid whose locations have these names, and a model with just that."""
     found, curve = solution.estimate(), solution.curve
     at, total = curve.factors.shape[1], len(curve.rhyme)
     level = "all" if len(names) == 1 else "by structure"
@@ -199,16 +192,16 @@ def _sigmoid_effects(solution: _Solution, names: list[str]) -> tuple[list[Effect
     ]
     floor = [_effect(found, -1, "sigmoid floor", level, "factor", total)] * curve.floor
     usual = max(places, key=lambda place: place.n).estimate
-    fields = {
-        "slope": slope.estimate,
-        "location": dict.fromkeys(STRUCTURES, usual)
+    model = SegmentalModel(
+        slope=slope.estimate,
+        location=dict.fromkeys(STRUCTURES, usual)
         | {place.level: place.estimate for place in places if place.level in STRUCTURES},
-        "floor": floor[0].estimate if floor else 0.0,
-    }
+        floor=floor[0].estimate if floor else 0.0,
+    )
     effects = [slope, *places, *floor]
     if solution.at_bound or not slope.high < 10 * slope.low:
         effects = [row._replace(low=np.nan, high=np.nan, status=VAGUE) for row in effects]
-    return effects, fields
+    return effects, model
 
 
 def fit_excursion(
@@ -235,12 +228,12 @@ def fit_excursion(
         best.estimate(), -1, "duration", "twice the s-rhyme", "factor", total, log=True
     )
 
-    fields: dict = {}
+    model = SegmentalModel()
     if duration.low > 1:
         best = _one_sigmoid(best, height_st, trust, feet)
-        sigmoids, fields = _sigmoid_effects(best, ["all"])
+        sigmoids, model = _sigmoid_effects(best, ["all"])
         if apart := _by_structure(best, height_st, trust, feet):
-            best, (more, fields) = apart[0], _sigmoid_effects(*apart)
+            best, (more, model) = apart[0], _sigmoid_effects(*apart)
             sigmoids += more
     else:
         flat = "no growth with duration"
@@ -254,9 +247,9 @@ def fit_excursion(
         vowels[name] = _effect(
             found, index, "vowel height", level, "factor", counts[name], log=True
         )
-    fields["vowel_height"] = {name: effect.estimate for name, effect in vowels.items()}
+    model = replace(model, vowel_height={name: row.estimate for name, row in vowels.items()})
     rows = list(vowels.values()) or [no_effect("vowel height", "all", "factor", total)]
-    return Excursion([*rows, duration, *sigmoids], fields, best.curve(best.parameters)[0])
+    return Excursion([*rows, duration, *sigmoids], model, best.curve(best.parameters)[0])
 
 
 def within_group_sd(values: NDArray, groups: NDArray) -> float:

@@ -1,26 +1,27 @@
-"""Join classes that are only slices of one accent.
+"""Join classes that differ only in timing or size into one accent.
 
-Clustering cuts a continuum of timing or height into classes. Measuring an effect inside each
-slice would hide it, because the effect moves tokens from one slice to the next.
+Clustering cuts a continuum of timing or height into classes. Measuring an effect inside each of
+them would hide it, because the effect moves tokens from one class to the next.
 """
 
 from collections.abc import Collection, Sequence
-from itertools import chain, combinations, count
+from itertools import chain, combinations, count, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trochee.alignment.anchors import (
+    HIDDEN,
     Outline,
     find_outline,
     measure_anchors,
     outline_of,
     sounded_curves,
-    take_contours,
 )
 from trochee.alignment.apm import SEEN, apm_design
 from trochee.alignment.feet import Feet
-from trochee.alignment.regression import by_group, fit_linear, indicators
+from trochee.alignment.regression import by_group, correlation, fit_linear, indicators
+from trochee.numerics import select_rows
 from trochee.pitch.trust import CLEAR
 from trochee.records import Contours
 
@@ -28,6 +29,9 @@ from trochee.records import Contours
 SEPARATE = 3.6
 ALIKE = 0.8  # the correlation of mean curves at which two shapes can be one accent
 KEPT = 0.6  # the share of its movement that must survive in the joined mean curve
+# The share of one mean curve's variance that the other must explain, once retimed and resized.
+# Parts of one generated accent reach 0.95 or more, and tunes that people tell apart at most 0.92.
+SAME_SHAPE = 0.93
 COMPONENTS = 4
 SHARED_TOKENS = 5
 MOST_TOKENS = 1000  # of each class, in deciding about a pair
@@ -55,7 +59,7 @@ def _timing_gap(
     apms = by_group(apm_design(feet.durations), feet.structure)
     longer = second * (feet.span - feet.span.mean())
     design = np.column_stack([second, longer, conditions[:, 1:], apms])
-    fit = fit_linear(design, anchors.time[middle], anchors.trust[middle], feet.blocks()[-1:])
+    fit = fit_linear(design, anchors.time[middle], anchors.trust[middle], [])
     return float(np.median(np.abs(fit.coefficients[:, 0]) / np.maximum(fit.scale, 0.005)))
 
 
@@ -74,14 +78,47 @@ def _alike(first: NDArray, second: NDArray) -> bool:
     return np.corrcoef(first, second)[0, 1] >= (0 if same else ALIKE)
 
 
+def retimed_fit(first: NDArray, second: NDArray, weight: NDArray) -> float:
+    """The weighted R² of `first(t) = a + b * second(h(t))` with b > 0. All are (points,).
+
+    The warp `h` is the best of those that move one point of the foot by up to a fifth of the foot,
+    and stretch what is on each side of it evenly.
+    """
+    grid, share = np.linspace(0, 1, len(first)), weight / weight.sum()
+    warps = [
+        np.interp(grid, [0, knot, 1], [0, knot + moved, 1])
+        for knot, moved in product(np.linspace(0.2, 0.8, 7), np.linspace(-0.2, 0.2, 9))
+        if 0.01 < knot + moved < 0.99
+    ]
+    found = correlation(first, np.interp(warps, grid, second), share)
+    return float(np.nan_to_num(found).max().clip(0.0) ** 2)
+
+
+def _same_shape(curves: NDArray, weight: NDArray, second: NDArray) -> bool:
+    """Whether two classes' mean curves differ in timing and size alone.
+
+    A stretch that consonants hide in one class but not in the other counts for little.
+    """
+    a, b = (curves[side].mean(axis=0) for side in (second, ~second))
+    seen = np.array([weight[side].mean(axis=0) for side in (second, ~second)]) + HIDDEN
+    even = seen.min(axis=0) / seen.max(axis=0)
+    return min(retimed_fit(a, b, even), retimed_fit(b, a, even)) >= SAME_SHAPE
+
+
 def find_families(
-    contours: Contours, feet: Feet, classes: NDArray, condition: NDArray | None = None
+    contours: Contours,
+    feet: Feet,
+    classes: NDArray,
+    condition: NDArray | None = None,
+    *,
+    apart: Collection[int] = (),
 ) -> NDArray:
     """Give each foot the lowest class number in its family.
 
-    `classes` and `condition` are (feet,) integer codes. Classes join, nearest first, if they
-    have the same kind of movement and, among the feet of one condition, are not clearly apart
-    in shape or in timing. Two classes that no condition shares only restate the conditions.
+    `classes` and `condition` are (feet,) integer codes. Classes join, nearest first, if their
+    mean curves differ in timing and size alone and, among the feet of one condition, no gap parts
+    them. Two like classes that no condition shares only restate the conditions, and those kept
+    `apart` are joined for no other reason.
     """
     condition = np.zeros(len(classes), dtype=int) if condition is None else condition
     curves, family = sounded_curves(contours, feet.span), classes.copy()
@@ -92,8 +129,8 @@ def find_families(
         rows = rows[:: max(1, min(sizes.values()) // MOST_TOKENS)]
         later, conditions = family[rows] == second, indicators(condition[rows])
         usual = means[max(sizes, key=lambda name: sizes[name])]
-        own = _with_usual_start(curves[rows], contours.weight[rows], usual)
-        pair = own[~later].mean(axis=0), own[later].mean(axis=0)
+        started = _with_usual_start(curves[rows], contours.weight[rows], usual)
+        pair = started[~later].mean(axis=0), started[later].mean(axis=0)
         joined = np.average([means[name] for name in sizes], axis=0, weights=list(sizes.values()))
         outline = find_outline(joined)
         shapes = {find_outline(means[name]).shape for name in sizes} | {outline.shape}
@@ -101,24 +138,28 @@ def find_families(
             return False
         if np.minimum(later @ conditions, ~later @ conditions).sum() < SHARED_TOKENS:
             return conditions.shape[1] > 1
+        if np.isin(classes[rows], list(apart)).any():
+            return False
+        if not _same_shape(curves[rows], contours.weight[rows], later):
+            return False
         if np.ptp(joined) < KEPT * min(np.ptp(means[first]), np.ptp(means[second])):
             return False
-        if _shape_gap(own, later, conditions) >= SEPARATE:
+        if _shape_gap(started, later, conditions) >= SEPARATE:
             return False
-        these = take_contours(contours, rows), feet.take(rows)
+        these = select_rows(contours, rows), select_rows(feet, rows)
         return _timing_gap(*these, outline, later, conditions) < SEPARATE
 
-    apart: set[tuple[int, int]] = set()
+    refused: set[tuple[int, int]] = set()
     means = {name: curves[family == name].mean(axis=0) for name in np.unique(family)}
-    while pairs := [pair for pair in combinations(sorted(means), 2) if pair not in apart]:
+    while pairs := [pair for pair in combinations(sorted(means), 2) if pair not in refused]:
         first, second = min(pairs, key=lambda pair: np.linalg.norm(means[pair[0]] - means[pair[1]]))
         if one_accent(first, second):
             family[family == second] = first
             del means[second]
             means[first] = curves[family == first].mean(axis=0)
-            apart = {pair for pair in apart if first not in pair}
+            refused = {pair for pair in refused if first not in pair}
         else:
-            apart.add((first, second))
+            refused.add((first, second))
     return family
 
 
@@ -134,7 +175,7 @@ def name_families(
 
     `names` are those of the class codes, and decide the shape where they agree on one. A number is
     added where a family would share its name with another, or with a class in `taken` that is not
-    its own.
+    one of its members.
     """
     members = {code: np.unique(classes[family == code]).tolist() for code in np.unique(family)}
 
@@ -142,14 +183,14 @@ def name_families(
         words = {names[member].split("-")[-1] for member in members[code]}
         if len(words) == 1 and words <= {"peak", "valley", "rise", "fall"}:
             return words.pop()
-        own = family == code
-        shape = outline_of(take_contours(contours, own), feet.span[own]).shape
+        rows = family == code
+        shape = outline_of(select_rows(contours, rows), feet.span[rows]).shape
         # A curve that mostly lies under the phrase curve has its minimum for an extremum.
         if shape == "valley" and "valley" not in words:
-            return names[int(np.bincount(classes[own]).argmax())].split("-")[-1]
+            return names[int(np.bincount(classes[rows]).argmax())].split("-")[-1]
         return shape
 
-    shapes = {code: shape_of(code) for code, own in members.items() if len(own) > 1}
+    shapes = {code: shape_of(code) for code, codes in members.items() if len(codes) > 1}
     found: dict[int, str] = {}
     for code, shape in shapes.items():
         used = {*taken, *found.values()} - {names[member] for member in members[code]}

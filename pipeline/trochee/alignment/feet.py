@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.alignment.model import PARTS, STRUCTURES
-from trochee.alignment.regression import Blocks, codes_of, sampling_blocks
+from trochee.alignment.regression import codes_of
+from trochee.resampling import Blocks, sampling_blocks
 
 POLYSYLLABIC = STRUCTURES.index("polysyllabic")
 
@@ -31,9 +32,10 @@ class Feet:
     speaker: NDArray  # integer codes
     recording: NDArray
     closing: NDArray | None = None  # the seconds of obstruents that end a monosyllable
+    item: NDArray | None = None  # integer codes, if any sentence or word is repeated
 
     @classmethod
-    def from_table(cls, units: pd.DataFrame) -> "Feet":
+    def from_table(cls, units: pd.DataFrame, item: NDArray | None = None) -> "Feet":
         """From the columns `onset`, `rhyme`, `rest`, `structure`, `speaker` and `file`.
 
         The accent of a monosyllable ends with its s-rhyme, so its rest is taken to be 0.
@@ -43,7 +45,7 @@ class Feet:
         closing = np.where(structure != POLYSYLLABIC, durations[:, 2], 0.0)
         durations[structure != POLYSYLLABIC, 2] = 0.0
         speaker, recording = codes_of(units["speaker"]), codes_of(units["file"])
-        return cls(durations, structure, speaker, recording, closing)
+        return cls(durations, structure, speaker, recording, closing, item)
 
     def __len__(self) -> int:
         return len(self.structure)
@@ -62,11 +64,5 @@ class Feet:
     def structure_names(self) -> NDArray:
         return np.array(STRUCTURES)[self.structure]
 
-    def take(self, rows: NDArray | slice) -> "Feet":
-        arrays = (self.durations, self.structure, self.speaker, self.recording)
-        closing = None if self.closing is None else self.closing[rows]
-        durations, structure, speaker, recording = (array[rows] for array in arrays)
-        return Feet(durations, structure, speaker, recording, closing)
-
     def blocks(self) -> list[Blocks]:
-        return sampling_blocks(self.speaker, self.recording, len(self))
+        return sampling_blocks(self.speaker, self.item, self.recording)

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from trochee.alignment.regression import Estimate, fit_linear, indicators, sampling_blocks
+from trochee.alignment.regression import fit_linear, indicators
 from trochee.alignment.segmental_model import OBSTRUENTS, TOUCHING
+from trochee.numerics import select_rows
 from trochee.records import FRAME_STEP, Phone, Seconds
+from trochee.resampling import Estimate, sampling_blocks
 
 ONSET_CLASSES = ("sonorant", *OBSTRUENTS)
 KINDS = (*ONSET_CLASSES, "vowel", "unknown")
@@ -107,7 +109,7 @@ def find_releases(
         phones.nasal[phones.at(time[frames])],
     )
     usable = (inside.sum(axis=1) >= 5) & (highest - lowest < WILD_ST)
-    return Releases(*(field[usable] for field in releases))
+    return select_rows(releases, usable)
 
 
 class Dips(NamedTuple):
@@ -185,30 +187,28 @@ def _decayed(elapsed: NDArray, decay: float, blur: Seconds) -> NDArray:
 
 
 def fit_perturbation(
-    releases: Releases, speaker: NDArray, recording: NDArray, *, blur: Seconds = 0.0
+    releases: Releases, sources: NDArray, *, blur: Seconds = 0.0
 ) -> Perturbation | None:
     """Fit one decay, and a size for each class of obstruent; None if events are too few.
 
     Each event has a level of its own, so errors of the phrase curve cancel. What also happens
-    after sonorants is taken off, as in the paper. `speaker` and `recording` are (events,) codes.
-    A pitch tracker's window flattens the first frames: `blur` is its standard deviation.
+    after sonorants is taken off, as in the paper. `sources` is (events, 3): the codes of each
+    one's speaker, item and recording. A pitch tracker's window flattens the first frames: `blur`
+    is its standard deviation.
     """
     counts = np.bincount(releases.onset_class, minlength=len(ONSET_CLASSES))
     present = [code for code in OBSTRUENT if counts[code] >= MIN_EVENTS]
     if not present or counts[0] < MIN_EVENTS:
         return None
     kept = np.isin(releases.onset_class, [0, *present])
-    releases = Releases(*(field[kept] for field in releases))
+    releases = select_rows(releases, kept)
     used = releases.weight > 0
     event = np.nonzero(used)[0]
     weight, elapsed = releases.weight[used].astype(float), releases.elapsed[used].astype(float)
     share = weight / np.bincount(event, weight)[event]
     firsts = np.flatnonzero(np.diff(event, prepend=-1))
     member = np.array([releases.onset_class[event] == code for code in present], dtype=float)
-    ways = [
-        way._replace(codes=way.codes[event])
-        for way in sampling_blocks(speaker[kept], recording[kept], int(kept.sum()))
-    ]
+    ways = [way._replace(codes=way.codes[event]) for way in sampling_blocks(*sources[kept].T)]
 
     def within(columns: NDArray) -> NDArray:
         return columns - np.add.reduceat(columns * share, firsts, axis=-1)[..., event]

@@ -1,48 +1,34 @@
-"""Robust linear regression, with intervals that respect speakers and recordings.
+"""Robust linear regression, with intervals that count speakers and items as sampled.
 
-Fits are M-estimates: Huber's to start, then Tukey's bisquare. Intervals come from the
-delete-one-block jackknife, where a block is a speaker, a recording or a few tokens.
+Fits are M-estimates: Huber's to start, then Tukey's bisquare. Standard errors come from the
+jackknife of `trochee.resampling`, with each deletion worked out by one Newton step.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtr, stdtrit
 
+from trochee.resampling import (
+    Blocks,
+    Estimate,
+    StandardError,
+    effective_count,
+    jackknife_error,
+    path_length,
+    sampled_ways,
+    simultaneous_estimate,
+    student_estimate,
+)
 from trochee.sampling import sample_rows
 
 HUBER = 1.345
 BISQUARE = 4.685
 MAD_TO_SD = 1.4826
-MAX_BLOCKS = 64
-MIN_SPEAKERS = 2.5  # effective counts, so that three speakers of unequal size qualify
-MIN_RECORDINGS = 10.0
 CHUNK = 16_384
-
-
-class Blocks(NamedTuple):
-    """The block of each token, for one way of resampling them."""
-
-    over: str  # speakers, recordings or tokens
-    codes: NDArray
-
-
-class Estimate(NamedTuple):
-    """Values with 95% intervals and two-sided p-values; NaN where the data cannot tell."""
-
-    value: NDArray
-    low: NDArray
-    high: NDArray
-    p_value: NDArray
-
-
-def effective_count(weights: ArrayLike) -> float:
-    """How many equal weights would carry as much information (Kish)."""
-    weights = np.asarray(weights, dtype=float)
-    return float(weights.sum() ** 2 / (weights**2).sum()) if weights.any() else 0.0
 
 
 def codes_of(labels: ArrayLike | pd.Series) -> NDArray:
@@ -51,12 +37,12 @@ def codes_of(labels: ArrayLike | pd.Series) -> NDArray:
 
 
 def indicators(codes: NDArray) -> NDArray:
-    """One 0/1 column for each distinct code, in sorted order."""
+    """The (tokens, codes) matrix with a 0/1 column for each distinct code, in sorted order."""
     return (codes[:, None] == np.unique(codes)).astype(float)
 
 
 def by_group(design: NDArray, group: NDArray) -> NDArray:
-    """Give each group, numbered from 0, a copy of the columns of its own."""
+    """Give each group, numbered from 0, its own copy of the (tokens, columns) predictors."""
     spread = np.zeros((len(design), group.max() + 1, design.shape[1]))
     spread[np.arange(len(design)), group] = design
     return spread.reshape(len(design), -1)
@@ -67,28 +53,8 @@ def subsample(count: int, limit: int, seed: int) -> NDArray:
     return sample_rows(count, limit, np.random.default_rng(seed))
 
 
-def sampling_blocks(speaker: NDArray | None, recording: NDArray | None, count: int) -> list[Blocks]:
-    """The ways to resample `count` tokens, coarsest first, from integer codes.
-
-    Speakers are used if there are three or more. Recordings always follow, or tokens if
-    recordings are few, because a handful of speakers can agree closely by chance.
-    """
-    ways = []
-    for over, labels, least in (
-        ("speakers", speaker, MIN_SPEAKERS),
-        ("recordings", recording, MIN_RECORDINGS),
-    ):
-        if labels is not None:
-            codes = np.unique(labels, return_inverse=True)[1]
-            if effective_count(np.bincount(codes)) >= least:
-                ways.append(Blocks(over, codes % MAX_BLOCKS))
-    if not ways or ways[-1].over == "speakers":
-        ways.append(Blocks("tokens", np.arange(count) % MAX_BLOCKS))
-    return ways
-
-
 def weighted_median(values: NDArray, weights: NDArray) -> NDArray:
-    """The weighted median along the last axis."""
+    """The weighted median along the last axis of two arrays of one shape."""
     order = np.argsort(values, axis=-1)
     running = np.cumsum(np.take_along_axis(weights, order, -1), axis=-1)
     middle = (running >= 0.5 * running[..., -1:]).argmax(axis=-1)[..., None]
@@ -104,27 +70,26 @@ def correlation(x: NDArray, y: NDArray, weights: NDArray) -> NDArray:
     return (share * x * y).sum(axis=-1) / np.where(spread > 1e-14, spread, np.nan)
 
 
-def simes(p_values: ArrayLike) -> float:
-    """One p-value for "none of these differs", from several tests; NaNs are passed over."""
-    ordered = np.sort(np.asarray(p_values, dtype=float), axis=None)
-    ordered = ordered[np.isfinite(ordered)]
-    if not len(ordered):
-        return float("nan")
-    return float((ordered * len(ordered) / np.arange(1, len(ordered) + 1)).min())
-
-
 @dataclass(frozen=True, slots=True)
 class Fit:
     """Several responses regressed on one design. Arrays are (responses, ...)."""
 
     coefficients: NDArray  # (responses, columns)
     residuals: NDArray  # (responses, tokens)
-    held_out: NDArray  # (responses, tokens): each token predicted without its block
     scale: NDArray  # (responses,)
     inverse: NDArray  # (responses, columns, columns), of the weighted Gram matrix
     undetermined: NDArray  # (responses, columns, columns): projects on what the data leave open
+    ways: Sequence[Blocks]
     shifts: list[NDArray]  # for each way, (blocks, responses, columns) without each block
     grams: list[NDArray]  # for each way, (blocks, responses, columns, columns)
+
+    def held_out(self, design: NDArray) -> NDArray:
+        """Predict each token, (responses, tokens), as if its speaker and its item were unheard."""
+        predicted = self.coefficients @ design.T
+        for way, shifts in zip(sampled_ways(self.ways), self.shifts, strict=False):
+            for column, values in enumerate(design.T):
+                predicted += shifts[way.codes, :, column].T * values
+        return predicted
 
     def estimate(
         self, contrasts: NDArray, *, average: NDArray | None = None, allowance: float = 1e-9
@@ -132,54 +97,69 @@ class Fit:
         """Estimate linear combinations, (contrasts, columns), of each response's coefficients.
 
         The result is (responses, contrasts) or, with `average`, that weighted mean of the
-        responses, (contrasts,). The widest interval over the ways of resampling is given.
-        `allowance` is a standard error that no amount of data removes.
+        responses, (contrasts,). `allowance` is a standard error that no amount of data removes.
         """
         count = len(self.coefficients)
         mix = np.eye(count) if average is None else (average / average.sum())[None]
         value = mix @ self.coefficients @ contrasts.T
+        found = student_estimate(value, self._errors(contrasts, mix), allowance=allowance)
+        return found if average is None else Estimate(*(field[0] for field in found))
+
+    def band(self, contrasts: NDArray, *, allowance: float = 1e-9) -> Estimate:
+        """As `estimate`, where the responses are the points of a curve and are held all at once."""
+        length = np.max([path_length(shifts @ contrasts.T) for shifts in self.shifts], axis=0)
+        errors = self._errors(contrasts, np.eye(len(self.coefficients)))
+        value = self.coefficients @ contrasts.T
+        return simultaneous_estimate(value, errors, length, allowance=allowance)
+
+    def _errors(self, contrasts: NDArray, mix: NDArray) -> list[StandardError]:
         lever = self.inverse @ contrasts.T
-        half, p_value = np.zeros_like(value), np.zeros_like(value)
-        for shifts, grams in zip(self.shifts, self.grams, strict=True):
-            moved = mix @ shifts @ contrasts.T
-            # Degrees of freedom: one less than the blocks that in effect carry this contrast.
-            carried = mix @ ((grams @ lever) * lever).sum(axis=2)
-            blocks = carried.sum(axis=0) ** 2 / np.maximum((carried**2).sum(axis=0), 1e-300)
-            freedom = np.maximum(blocks - 1.0, 1.0)
-            error = np.sqrt((moved**2).sum(axis=0) * (len(moved) - 1) / len(moved))
-            error = np.where(blocks > 1.05, np.hypot(error, allowance), np.nan)
-            half = np.maximum(half, stdtrit(freedom, 0.975) * error)
-            p_value = np.maximum(p_value, 2.0 * stdtr(freedom, -np.abs(value) / error))
-        unknown = np.abs(self.undetermined @ contrasts.T).max(axis=1) > 1e-3
-        unknown = mix @ unknown > 0
-        half, p_value = np.where(unknown, np.nan, half), np.where(unknown, np.nan, p_value)
-        fields = (value, value - half, value + half, p_value)
-        return Estimate(*(field if average is None else field[0] for field in fields))
+        unknown = mix @ (np.abs(self.undetermined @ contrasts.T).max(axis=1) > 1e-3) > 0
+        return [
+            jackknife_error(
+                np.where(unknown, np.nan, mix @ shifts @ contrasts.T),
+                mix @ ((grams @ lever) * lever).sum(axis=2),
+            )
+            for shifts, grams in zip(self.shifts, self.grams, strict=True)
+        ]
 
 
 def _gram(design: NDArray, weights: NDArray) -> NDArray:
-    gram = np.zeros((len(weights), design.shape[1], design.shape[1]))
+    """`X' W X` for each row of weights, in pieces that keep the memory small."""
     step = max(256, 4 * CHUNK // design.shape[1])
-    for first in range(0, len(design), step):
-        rows = design[first : first + step]
-        gram += (rows.T * weights[:, None, first : first + step]) @ rows
-    return gram
+    if len(design) <= step:
+        return (design.T * weights[:, None]) @ design
+    pieces = (slice(first, first + step) for first in range(0, len(design), step))
+    return np.sum([_gram(design[rows], weights[:, rows]) for rows in pieces], axis=0)
 
 
 def _spread(residuals: NDArray, trust: NDArray, rank: int, resolution: float) -> NDArray:
     step = 1 + residuals.shape[1] // CHUNK
     mad = weighted_median(np.abs(residuals[:, ::step]), trust[:, ::step])
-    count = trust.sum(axis=1) ** 2 / np.maximum((trust**2).sum(axis=1), 1e-300)
     # Residuals are smaller than errors, most of all when few tokens fix many coefficients.
-    shrunk = np.maximum(1.0 - rank / np.maximum(count, 1.0), 0.25)
+    shrunk = np.maximum(1.0 - rank / np.maximum(effective_count(trust, axis=1), 1.0), 0.25)
     return np.maximum(MAD_TO_SD * mad / shrunk, resolution)[:, None]
+
+
+def _by_block(
+    design: NDArray, weights: NDArray, pulls: NDArray, codes: NDArray
+) -> tuple[NDArray, NDArray]:
+    """Each block's part of `X' W X` and of `X' W r`, with the blocks first."""
+    order = np.argsort(codes, kind="stable")
+    design, weights, pulls = design[order], weights[:, order], pulls[:, order]
+    edges = [0, *np.cumsum(np.bincount(codes)).tolist()]
+    blocks = [slice(*pair) for pair in pairwise(edges)]
+    return (
+        np.array([_gram(design[rows], weights[:, rows]) for rows in blocks]),
+        np.array([pulls[:, rows] @ design[rows] for rows in blocks]),
+    )
 
 
 def fit_linear(
     design: NDArray,
     responses: NDArray,
     trust: NDArray,
-    ways: list[Blocks],
+    ways: Sequence[Blocks],
     *,
     resolution: float = 0.002,
     robust: bool = True,
@@ -188,6 +168,7 @@ def fit_linear(
 
     `trust` has the shape of `responses`, and says how much each value counts. No residual
     scale is taken to be under `resolution`. A column of zeros gets the coefficient 0.
+    Without `ways`, the fit has no intervals and no held-out predictions.
     """
     size = np.einsum("ij,ij->j", design, design)
     ridge = np.diag(1e-10 * np.where(size > 0, size, 1.0))
@@ -219,18 +200,9 @@ def fit_linear(
 
     shifts, grams = [], []
     for way in ways:
-        order = np.argsort(way.codes, kind="stable")
-        blocks = np.split(order, np.flatnonzero(np.diff(way.codes[order])) + 1)
-        parts = np.stack([_gram(design[rows], weights[:, rows]) for rows in blocks])
-        pulls = weights * residuals
-        scores = np.stack([pulls[:, rows] @ design[rows] for rows in blocks])
+        parts, scores = _by_block(design, weights, weights * residuals, way.codes)
         moved = np.linalg.solve(gram - parts + 100.0 * ridge, scores[..., None])[..., 0]
         shifts.append(-moved * gain[:, None])
         grams.append(parts)
-    held_out = responses - residuals
-    for rows, shift in zip(blocks, shifts[-1], strict=True):
-        held_out[:, rows] += shift @ design[rows].T
     inverse = np.linalg.inv(gram + ridge)
-    return Fit(
-        coefficients, residuals, held_out, scale[:, 0], inverse, inverse @ ridge, shifts, grams
-    )
+    return Fit(coefficients, residuals, scale[:, 0], inverse, inverse @ ridge, ways, shifts, grams)

@@ -11,15 +11,9 @@ from numpy.typing import NDArray
 
 from trochee.alignment.apm import MIN_TOKENS, apm_design
 from trochee.alignment.feet import Feet
-from trochee.alignment.regression import (
-    Fit,
-    by_group,
-    correlation,
-    effective_count,
-    fit_linear,
-    simes,
-    weighted_median,
-)
+from trochee.alignment.regression import Fit, by_group, correlation, fit_linear, weighted_median
+from trochee.numerics import select_rows
+from trochee.resampling import effective_count, simes
 
 COLUMNS = ("rule", "intercept", "parameters", "n", "r", "error_ms", "p_value")
 LINEAR = "linear model"
@@ -76,7 +70,7 @@ def compare_rules(
 ) -> pd.DataFrame:
     """Score each rule on the same peaks, with COLUMNS. The arrays are (feet,).
 
-    Every rule has parameters of its own for each structure, and structures with fewer than
+    Every rule has separate parameters for each structure, and structures with fewer than
     `min_tokens` trusted peaks are left out. `p_value` tests what the rule fixes in the linear
     model or, for weights by onset class, whether they differ.
     """
@@ -84,25 +78,25 @@ def compare_rules(
     if not kept.any():
         return pd.DataFrame(columns=COLUMNS)
     peak_time, trust, onset_class = peak_time[kept], trust[kept], onset_class[kept]
-    feet = feet.take(kept)
+    feet = select_rows(feet, kept)
     group = np.unique(feet.structure, return_inverse=True)[1]
     groups, ways, durations = group.max() + 1, feet.blocks(), feet.durations
     full = apm_design(durations)
     rows = []
 
-    def fit(design: NDArray, onset: float = 0.0, *, tested: bool = False) -> Fit:
+    def fit(design: NDArray, onset: float = 0.0) -> Fit:
         response = peak_time - onset * durations[:, 0]
-        return fit_linear(design, response[None], trust[None], ways if tested else ways[-1:])
+        return fit_linear(design, response[None], trust[None], ways)
 
     def score(name: str, intercept: bool, design: NDArray, onset: float, p_value: float) -> None:
-        predicted = fit(design, onset).held_out[0] + onset * durations[:, 0]
+        predicted = fit(design, onset).held_out(design)[0] + onset * durations[:, 0]
         r = float(correlation(peak_time, predicted, trust))
         error_ms = 1000.0 * float(weighted_median(np.abs(peak_time - predicted), trust))
         parameters = int(design.any(axis=0).sum())
         rows.append((name, intercept, parameters, len(feet), r, error_ms, p_value))
 
     # With the onset taken off the peak time, "the onset weight is 1" is a test against 0.
-    linear = {onset: fit(by_group(full, group), onset, tested=True) for onset in (0.0, 1.0)}
+    linear = {onset: fit(by_group(full, group), onset) for onset in (0.0, 1.0)}
     for name, rule in RULES.items():
         for intercept in (True, False) if rule.free else (True,):
             fixed = [(*weights, 0) for weights in FIXED[name]] + [(0, 0, 0, 1)] * (not intercept)
@@ -118,7 +112,7 @@ def compare_rules(
         # Each onset class but the first adds to the weights of the structure.
         extra = [durations * (onset_class == name)[:, None] for name in onsets[1:]]
         design = np.hstack([by_group(full, group), *extra])
-        p_value = _p_value(fit(design, tested=True), np.eye(design.shape[1])[4 * groups :])
+        p_value = _p_value(fit(design), np.eye(design.shape[1])[4 * groups :])
         score("weights by onset class too", True, design, 0.0, p_value)
     for intercept in (True, False):
         roots = by_group(apm_design(np.sqrt(durations), intercept=intercept), group)

@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+from scipy.special import expit
 
 from trochee.errors import InputError
 from trochee.records import Phone, Seconds
@@ -13,10 +14,6 @@ from trochee.records import Phone, Seconds
 OBSTRUENTS = ("voiced", "voiceless")
 SONORANTS = ("vowel", "sonorant")
 TOUCHING: Seconds = 0.005
-
-
-def sigmoid(x: ArrayLike) -> NDArray:
-    return 0.5 + 0.5 * np.tanh(0.5 * np.asarray(x, dtype=float))
 
 
 def sonorant_runs(phones: Sequence[Phone]) -> list[tuple[Seconds, Seconds, str]]:
@@ -53,7 +50,7 @@ class SegmentalModel:
         """The factor on a foot's accent curve. A structure with no location has no sigmoid."""
         factor = self.vowel_height.get(vowel_height, 1.0)
         if structure in self.location:
-            risen = float(sigmoid(self.slope * (rhyme - self.location[structure])))
+            risen = float(expit(self.slope * (rhyme - self.location[structure])))
             factor *= self.floor + (1.0 - self.floor) * risen
         return factor
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.model import AccentModel
+from trochee.numerics import select_rows
 from trochee.records import Contours
 
 Models = Mapping[str, Sequence[AccentModel]]
@@ -26,8 +27,8 @@ def class_curves(units: pd.DataFrame, time: NDArray, models: Models) -> NDArray:
     """The curve that its class gives each unit. `time` and the result are (units, points)."""
     feet, curves_st = Feet.from_table(units), np.empty(time.shape)
     for name, rows in units.groupby("class").indices.items():
-        own = feet.take(rows)
-        curves_st[rows] = models[name][0].curves(time[rows], own.durations, own.structure_names)
+        some = select_rows(feet, rows)
+        curves_st[rows] = models[name][0].curves(time[rows], some.durations, some.structure_names)
     return curves_st
 
 
@@ -48,11 +49,11 @@ def fit_sizes(curves_st: NDArray, contours: Contours) -> Sizes:
     spacing = np.maximum(np.gradient(contours.time.astype(float), axis=1), 1e-6)
     root = np.sqrt(contours.weight * spacing)
     level, delay = root, root * np.gradient(curves_st, axis=1) / spacing
-    own = _without(_without(root * curves_st, level), _without(delay, level))
-    seen = np.square(own).sum(axis=1)
+    movement = _without(_without(root * curves_st, level), _without(delay, level))
+    seen = np.square(movement).sum(axis=1)
     # Two or three points are fitted by the level and delay alone, up to rounding.
     seen[seen < 1e-10] = 0.0
-    agreement = (own * root * contours.accent_st).sum(axis=1)
+    agreement = (movement * root * contours.accent_st).sum(axis=1)
     return Sizes(np.divide(agreement, seen, out=np.zeros(len(seen)), where=seen > 0), seen)
 
 

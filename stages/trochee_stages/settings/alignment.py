@@ -20,6 +20,11 @@ class ApmSettings(Section):
     by: list[str] = Field(
         [], description="Columns of units.csv whose categories get APMs too, in apm_by.csv."
     )
+    word_end: bool = Field(
+        False,
+        description="In apm_turns.csv, give the part of the rest that lies in the stressed word "
+        "an extra weight.",
+    )
     item: str = Field(
         "",
         description="The column of units.csv that names each item (sentence or word), for "

@@ -1,4 +1,4 @@
-"""Say which classes are slices of one accent."""
+"""Say which classes differ only in timing or size, and so make one accent."""
 
 from dataclasses import replace
 
@@ -20,16 +20,17 @@ MOST_UNITS = 20_000  # ample for a decision about two classes
 def group_accents(job: Job, units: pd.DataFrame, found: Labelling) -> Labelling:
     """Add `accent` to the classes and `class_accent` to the verdicts.
 
-    A class that a saved model does not list is an accent of its own.
+    A class that the user has taught or named is a whole accent under that name, as is one that a
+    saved model does not list.
     """
     joined = job.model["cluster"].get("accents", {}) if job.model else _join(job, units, found)
-    joined = {name: joined[name] for name in found.classes["class"] if name in joined}
+    joinable = joined.keys() - users_classes(found.verdicts)
+    joined = {name: joined[name] for name in found.classes["class"] if name in joinable}
     classes = found.classes.copy()
     classes["accent"] = pd.Series([joined.get(name, name) for name in classes["class"]], dtype=str)
     accent = found.verdicts["class"].replace(joined)
     notes = [
-        f"{', '.join(members)} only slice one movement, by its timing or size: they make the "
-        f"accent {name}."
+        f"{', '.join(members)} differ only in timing or size, so they make one accent, {name}."
         for name, members in classes.groupby("accent", sort=False)["class"]
         if len(members) > 1
     ]
@@ -49,6 +50,12 @@ def flat_classes(verdicts: pd.DataFrame) -> set[str]:
     return (_mostly(verdicts, discovered == FLAT) - _taught_classes(verdicts)) | {FLAT}
 
 
+def users_classes(verdicts: pd.DataFrame) -> set[str]:
+    """The classes that the user has taught or renamed."""
+    renamed = verdicts["class"] != verdicts.get("class_discovered", verdicts["class"])
+    return _taught_classes(verdicts) | _mostly(verdicts, renamed)
+
+
 def _taught_classes(verdicts: pd.DataFrame) -> set[str]:
     if "class_source" not in verdicts:
         return set()
@@ -63,7 +70,7 @@ def _mostly(verdicts: pd.DataFrame, marked: pd.Series) -> set[str]:
 def _join(job: Job, units: pd.DataFrame, found: Labelling) -> dict[str, str]:
     """The accent of each class that shares one. Timing needs phones, so without them none does."""
     labels = found.verdicts["class"]
-    apart = {"", *flat_classes(found.verdicts), *_taught_classes(found.verdicts)}
+    apart = {"", *flat_classes(found.verdicts), *users_classes(found.verdicts)}
     rows = np.flatnonzero(has_durations(units) & ~labels.isin(apart).to_numpy())
     rows = rows[subsample(len(rows), MOST_UNITS, job.settings.seed)]
     codes, names = pd.factorize(labels.iloc[rows], sort=True)

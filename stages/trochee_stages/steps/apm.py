@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,19 +9,25 @@ from numpy.typing import NDArray
 
 from trochee.alignment import rules
 from trochee.alignment.anchors import on_edge
-from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, SKILL, AccentFit, fit_accent, fit_apms
+from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, AccentFit, fit_accent, fit_apms
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.model import PARTS, PEAK, AccentModel
 from trochee.alignment.regression import correlation, subsample
 from trochee.alignment.skill import alignment_shown, skill_of
-from trochee.errors import SettingsError
+from trochee.items import Items
+from trochee.numerics import select_rows
 from trochee.pitch.trust import CLEAR
+from trochee.resampling import intervals_over
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
-from trochee_stages.steps import final_classes, merge, stylise, turning_points
+from trochee_stages.steps import apm_turns, final_classes, merge, stylise, turning_points
 from trochee_stages.steps.accents import flat_classes
+from trochee_stages.steps.apm_metrics import ApmMetrics, skill_sentence, verdict
+from trochee_stages.steps.items import find_column, find_items
+
+__all__ = ["skill_sentence", "verdict"]
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
 RULE_TOKENS = 20_000
@@ -54,15 +58,15 @@ class _Corpus:
 
     def fit(self, groups: Iterable[NDArray]) -> list[AccentFit]:
         """Fit each group of rows on a worker, which alone holds their contours."""
-        items = (
-            (rows, self.feet.take(rows), self.turn[rows], not self.flat[rows].all())
+        tasks = (
+            (rows, select_rows(self.feet, rows), self.turn[rows], not self.flat[rows].all())
             for rows in groups
         )
-        return self.engine.map(_fit, self.job, items, label="Fitting APMs")
+        return self.engine.map(_fit, self.job, tasks, label="Fitting APMs")
 
 
-def _fit(job: Job, item: tuple[NDArray, Feet, NDArray, bool]) -> AccentFit:
-    rows, feet, turn, timed = item
+def _fit(job: Job, task: tuple[NDArray, Feet, NDArray, bool]) -> AccentFit:
+    rows, feet, turn, timed = task
     settings = job.settings.apm
     fit = fit_accent(
         stylise.load_contours(job, rows),
@@ -81,9 +85,11 @@ def run(job: Job, engine: Engine) -> None:
     measurable = has_durations(units) & (units["class"] != "").to_numpy()
     turn = (turns["rise_end_s"] - units["start"]).to_numpy()
     flat = units["class"].isin(flat_classes(units)).to_numpy()
-    corpus = _Corpus(job, units, engine, Feet.from_table(units), turn, measurable, flat)
+    items = find_items(job, units)
+    feet = Feet.from_table(units, items.codes)
+    corpus = _Corpus(job, units, engine, feet, turn, measurable, flat)
 
-    classes, accents, sliced = _fit_classes_and_accents(corpus)
+    classes, accents, partial = _fit_classes_and_accents(corpus)
     fits = [(name, 1, rows, fit) for name, (rows, fit) in classes.items()]
     compounds = list(_compounds(corpus))
     fitted = corpus.fit(rows for _, _, rows in compounds)
@@ -92,7 +98,7 @@ def run(job: Job, engine: Engine) -> None:
     for name, _, _, fit in fits:
         models.setdefault(name, []).append(fit.model.to_dict())
     by_class = [
-        _labelled(_marked(fit.table, sliced[rows].any()), {"class": name, "foot": foot})
+        _labelled(_marked(fit.table, partial[rows].any()), {"class": name, "foot": foot})
         for name, foot, rows, fit in fits
     ]
     by_accent = [
@@ -111,31 +117,21 @@ def run(job: Job, engine: Engine) -> None:
     store.write_table(work / "units.parquet", peaks.round(4).join(turns))
     # Both are written even if not asked for, since DVC needs each output to exist.
     rooted = fits if job.settings.apm.square_root else []
-    store.write_csv(outbox / "apm_sqrt.csv", _square_roots(corpus, rooted, sliced))
+    store.write_csv(outbox / "apm_sqrt.csv", _square_roots(corpus, rooted, partial))
     notes = _notes(tables["apm_accents"], units, measurable)
-    store.write_csv(outbox / "apm_by.csv", _by_category(corpus, notes))
-    metrics = _skill(corpus, accents) | _peak_metrics(peaks, units["start"])
+    categories = _categories(corpus, notes)
+    fitted = corpus.fit(categories.values())
+    by_category = [
+        _labelled(fit.table, {"column": column, "category": category})
+        for (column, category), fit in zip(categories, fitted, strict=True)
+    ]
+    store.write_csv(outbox / "apm_by.csv", _stack(by_category, ("column", "category", *COLUMNS)))
+    accented = {name: rows for name, (rows, _) in accents.items() if not flat[rows].all()}
+    apm_turns.write_tables(job, engine, units.join(turns), feet, accented, categories)
+    metrics = _metrics(corpus, accents, peaks, items)
     if measurable.any():
         notes.insert(0, skill_sentence(metrics))
     write_summary(job, "apm", metrics=metrics, model={"classes": models}, notes=notes)
-
-
-def skill_sentence(metrics: dict[str, Any]) -> str:
-    """What the step's metrics say about segmental alignment, in plain words."""
-    if metrics["skill"] is None:
-        return (
-            "Segmental alignment was not shown: no accent has enough clear peaks inside the foot."
-        )
-    skill = "skill {:.2f}, 95% interval {:.2f} to {:.2f}".format(*(metrics[key] for key in SKILL))
-    if metrics["alignment_shown"]:
-        return (
-            "Peaks align with the segments: onset, rhyme and rest predict them better than a "
-            f"fixed share of the foot does ({skill})."
-        )
-    return (
-        "Segmental alignment was not shown: onset, rhyme and rest do not predict the peaks "
-        f"clearly better than a fixed share of the foot does ({skill})."
-    )
 
 
 def load_apm(job: Job, *, accents: bool = False) -> pd.DataFrame:
@@ -160,7 +156,7 @@ def load_models(job: Job) -> dict[str, list[AccentModel]]:
 
 
 def _fit_classes_and_accents(corpus: _Corpus) -> tuple[Fits, Fits, NDArray]:
-    """Fit each in the order of classes.csv. Also mark the units whose class is only a slice."""
+    """Fit each in the order of classes.csv. Also mark the units of each part of an accent."""
     members = corpus.groups(corpus.units["class"])
     listed = final_classes.load_classes(corpus.job)
     listed = listed[listed["class"].isin(members)]
@@ -171,11 +167,11 @@ def _fit_classes_and_accents(corpus: _Corpus) -> tuple[Fits, Fits, NDArray]:
     }
     fitted = iter(corpus.fit([*(members[name] for name in listed["class"]), *joined.values()]))
     classes = {name: (members[name], next(fitted)) for name in listed["class"]}
-    accents, sliced = {}, np.zeros(len(corpus.units), dtype=bool)
+    accents, partial = {}, np.zeros(len(corpus.units), dtype=bool)
     for accent, name in listed.drop_duplicates("accent")[["accent", "class"]].to_numpy():
         accents[accent] = (joined[accent], next(fitted)) if accent in joined else classes[name]
-        sliced[joined.get(accent, [])] = True
-    return classes, accents, sliced
+        partial[joined.get(accent, [])] = True
+    return classes, accents, partial
 
 
 def _compounds(corpus: _Corpus) -> Iterator[tuple[str, int, NDArray]]:
@@ -187,9 +183,9 @@ def _compounds(corpus: _Corpus) -> Iterator[tuple[str, int, NDArray]]:
             yield str(name), foot + 1, rows[:, foot]
 
 
-def _marked(table: pd.DataFrame, sliced: bool) -> pd.DataFrame:
-    """Feet were put in a slice for their timing, so a fit to them is biased."""
-    return table.assign(status=table["status"].replace("ok", "slice")) if sliced else table
+def _marked(table: pd.DataFrame, partial: bool) -> pd.DataFrame:
+    """Feet were put in one part of an accent for their timing, so a fit to them is biased."""
+    return table.assign(status=table["status"].replace("ok", "slice")) if partial else table
 
 
 def _peaks(corpus: _Corpus, classes: Fits) -> pd.DataFrame:
@@ -199,12 +195,12 @@ def _peaks(corpus: _Corpus, classes: Fits) -> pd.DataFrame:
     for rows, fit in classes.values():
         if fit.model.shape == "level":
             continue
-        own, anchors = corpus.feet.take(rows), fit.anchors
+        feet, anchors = select_rows(corpus.feet, rows), fit.anchors
         time, trust = anchors.time[anchors.peak], anchors.trust[anchors.peak]
-        predicted = fit.model.times(own.durations, own.structure_names)[:, fit.model.peak]
+        predicted = fit.model.times(feet.durations, feet.structure_names)[:, fit.model.peak]
         if (fit.table["status"][fit.table["anchor"] == PEAK] == "few tokens").all():
             predicted = np.full(len(rows), np.nan)
-        edge = on_edge(time, own.span)
+        edge = on_edge(time, feet.span)
         peak_s, value_st = (
             np.where(edge, np.nan, start[rows] + time),
             anchors.value_st[anchors.peak],
@@ -215,16 +211,16 @@ def _peaks(corpus: _Corpus, classes: Fits) -> pd.DataFrame:
 
 def _rule_tables(corpus: _Corpus, classes: Fits, accents: Fits) -> dict[str, pd.DataFrame]:
     """Test the rules once for each distinct fit, on the peaks that are not the foot's edge."""
-    items = {}
+    tasks = {}
     for rows, fit in (*classes.values(), *accents.values()):
-        if fit.model.shape != "level" and id(fit) not in items:
+        if fit.model.shape != "level" and id(fit) not in tasks:
             time, trust = fit.anchors.time[fit.anchors.peak], fit.anchors.trust[fit.anchors.peak]
             some = np.flatnonzero(~on_edge(time, corpus.feet.span[rows]))
             some = some[subsample(len(some), RULE_TOKENS, corpus.job.settings.seed)]
             onsets = corpus.units["onset_class"].iloc[rows[some]].to_numpy(dtype=str)
-            items[id(fit)] = time[some], trust[some], corpus.feet.take(rows[some]), onsets
-    tested = corpus.engine.map(_test_rules, corpus.job, items.values(), label="Testing peak rules")
-    scores = dict(zip(items, tested, strict=True))
+            tasks[id(fit)] = time[some], trust[some], select_rows(corpus.feet, rows[some]), onsets
+    tested = corpus.engine.map(_test_rules, corpus.job, tasks.values(), label="Testing peak rules")
+    scores = dict(zip(tasks, tested, strict=True))
 
     def table(key: str, fits: Fits) -> pd.DataFrame:
         found = ((name, scores[id(fit)]) for name, (_, fit) in fits.items() if id(fit) in scores)
@@ -233,50 +229,45 @@ def _rule_tables(corpus: _Corpus, classes: Fits, accents: Fits) -> dict[str, pd.
     return {"apm_rules": table("class", classes), "apm_accents_rules": table("accent", accents)}
 
 
-def _test_rules(job: Job, item: tuple[NDArray, NDArray, Feet, NDArray]) -> pd.DataFrame:
-    return rules.compare_rules(*item, min_tokens=job.settings.apm.min_tokens)
+def _test_rules(job: Job, task: tuple[NDArray, NDArray, Feet, NDArray]) -> pd.DataFrame:
+    return rules.compare_rules(*task, min_tokens=job.settings.apm.min_tokens)
 
 
 def _square_roots(
-    corpus: _Corpus, fits: list[tuple[str, int, NDArray, AccentFit]], sliced: NDArray
+    corpus: _Corpus, fits: list[tuple[str, int, NDArray, AccentFit]], partial: NDArray
 ) -> pd.DataFrame:
     settings, tables = corpus.job.settings.apm, []
     for name, foot, rows, fit in fits:
         table = fit_apms(
             fit.anchors,
-            corpus.feet.take(rows),
+            select_rows(corpus.feet, rows),
             shape=fit.model.shape,
             min_tokens=settings.min_tokens,
             intercept=settings.intercept,
             square_root=True,
         )
-        tables.append(_labelled(_marked(table, sliced[rows].any()), {"class": name, "foot": foot}))
+        tables.append(_labelled(_marked(table, partial[rows].any()), {"class": name, "foot": foot}))
     roots = _stack(tables, ("class", "foot", *COLUMNS))
     # Other names, so that these weights cannot be put into the linear formula by mistake.
     return roots.rename(columns=lambda name: f"sqrt_{name}" if name.startswith(PARTS) else name)
 
 
-def _by_category(corpus: _Corpus, notes: list[str]) -> pd.DataFrame:
-    """APMs for the user's own categories, whatever classes their feet were given."""
-    units, tables = corpus.units, []
+def _categories(corpus: _Corpus, notes: list[str]) -> dict[tuple[str, str], NDArray]:
+    """The rows of each of the user's categories, by column and value, whatever their classes."""
+    units, found = corpus.units, {}
     for column in dict.fromkeys(corpus.job.settings.apm.by):
-        name = column if column in units else f"tier_{column}"
-        if name not in units:
-            known = [name for name in units if not pd.api.types.is_float_dtype(units[name])]
-            choices = ", ".join(get_close_matches(column, known) or known)
-            raise SettingsError(f'apm.by: the units have no column "{column}". Try {choices}.')
+        name = find_column(units, column, "apm.by")
         groups = corpus.groups(units[name].astype(str).fillna(""))
         ranked = sorted(groups, key=lambda category: -len(groups[category]))[:MOST_CATEGORIES]
         kept = sorted(category for category in ranked if len(groups[category]) >= FEWEST_TOKENS)
-        for category, fit in zip(kept, corpus.fit(groups[each] for each in kept), strict=True):
-            tables.append(_labelled(fit.table, {"column": name, "category": category}))
+        found |= {(name, category): groups[category] for category in kept}
         if len(kept) < len(groups):
             notes.append(
                 f"apm_by.csv leaves out {len(groups) - len(kept)} of the {len(groups)} categories "
                 f"of {name}: it takes the {MOST_CATEGORIES} largest with {FEWEST_TOKENS} or more "
                 "feet."
             )
-    return _stack(tables, ("column", "category", *COLUMNS))
+    return found
 
 
 def _labelled(table: pd.DataFrame, labels: dict[str, object]) -> pd.DataFrame:
@@ -290,38 +281,30 @@ def _stack(tables: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame
     return pd.concat(tables, ignore_index=True).round(6)
 
 
-def _skill(corpus: _Corpus, accents: Fits) -> dict[str, Any]:
-    """The skill over the peaks of all accents, in the rows whose status is `ok`."""
+def _metrics(corpus: _Corpus, accents: Fits, peaks: pd.DataFrame, items: Items) -> ApmMetrics:
+    """Skill is over the peaks of all accents, in the rows whose status is `ok`."""
     errors = np.zeros((2, len(corpus.units)))
     for rows, fit in accents.values():
         errors[:, rows] = fit.peak_errors
-    used = np.flatnonzero(errors[1])
-    skill = np.full(len(SKILL), np.nan)
-    if len(used):
-        skill = np.ravel(skill_of(errors[:, None, used], corpus.feet.take(used).blocks()))
-    known = np.isfinite(skill).all()
-    return {
-        **{
-            name: round(value, 3) if known else None
-            for name, value in zip(SKILL, skill, strict=True)
-        },
-        "alignment_shown": alignment_shown(*skill[:2]),
-        "accents": len(accents),
-    }
-
-
-def _peak_metrics(peaks: pd.DataFrame, start: pd.Series) -> dict[str, float]:
     seen = peaks[(peaks["peak_trust"] >= CLEAR) & peaks["peak_predicted_s"].notna()]
+    found = ApmMetrics(None, None, None, False, len(accents), len(seen), items_from=items.source)
+    if len(used := np.flatnonzero(errors[1])):
+        ways = select_rows(corpus.feet, used).blocks()
+        skill = np.ravel(skill_of(errors[:, None, used], ways))
+        if np.isfinite(skill).all():
+            value, low, high = skill.round(3).tolist()
+            shown, over = alignment_shown(*skill[:2]), intervals_over(ways)
+            found = replace(found, skill=value, skill_low=low, skill_high=high)
+            found = replace(found, alignment_shown=shown, intervals_over=over)
     if len(seen) < FEWEST_TOKENS:
-        return {"peaks": len(seen)}
-    time, predicted = (
-        seen[["peak_s", "peak_predicted_s"]].to_numpy().T - start[seen.index].to_numpy()
+        return found
+    start = corpus.units["start"].to_numpy()[seen.index]
+    time, predicted = seen[["peak_s", "peak_predicted_s"]].to_numpy().T - start
+    return replace(
+        found,
+        peak_r=round(float(correlation(time, predicted, seen["peak_trust"].to_numpy())), 4),
+        peak_error_ms=round(1000 * float(np.median(np.abs(time - predicted))), 2),
     )
-    return {
-        "peaks": len(seen),
-        "peak_r": round(float(correlation(time, predicted, seen["peak_trust"].to_numpy())), 4),
-        "peak_error_ms": round(1000 * float(np.median(np.abs(time - predicted))), 2),
-    }
 
 
 def _notes(apm: pd.DataFrame, units: pd.DataFrame, measurable: NDArray) -> list[str]:

@@ -1,5 +1,7 @@
 """Step: what consonants, vowels and durations do to the height of F0."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -13,6 +15,7 @@ from trochee.alignment.consonants import (
 )
 from trochee.alignment.excursion import Effect
 from trochee.alignment.heights import height_effects
+from trochee.alignment.regression import codes_of
 from trochee.alignment.segmental_fit import FIT_COLUMNS
 from trochee.alignment.segmental_model import SegmentalModel
 from trochee.alignment.sizes import class_curves, modelled, sized_curves
@@ -22,9 +25,18 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import apm, final_classes, phrase, pitch, stylise, units
 from trochee_stages.steps.accents import flat_classes
+from trochee_stages.steps.items import find_items
 from trochee_stages.steps.sampling import sample_units
 
 MOST_FEET = 20_000
+
+
+@dataclass(frozen=True)
+class Learned:
+    """The `segmental` section of model.json."""
+
+    effects: SegmentalModel
+    mean_scale: float  # of its factors on height, over the corpus
 
 
 def run(job: Job, engine: Engine) -> None:
@@ -34,26 +46,36 @@ def run(job: Job, engine: Engine) -> None:
     if usable.empty:
         note = "Segmental effects were not measured: they need feet or syllables with phones."
         curves, scores = pd.DataFrame(columns=CURVE_COLUMNS), pd.DataFrame(columns=FIT_COLUMNS)
-        model = {"effects": SegmentalModel().to_dict(), "mean_scale": 1.0}
-        _write(job, [], curves, scores, model, [note])
+        _write(job, [], curves, scores, Learned(SegmentalModel(), 1.0), [note])
         return
     feet = sample_units(job, usable, most=MOST_FEET)
     contours = stylise.load_contours(job, feet.index.to_numpy())
+    codes, recording = find_items(job, table).codes, codes_of(feet["file"])
+    item = None if codes is None else codes[feet.index]
+    sources = np.column_stack(
+        [codes_of(feet["speaker"]), 0 * recording if item is None else item, recording]
+    )
     feet = feet.reset_index(drop=True)
 
     track, time = feet["track"].to_numpy(), feet[["start"]].to_numpy() + contours.time
     accent_st = sized_curves(class_curves(feet, contours.time, models), contours)
-    items = [
-        (int(part), track[rows], time[rows], accent_st[rows])
+    batches = [
+        (int(part), track[rows], time[rows], accent_st[rows], sources[rows])
         for part, rows in feet.groupby("part").indices.items()
     ]
-    found = engine.map(_find_in_part, job, items, label="Measuring consonants")
+    found = engine.map(_find_in_part, job, batches, label="Measuring consonants")
     consonants = consonant_effects(found, seed=job.settings.seed)
-    heights = height_effects(feet, contours, models, flat=flat_classes(table))
+    heights = height_effects(feet, contours, models, flat=flat_classes(table), item=item)
 
-    effects = SegmentalModel(**consonants.fields, **heights.fields)
+    short = consonants.model
+    effects = replace(
+        heights.model,
+        perturbation_st=short.perturbation_st,
+        decay=short.decay,
+        nasal_st=short.nasal_st,
+    )
     factors = list(map(effects.scale, feet["rhyme"], feet["structure"], feet["vowel_height"]))
-    model = {"effects": effects.to_dict(), "mean_scale": float(np.mean(factors))}
+    model = Learned(effects, float(np.mean(factors)))
     notes = []
     if len(feet) < len(usable):
         notes.append(
@@ -78,14 +100,16 @@ def load_perturbation(job: Job) -> pd.DataFrame:
     return store.read_table(job.work("segmental") / "perturbation.parquet")
 
 
-def _find_in_part(job: Job, item: tuple[int, NDArray, NDArray, NDArray]) -> Consonants:
+def _find_in_part(job: Job, batch: tuple[int, NDArray, NDArray, NDArray, NDArray]) -> Consonants:
     """The frames are the pitch step's: later ones distrust or undo what is measured here."""
-    part, track, time, accent_st = item
+    part, track, time, accent_st, sources = batch
     tracks, frames = units.load_tracks(job, part), pitch.load_frames(job, part)
     phrase_st = phrase.load_phrase_st(job, part)
     return find_consonants(
         [
-            Modelled(tracks[at], frames[at], phrase_st[at], time[rows], accent_st[rows])
+            Modelled(
+                tracks[at], frames[at], phrase_st[at], time[rows], accent_st[rows], sources[rows]
+            )
             for at, rows in pd.Series(track).groupby(track).indices.items()
         ]
     )
@@ -96,7 +120,7 @@ def _write(
     effects: list[Effect],
     curves: pd.DataFrame,
     scores: pd.DataFrame,
-    model: dict,
+    model: Learned,
     notes: list[str],
 ) -> None:
     found = pd.DataFrame(effects, columns=Effect._fields).round(5)

@@ -31,17 +31,14 @@ def measure_units(job: Job, engine: Engine | None = None) -> pd.DataFrame:
 
 def _measure_part(job: Job, part: int) -> NDArray:
     table, tracks = units.load_part_units(job, part), _tracks(job, part)
-    start, vowel, end = table[["start", "nucleus_start", "end"]].to_numpy(dtype=float).T
+    times = table[["start", "nucleus_start", "end"]].to_numpy(dtype=float, copy=True)
     if corpus.unit_kind(job) not in ("foot", "syllable"):
-        vowel = start
-    found = np.empty((len(start), len(COLUMNS)))
+        times[:, 1] = times[:, 0]
     usual = read_summary(job, "fill").model.get("disturbances_st", {})
     effects_st = np.array([usual.get(name, 0.0) for name in DISTURBANCES])
-    for track, rows in table.groupby("track").indices.items():
-        frames, disturbance = tracks[track]
-        segmental_st = effects_st[disturbance]
-        found[rows] = measure_turns(frames, start[rows], vowel[rows], end[rows], segmental_st)
-    return found
+    segmental_st = [effects_st[disturbance] for _, disturbance in tracks]
+    frames = [each for each, _ in tracks]
+    return measure_turns(frames, segmental_st, table["track"].to_numpy(dtype=int), times)
 
 
 def _tracks(job: Job, part: int) -> list[tuple[Frames, NDArray]]:

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from library.alignment.planted import hills, peaks_only, planted, random_feet
-from trochee.alignment.anchors import take_contours
 from trochee.alignment.apm import fit_accent, fit_apms
 from trochee.alignment.model import PARTS, WEIGHTS
 from trochee.alignment.rules import compare_rules
 from trochee.errors import TooLittleDataError
+from trochee.numerics import select_rows
 
 TRUE = np.array([0.8, 0.5, 0.15])
 
@@ -32,7 +32,7 @@ def test_intervals_cover_the_true_weights(speakers, count):
 def test_skill_is_the_share_of_error_removed_and_its_interval_covers():
     many = random_feet(np.random.default_rng(1), 100_000)
     exact, span = many.durations @ TRUE, many.span
-    missed = np.mean((exact - span * (exact @ span) / (span @ span)) ** 2)
+    missed = np.mean((exact - np.polyval(np.polyfit(span, exact, 1), span)) ** 2)
     true = 1 - 0.03**2 / (0.03**2 + missed)
     rows = []
     for seed in range(60):
@@ -53,6 +53,35 @@ def test_peaks_at_any_share_of_the_whole_foot_have_a_high_r_and_no_skill(spread,
     row = fit_apms(peaks_only(feet.length * rng.normal(0.4, spread, 500)), feet).iloc[0]
     assert row["r"] > 0.35
     assert row["skill"] < 0.02
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize(("delay", "share"), [(0.08, 0.25), (0.12, 0.0), (-0.05, 0.6)])
+def test_a_constant_delay_is_no_alignment(delay, share, intercept):
+    rng = np.random.default_rng(0)
+    feet = random_feet(rng, 412, speakers=4, structure=np.repeat([0, 1, 3], [300, 100, 12]))
+    time = delay + share * feet.span + rng.normal(0, 0.01, 412)
+    table = fit_apms(peaks_only(time), feet, intercept=intercept)
+    assert (table["skill"][:2] < 0.03).all()
+    assert (table["skill_low"] < 0).all()
+
+
+def test_what_only_a_few_sentences_do_is_not_taken_for_a_weight_or_for_skill():
+    found = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        feet, item = random_feet(rng, 300, speakers=6), np.arange(300) // 30
+        durations = feet.durations[item] * rng.normal(1, 0.05, (300, 3))
+        time = (
+            0.4 * durations.sum(axis=1) + rng.normal(0, 0.02, 10)[item] + rng.normal(0, 0.01, 300)
+        )
+        for known in (item, None):
+            some = replace(feet, durations=durations, item=known)
+            row = fit_apms(peaks_only(time), some).iloc[0]
+            found.append((row["onset_low"] < 0.4 < row["onset_high"], row["skill_low"] > 0))
+    (covered, shown), (covered_without, shown_without) = np.reshape(found, (40, 2, 2)).mean(axis=0)
+    assert covered >= 0.9 > 0.6 > covered_without
+    assert shown <= 0.05 < 0.3 < shown_without
 
 
 def test_the_foots_edge_is_not_scored_as_a_peak():
@@ -133,7 +162,7 @@ def test_generated_peaks_and_curves_are_predicted():
     contours, truth = planted(150, classes=5)
     errors = []
     for name, rows in truth.groupby("class").indices.items():
-        own, feet = take_contours(contours, rows), truth.iloc[rows]
+        own, feet = select_rows(contours, rows), truth.iloc[rows]
         model = fit_accent(own, feet).model
         assert np.sign(model.height_st) == np.sign(feet["height_st"].mean()), name
         durations, structure = feet[list(PARTS)], feet["structure"].to_numpy()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from trochee.alignment.comparison import ANCHORS, compare_alignment
 from trochee.alignment.design import find_design
 from trochee.alignment.feet import Feet
 from trochee.errors import TooLittleDataError
+from trochee.numerics import select_rows
 from trochee.simulation.corpus import Condition
 
 TRUE = np.array([0.8, 0.5, 0.15])
@@ -106,8 +109,33 @@ def test_speakers_own_habits_are_not_taken_for_the_condition():
         rng, feet, time = scene(seed, 200, speakers=8)
         found = compare(feet, time + rng.normal(0, 0.02, 8)[feet.speaker], feet.speaker < 4)
         rejected += found.p_value < 0.05
-    assert (found.design.kind, found.design.over) == ("between speakers", "speakers")
     assert rejected <= 3
+
+
+def test_the_habits_of_sentences_are_not_taken_for_the_condition_but_a_shift_is_found():
+    p_values, item = [], np.arange(360) // 30
+    for seed in range(15):
+        rng, feet, time = scene(seed, 360, speakers=6)
+        time += rng.normal(0, 0.008, 12)[item]
+        known, second = replace(feet, item=item), item % 2 == 1
+        cases = ((feet, time), (known, time), (known, time + 0.03 * second))
+        p_values.append([compare(*case, second).p_value for case in cases])
+    ignored, null, shifted = (np.array(p_values) < 0.05).sum(axis=0)
+    assert null <= 1 < 3 <= ignored
+    assert shifted >= 14
+
+
+@pytest.mark.parametrize(
+    ("speakers", "between", "least"), [(6, True, 2 / 20), (7, True, 1 / 35), (6, False, 2 / 64)]
+)
+def test_no_p_value_is_lower_than_an_exact_test_could_give(speakers, between, least):
+    _, feet, time = scene(speakers=speakers)
+    second = (feet.speaker if between else np.arange(400)) % 2 == 1
+    found = compare(feet, time + 0.04 * second, second)
+    assert found.p_value == pytest.approx(least)
+    for table in (found.shared, found.separate, found.weights, found.by_accent):
+        assert table["p_value"].min() >= least
+    assert min(found.tests.values()) >= least
 
 
 def test_within_speakers_their_habits_cancel():
@@ -133,6 +161,34 @@ def test_designs(speakers, between, kind, over):
     _, feet, _ = scene(speakers=speakers)
     design = find_design(feet, (feet.speaker if between else np.arange(400)) % 2)
     assert (design.kind, design.over) == (kind, over)
+
+
+@pytest.mark.parametrize(
+    ("items", "between", "kind", "over"),
+    [
+        (1, False, "within", "speakers"),
+        (10, False, "within", "speakers and items"),
+        (2, True, "confounded", "speakers"),
+        (10, True, "between", "speakers and items"),
+    ],
+)
+def test_designs_with_items(items, between, kind, over):
+    _, feet, _ = scene(speakers=7)
+    feet = replace(feet, item=feet.recording % items)
+    condition = (feet.item if between else np.arange(400)) % 2
+    design = find_design(feet, condition)
+    assert (design.items.kind, design.over) == (kind, over)
+    few = feet.item < 2
+    assert find_design(select_rows(feet, few), condition[few], design).over == over
+
+
+def test_a_users_classes_are_joined_only_if_they_are_the_conditions():
+    _, feet, time = scene()
+    contours, conditions = hills(feet, time, width=0.04), (feet.recording % 2).astype(str)
+    late = (time > feet.durations @ TRUE).astype(int).astype(str)
+    for classes, accents in ((late, 2), (conditions, 1)):
+        found = compare_alignment(contours, feet, classes, conditions, users={"1"})
+        assert len(found.accents) == accents
 
 
 def test_a_difference_between_two_later_conditions_counts():
@@ -186,7 +242,7 @@ def test_each_anchor_that_is_left_out_has_its_reason():
     _, feet, _ = scene()
     contours = hills(feet, 1.1 * feet.span, width=0.15)
     found = compare_alignment(contours, feet, ["L*H"] * 400, (feet.recording % 2).astype(str))
-    reasons = {name: row["reason"] for row in found.left_out for name in row["anchors"]}
+    reasons = {name: row.reason for row in found.left_out for name in row.anchors}
     assert set(reasons) == set(ANCHORS) - set(found.shared["anchor"])
     assert "edge" in reasons["peak"]
     assert reasons["post50"] == "a rise has no such limb"

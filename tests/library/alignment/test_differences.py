@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from library.alignment.planted import hills, random_feet
-from trochee.alignment.differences import compare_measure, mean_contours, turn_delays
+from library.alignment.planted import random_feet
+from trochee.alignment.differences import compare_measure, turn_delays
 
 
 def test_speakers_are_their_own_controls_and_intervals_cover():
@@ -39,12 +39,3 @@ def test_the_peak_ends_the_rise_unless_that_is_a_recovery_or_the_edge():
     ]
     peak, _ = turn_delays(pd.DataFrame(rows, columns=columns), np.ones(4), np.full(4, 0.5))
     assert peak == pytest.approx([0.2, 0.1, 0.4, np.nan], nan_ok=True)
-
-
-def test_mean_contours_line_up_at_the_rhyme():
-    feet = random_feet(np.random.default_rng(0), 200)
-    condition = feet.recording % 2
-    contours = hills(feet, feet.durations[:, 0], height_st=3.0 + condition)
-    share, bands = mean_contours(contours, np.ones(200), feet, condition)
-    assert bands.value.argmax(axis=0) / 40 == pytest.approx([share, share], abs=0.025)
-    assert bands.value.max(axis=0) == pytest.approx([2, 3], abs=0.05)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import ttest_1samp
 
-from trochee.alignment.regression import Blocks, fit_linear, sampling_blocks, simes
+from trochee.alignment.regression import fit_linear
+from trochee.resampling import Blocks, blocks_over
 
 
 def line(count=200, seed=0):
@@ -13,7 +14,7 @@ def line(count=200, seed=0):
 
 def fit(design, response, trust=None, **options):
     trust = np.ones(len(response)) if trust is None else trust
-    ways = sampling_blocks(None, None, len(response))
+    ways = blocks_over(len(response), None, None, None)
     return fit_linear(design, response[None], trust[None], ways, **options)
 
 
@@ -45,29 +46,10 @@ def test_held_out_predictions_match_fitting_again():
         for row in range(30)
     ]
     in_sample = np.abs(response - found.residuals[0] - again).mean()
-    assert np.abs(found.held_out[0] - again).mean() < 0.3 * in_sample
+    assert np.abs(found.held_out(design)[0] - again).mean() < 0.3 * in_sample
 
 
 def test_columns_that_cannot_be_told_apart_get_no_interval():
     design, response = line()
     found = fit(np.column_stack([design, design[:, 1]]), response).estimate(np.eye(3))
     assert np.isfinite(found.low[0]).tolist() == [True, False, False]
-
-
-@pytest.mark.parametrize(
-    ("speakers", "recordings", "expected"),
-    [
-        (1, 1, ["tokens"]),
-        (2, 40, ["recordings"]),
-        (3, 3, ["speakers", "tokens"]),
-        (8, 40, ["speakers", "recordings"]),
-    ],
-)
-def test_what_is_resampled(speakers, recordings, expected):
-    recording = np.arange(200) % recordings
-    assert [way.over for way in sampling_blocks(recording % speakers, recording, 200)] == expected
-
-
-def test_simes():
-    assert simes([0.04, np.nan, 0.03, 0.9]) == pytest.approx(0.06)
-    assert np.isnan(simes([]))

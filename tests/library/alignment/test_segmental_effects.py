@@ -30,7 +30,7 @@ def perturbation(effects):
     found = [find_releases(*track) for track in residuals(effects)]
     recording = np.repeat(np.arange(len(found)), [len(part.onset_class) for part in found])
     releases = Releases(*map(np.concatenate, zip(*found, strict=True)))
-    return fit_perturbation(releases, 0 * recording, recording)
+    return fit_perturbation(releases, recording[:, None] * [0, 0, 1])
 
 
 @pytest.mark.parametrize("decay", [0.015, 0.04])
@@ -107,7 +107,7 @@ def test_planted_vowel_heights_and_sigmoids_come_back(locations, floor):
     location = dict(zip(("polysyllabic", "sonorant"), locations, strict=True))
     vowels = {"high": 1.15, "low": 0.9}
     fit = excursion(SegmentalModel(vowel_height=vowels, slope=40, location=location, floor=floor))
-    found = SegmentalModel(**fit.fields)
+    found = fit.model
     assert found.vowel_height == pytest.approx(vowels, abs=0.015)
     assert found.slope == pytest.approx(40, rel=0.15)
     assert [found.location[name] for name in location] == pytest.approx(locations, abs=0.006)
@@ -117,7 +117,7 @@ def test_planted_vowel_heights_and_sigmoids_come_back(locations, floor):
 
 def test_no_sigmoid_is_given_where_height_ignores_duration():
     fit = excursion(SegmentalModel())
-    assert "location" not in fit.fields
+    assert not fit.model.location
     assert all(np.isnan(e.estimate) for e in fit.effects if e.effect.startswith("sigmoid"))
 
 

@@ -19,8 +19,8 @@ def measure(f0_st, *, trust=1.0, vowel=0.2, end=0.7, usual_st=0.0):
     """One unit from 0.1 s to `end`, with its times counted from the first frame."""
     weight = np.isfinite(f0_st) * trust
     frames = Frames(START, to_hertz(f0_st), weight, np.full(len(TIME), np.nan))
-    edges = START + np.array([[0.1], [vowel], [end]])
-    row = measure_turns(frames, *edges, usual_st)[0]
+    times = START + np.array([[0.1, vowel, end]])
+    row = measure_turns([frames], [usual_st], np.zeros(1, dtype=int), times)[0]
     return {
         name: value - START * name.endswith(("start_s", "end_s", "tcog_s"))
         for name, value in zip(COLUMNS, row, strict=True)

@@ -48,8 +48,17 @@ def test_the_observed_effects_give_the_papers_rhyme_weights(long, short, effect,
 
 
 def test_vowels_of_equal_duration_cannot_explain_the_9_ms_effect():
-    predicted = peak_ms(90, 62.8, 200) - peak_ms(90, 64.5, 200)
-    assert -2 < predicted < 0 < 94.3 - 85.1
+    rng = np.random.default_rng(0)
+    is_long = np.arange(400) % 2 == 0
+    feet = with_rhymes(np.where(is_long, 0.0628, 0.0645) + rng.normal(0, 0.01, 400))
+    time = anchor_times(APM, feet.durations)[:, 0] + is_long * (94.3 - 85.1) / 1000
+    conditions = np.where(is_long, "long", "short")
+    found = compare_alignment(
+        hills(feet, time, width=0.04), feet, ["H*"] * 400, conditions, order=["short", "long"]
+    )
+    assert found.p_value < 0.001
+    shift_ms = found.shared.set_index("anchor").loc["peak", "difference_ms"]
+    assert shift_ms == pytest.approx(9.2, abs=1)
 
 
 def test_vowel_length_changes_peak_delay_but_not_alignment():

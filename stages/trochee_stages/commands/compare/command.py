@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from trochee_stages.commands import options
-
 
 def command(
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The results of a finished run.")],
@@ -34,11 +32,27 @@ def command(
             "match, or for other values of one column.",
         ),
     ] = None,
+    item: Annotated[
+        str | None,
+        typer.Option(
+            "--item",
+            metavar="COLUMN",
+            help="The column that names each item (sentence or word). Without it, units with the "
+            "same text are one item.",
+        ),
+    ] = None,
 ) -> None:
-    """Test whether alignment, height or excursion differs between conditions."""
-    from trochee_stages.commands.compare.run import compare
-    from trochee_stages.commands.compare.wording import terminal_text
+    """Test whether alignment, height, excursion or shape differs between conditions."""
+    from trochee_stages.commands.compare.run import compare_results
 
-    result, stem = compare(options.open_job(out), by, classes or (), conditions or (), where or ())
-    print(terminal_text(result))
-    print(f"Details in {out / stem}.json, with a figure as .png and .pdf beside it.")
+    result = compare_results(
+        out,
+        by,
+        classes=classes or (),
+        conditions=conditions or (),
+        where=where or (),
+        item=item,
+        save=True,
+    )
+    print(result.text())
+    print(f"Details in {result.path}, with figures and each unit's scores beside it.")

@@ -1,26 +1,27 @@
 """A comparison in plain words."""
 
-import textwrap
-from collections.abc import Sequence
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
 from trochee.alignment.comparison import ANCHORS, CURVE, DETAIL, WEIGHTS, Comparison
-from trochee.alignment.design import Design
-from trochee.alignment.differences import Difference, Differences
+from trochee.alignment.curves import differing_stretches
+from trochee.alignment.design import CONFOUNDED, MIN_PAIRED, WITHIN, Design, Factor
+from trochee.alignment.differences import Difference, clearest, joint_p_value
 from trochee.alignment.model import PARTS, PEAK
-from trochee.alignment.regression import simes
+from trochee.resampling import LEVEL
+from trochee_stages.commands.compare.findings import (
+    COMPONENTS,
+    DELAYS,
+    EXCURSIONS,
+    HEIGHT,
+    RISE_START,
+    Findings,
+)
 from trochee_stages.commands.compare.selection import some_of
 
-LEVEL = 0.05
 UNEVEN = 0.7
-WIDTH = 88
-
-DELAYS = {start: f"peak delay from the start of the {start}" for start in ("foot", "rhyme")}
-RISE_START = "start of the rise, from the start of the rhyme"
-HEIGHT = "height of the peak"
-EXCURSIONS = {limb: f"size of the {limb}" for limb in ("rise", "fall")}
+MOST_STRETCHES = 4
+LOWEST_PRINTED = 0.001
 TESTS = {
     CURVE: "the whole curve",
     PEAK: "the peak",
@@ -30,11 +31,7 @@ TESTS = {
 
 
 def p_text(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
-
-
-def joint_p_value(plain: dict[str, Differences], measures: Sequence[str]) -> float:
-    return simes([plain[what].p_value for what in measures])
+    return f"p < {LOWEST_PRINTED}" if p_value < LOWEST_PRINTED else f"p = {p_value:.3f}"
 
 
 def _amount(found: Difference, more: str, less: str, unit: str = "") -> str:
@@ -63,37 +60,50 @@ def _between(found: Difference) -> str:
     return f'in "{found.condition}" than in "{found.versus}"'
 
 
-def _clearest(pairs: Sequence[Difference]) -> Difference:
-    return min(pairs, key=lambda pair: pair.p_value)
+def _factors(design: Design) -> dict[str, Factor]:
+    return {"speaker": design.speakers} | ({"item": design.items} if design.items else {})
 
 
-def sentence(found: Comparison | None, plain: dict[str, Differences]) -> str:
+def _these(noun: str, factor: Factor) -> str:
+    return f"this {noun}" if factor.count == 1 else f"these {factor.count} {noun}s"
+
+
+def _verdict(what: str, p_value: float, least_p: float, design: Design) -> str:
+    """Such as `Height differs (p = 0.012) for these 2 speakers`, without a full stop."""
+    if p_value < LEVEL:
+        fixed = [_these(noun, each) for noun, each in _factors(design).items() if not each.sampled]
+        only = f" for {' and '.join(fixed)}" if fixed else ""
+        return f"{what.capitalize()} differs ({p_text(p_value)}){only}"
+    if least_p >= LEVEL:
+        return f"This design is too small to show a difference in {what} ({p_text(p_value)})"
+    return f"No difference in {what} was found ({p_text(p_value)})"
+
+
+def sentence(findings: Findings) -> str:
     """Whether alignment differs, by which test, and whether peak delay tells the same story."""
-    delays = plain[DELAYS["foot"]].pairs
+    found, delays = findings.timing, findings.pairs(DELAYS["foot"])
     if found is None:
         text = "Alignment could not be compared on feet of the same durations."
         if delays:
-            delay = _clearest(delays)
+            delay = clearest(delays)
             text += " By peak delay, which ignores durations, the peak is "
             text += f"{_shift(delay)} {_between(delay)}."
         return text
-    differs = found.p_value < LEVEL
-    if differs:
+    least_p = min(pair.least_p for pair in (*found.pairs, found.clearest))
+    text = _verdict("alignment", found.p_value, least_p, findings.design)
+    if differs := found.p_value < LEVEL:
         shown = found.clearest
-        text = (
-            f"Alignment differs ({p_text(found.p_value)}), by the test of {TESTS[found.driven_by]}."
-        )
+        text += f", by the test of {TESTS[found.driven_by]}"
     else:
-        shown = _clearest(
+        shown = clearest(
             [pair for pair in found.pairs if pair.what == PEAK]
             or [pair for pair in found.pairs if pair.what == CURVE]
             or [found.clearest]
         )
-        text = f"No difference in alignment was found ({p_text(found.p_value)})."
     if shown.what in PARTS:
-        text += f" The weight of the {shown.what} is {_amount(shown, 'larger', 'smaller')}"
+        text += f". The weight of the {shown.what} is {_amount(shown, 'larger', 'smaller')}"
     else:
-        text += f" On feet of the same durations, {_anchor(shown.what)} is {_shift(shown)}"
+        text += f". On feet of the same durations, {_anchor(shown.what)} is {_shift(shown)}"
     text += f" {_between(shown)}."
     for delay in delays:
         if (delay.condition, delay.versus) == (shown.condition, shown.versus):
@@ -104,39 +114,116 @@ def sentence(found: Comparison | None, plain: dict[str, Differences]) -> str:
     return text
 
 
-def size_sentence(plain: dict[str, Differences]) -> str:
-    """The same for height and excursion, each of which has a test of its own."""
+def _tested(found: Findings, name: str, pairs: list[Difference]) -> tuple[str, Difference | None]:
+    """The verdict on some measures, and their clearest difference if they differ."""
+    p_value, least_p = joint_p_value(pairs), min(pair.least_p for pair in pairs)
+    return _verdict(name, p_value, least_p, found.design), clearest(
+        pairs
+    ) if p_value < LEVEL else None
+
+
+def size_sentence(found: Findings) -> str:
+    """The same for height and excursion, each of which has a separate test."""
     parts = []
     for name, measures, more, less in (
         ("height", [HEIGHT], "higher", "lower"),
         ("excursion", list(EXCURSIONS.values()), "larger", "smaller"),
     ):
-        if not (pairs := [pair for what in measures for pair in plain[what].pairs]):
-            continue
-        p_value, shown = joint_p_value(plain, measures), _clearest(pairs)
-        if p_value < LEVEL:
-            parts.append(
-                f"{name.capitalize()} differs ({p_text(p_value)}): the {shown.what.split()[-1]} is "
-                f"{_amount(shown, more, less, ' semitones')} {_between(shown)}."
-            )
-        else:
-            parts.append(f"No difference in {name} was found ({p_text(p_value)}).")
+        if pairs := found.pairs(*measures):
+            text, shown = _tested(found, name, pairs)
+            if shown:
+                amount = _amount(shown, more, less, " semitones")
+                text += f": the {shown.what.split()[-1]} is {amount} {_between(shown)}"
+            parts.append(f"{text}.")
     return " ".join(parts)
 
 
-def cautions(
-    design: Design, found: Comparison | None, plain: dict[str, Differences], sonorant: pd.Series
-) -> list[str]:
-    """What limits the result. `sonorant` is each condition's share of sonorant onsets."""
-    notes = []
-    if design.kind == "confounded with speaker":
-        notes.append(
-            "A condition has only one speaker, who is not heard in the others. The result is "
-            "about these speakers: it cannot tell the conditions from the people."
+def curve_sentence(found: Findings) -> str:
+    """Where in the foot each condition's mean F0 differs from the reference's."""
+    if not np.isfinite(found.curve_p_value):
+        return ""
+    least_p = found.design.least_p[0, 1:].min()
+    text = _verdict("the course of pitch", found.curve_p_value, least_p, found.design)
+    if not (stretches := differing_stretches(found.band, found.names)):
+        return f"{text}."
+    largest = sorted(stretches, key=lambda each: -abs(each.largest_st))[:MOST_STRETCHES]
+    places = [
+        f'"{name}" is up to {abs(size_st):.1f} semitones {"higher" if size_st > 0 else "lower"} '
+        + (f"from {start:.0%} to {end:.0%}" if end > start else f"at {start:.0%}")
+        + " of the foot"
+        for name, start, end, size_st in stretches
+        if (name, start, end, size_st) in largest
+    ]
+    more = f"; and {len(stretches) - len(places)} more" if len(stretches) > len(places) else ""
+    return f'{text}. Against "{found.names[0]}", {"; ".join(places)}{more}.'
+
+
+def component_sentence(found: Findings) -> str:
+    """Which principal component of the curves tells the conditions apart most clearly."""
+    if not (pairs := found.pairs(*COMPONENTS)):
+        return ""
+    text, shown = _tested(found, "shape", pairs)
+    if shown is None:
+        return f"{text}, by the first {len(COMPONENTS)} principal components."
+    number = COMPONENTS.index(shown.what)
+    return (
+        f"{text}, most clearly in principal component {number + 1}, which holds "
+        f"{found.components.explained[number]:.0%} of the variance. Its score is "
+        f"{_amount(shown, 'higher', 'lower')} {_between(shown)}."
+    )
+
+
+def scope_sentence(found: Findings, items_from: str) -> str:
+    """What counts as sampled, where the items come from, and how low a p-value can go."""
+    factors = _factors(found.design)
+    sampled = [f"the {each.count} {noun}s" for noun, each in factors.items() if each.sampled]
+    parts = [f"{' and '.join(sampled).capitalize()} count as sampled."] if sampled else []
+    parts.append(
+        f"Items come from {items_from}."
+        if items_from
+        else "No sentence or word is repeated, so there are no items; name any with --item."
+    )
+    first, second = np.triu_indices(len(found.names), 1)
+    pair = found.design.least_p[first, second].argmin()
+    best = first[pair], second[pair]
+    noun, factor = max(factors.items(), key=lambda named: named[1].least_p[best])
+    if (least_p := factor.least_p[best]) >= LOWEST_PRINTED:
+        a, b = (factor.counts[each] for each in best)
+        few = (
+            f"{round(1 - np.log2(least_p))} {noun}s"
+            if factor.kind == WITHIN
+            else f"{noun}s {a} against {b}"
         )
-    elif design.over != "speakers":
-        who = "this speaker" if design.speakers == 1 else f"these {design.speakers} speakers"
-        notes.append(f"The result is about {who}; five or more are needed to generalise.")
+        parts.append(
+            f"With {few}, no exact test can go under {p_text(least_p)}, so no p-value here does."
+        )
+        if least_p >= LEVEL:
+            parts.append(f"Report the differences as a description, or record more {noun}s.")
+    return " ".join(parts)
+
+
+def _design_cautions(design: Design) -> list[str]:
+    notes = []
+    for noun, factor in _factors(design).items():
+        if factor.kind == CONFOUNDED:
+            rest = "the people" if noun == "speaker" else "anything else in which those differ"
+            notes.append(
+                f"A condition has only one {noun}, not heard in the others. The result is about "
+                f"these {noun}s: it cannot tell the conditions from {rest}."
+            )
+        elif not factor.sampled:
+            notes.append(
+                f"The result is about {_these(noun, factor)}. To speak for others it takes "
+                f"{MIN_PAIRED} or more {noun}s, each in both conditions."
+            )
+    if design.items and design.items.count == 1:
+        notes.append("If these feet come from several words, name their column with --item.")
+    return notes
+
+
+def cautions(found: Findings, sonorant: pd.Series, feet: int) -> list[str]:
+    """What limits the result. `sonorant` is each condition's share of sonorant onsets."""
+    notes = _design_cautions(found.design)
     if sonorant.max() - sonorant.min() > 1 - UNEVEN:
         notes.append(
             f'More feet start with an obstruent in "{sonorant.idxmin()}" than in '
@@ -144,12 +231,25 @@ def cautions(
             "smaller and later; match the onsets, as with --where onset_class=sonorant."
         )
     for what in (DELAYS["foot"], RISE_START, HEIGHT, *EXCURSIONS.values()):
-        if lacking := plain[what].left_out:
+        if lacking := found.plain[what].left_out:
             notes.append(
                 f"The {what.split(',')[0].split(' from ')[0]} is left out for {some_of(lacking)}: "
                 "too few feet have one that is measured and is not just the foot's edge."
             )
-    return notes + _timing_cautions(found) if found else notes
+    if found.timing is None:
+        return [*notes, f"Alignment was not compared, since {found.no_timing}"]
+    notes += _timing_cautions(found.timing)
+    compared = found.timing.conditions
+    if left := feet - sum(compared.values()):
+        notes.append(
+            f"The APMs leave out {left} of {feet} feet: they are unaccented or level, or too "
+            "few feet of their kind and structure are found in two conditions."
+        )
+    if lost := [name for name in found.names if name not in compared]:
+        notes.append(f"For that reason the APMs lack these conditions: {some_of(lost)}.")
+    if found.names[0] in lost:
+        notes.append(f'The APMs\' differences are therefore from "{next(iter(compared))}".')
+    return notes
 
 
 def _timing_cautions(found: Comparison) -> list[str]:
@@ -164,59 +264,19 @@ def _timing_cautions(found: Comparison) -> list[str]:
     joined = [name for name, classes in found.accents[["accent", "classes"]].values if classes[1:]]
     if joined:
         notes.append(
-            "Classes that are slices of one accent, or only restate the conditions, were compared "
-            f"together: {'; '.join(joined)}. A move from one to the next counts as a shift."
+            "Classes that differ only in timing or size, or only restate the conditions, were "
+            f"compared together: {'; '.join(joined)}. A move between them counts as a shift."
         )
     if len(found.accents) > 1:
         notes.append(
-            f"Peak delay, height, excursion and the mean contours pool {len(found.accents)} "
+            f"Peak delay, height, excursion and the curves pool {len(found.accents)} "
             "accents, so another mix of accents changes them. Choose one with "
             "--class or --where class_accent=NAME."
         )
     for lacking in found.left_out:
         anchors = (
-            "all anchors"
-            if len(lacking["anchors"]) == len(ANCHORS)
-            else ", ".join(lacking["anchors"])
+            "all anchors" if len(lacking.anchors) == len(ANCHORS) else ", ".join(lacking.anchors)
         )
-        accent = f" of {lacking['accent']}" if len(found.accents) > 1 else ""
-        notes.append(f"Left out, {anchors}{accent}: {lacking['reason']}.")
+        accent = f" of {lacking.accent}" if len(found.accents) > 1 else ""
+        notes.append(f"Left out, {anchors}{accent}: {lacking.reason}.")
     return notes
-
-
-def terminal_text(result: dict[str, Any]) -> str:
-    """The headline, the differences at each anchor and in each plain measure, and the notes."""
-
-    def cell(row: dict | None, unit: str = "ms") -> str:
-        if row is None:
-            return "-"
-        places = 1 if unit == "ms" else 2
-        value, low, high = (row[f"{name}_{unit}"] for name in ("difference", "low", "high"))
-        return f"{value:+.{places}f} [{low:+.{places}f}, {high:+.{places}f}]"
-
-    def versus(row: dict) -> str:
-        return "" if row["versus"] == reference else f" (minus {row['versus']})"
-
-    lines = [
-        textwrap.fill(result[key], WIDTH) for key in ("sentence", "size_sentence") if result[key]
-    ]
-    separate = {(r["condition"], r["anchor"]): r for r in result["separate_apms"]["anchors"]}
-    reference, counts = result["reference"], result["feet"]
-    plain = [
-        *((DELAYS[row["from_start_of"]], row, "ms") for row in result["peak_delay"]["differences"]),
-        *((RISE_START, row, "ms") for row in result["rise_start"]["differences"]),
-        *((HEIGHT, row, "st") for row in result["height"]["differences"]),
-        *((EXCURSIONS[row["of"]], row, "st") for row in result["excursion"]["differences"]),
-    ]
-    for name in list(counts)[1:]:
-        lines += ["", f"{name} ({counts[name]} feet) minus {reference} ({counts[reference]})"]
-        if rows := [row for row in result["shared_apm"] if row["condition"] == name]:
-            lines.append(f"  {'anchor':<13}{'shared APM (ms)':<26}separate APMs{versus(rows[0])}")
-        for row in rows:
-            if len(counts) <= 3 or row["anchor"] in (PEAK, CURVE):
-                other = cell(separate.get((name, row["anchor"])))
-                lines.append(f"  {row['anchor']:<13}{cell(row):<26}{other}")
-        for what, row, unit in plain:
-            if row["condition"] == name:
-                lines.append(f"  {what}: {cell(row, unit)} {unit}{versus(row)}")
-    return "\n".join([*lines, "", *(textwrap.fill(note, WIDTH) for note in result["notes"])])

@@ -1,0 +1,123 @@
+"""The tables of the `apm` step that are about measured turning points."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trochee.alignment.feet import Feet
+from trochee.alignment.regression import subsample
+from trochee.alignment.turn_models import (
+    ACCOUNT_COLUMNS,
+    ANCHORED,
+    ANCHORS,
+    COLUMNS,
+    HALFWAY,
+    MOVEMENTS,
+    SLOPE,
+    UNDECIDED,
+    TurnFits,
+    Turns,
+    fit_turns,
+)
+from trochee.errors import SettingsError
+from trochee.numerics import select_rows
+from trochee_stages.runner import store
+from trochee_stages.runner.engine import Engine
+from trochee_stages.runner.job import Job
+from trochee_stages.steps.units import field_column
+
+ACCENT_COLUMN = "class_accent"
+MOST_FEET = 20_000  # of one accent or category
+
+
+def write_tables(
+    job: Job,
+    engine: Engine,
+    units: pd.DataFrame,
+    feet: Feet,
+    accents: Mapping[str, NDArray],
+    categories: Mapping[tuple[str, str], NDArray],
+) -> None:
+    """Fit each accent and each of the user's categories, given as rows of `units` and `feet`."""
+    turns = Turns(
+        units[[f"{anchor}_s" for anchor in ANCHORS]].to_numpy() - units[["start"]].to_numpy(),
+        units[[f"{movement}_st" for movement in MOVEMENTS]].to_numpy(),
+        feet,
+        units["position"].to_numpy(dtype=object),
+        _word_rest(job, units, feet) if job.settings.apm.word_end else None,
+    )
+    groups = [
+        *(((ACCENT_COLUMN, name), rows) for name, rows in accents.items()),
+        *categories.items(),
+    ]
+    tasks = (
+        select_rows(turns, rows[subsample(len(rows), MOST_FEET, job.settings.seed)])
+        for _, rows in groups
+    )
+    fits = engine.map(_fit, job, tasks, label="Fitting turning points")
+    names = [{"column": column, "category": category} for (column, category), _ in groups]
+    apms = [fit.apms.assign(**name) for name, fit in zip(names, fits, strict=True)]
+    accounts = [
+        fit.accounts.assign(
+            **name, explanation=list(map(_explain, fit.accounts.to_dict("records")))
+        )
+        for name, fit in zip(names, fits, strict=True)
+    ]
+    by_accent = [table.assign(accent=table["category"], foot=1) for table in apms[: len(accents)]]
+    for name, tables, columns in (
+        ("apm_turns", by_accent, ["accent", "foot", *COLUMNS]),
+        ("apm_turns_by", apms[len(accents) :], ["column", "category", *COLUMNS]),
+        ("apm_accounts", accounts, ["column", "category", *ACCOUNT_COLUMNS, "explanation"]),
+    ):
+        rows = [row for table in tables for row in table[columns].itertuples(index=False)]
+        table = pd.DataFrame(rows, columns=columns).round(6)
+        store.write_table(job.work("apm") / f"{name}.parquet", table)
+        store.write_csv(job.outbox("apm") / f"{name}.csv", table)
+
+
+def load_turn_apms(job: Job, *, by: bool = False) -> pd.DataFrame:
+    """The table in apm_turns.csv, or in apm_turns_by.csv."""
+    return store.read_table(job.work("apm") / f"apm_turns{'_by' * by}.parquet")
+
+
+def load_accounts(job: Job) -> pd.DataFrame:
+    """The table in apm_accounts.csv."""
+    return store.read_table(job.work("apm") / "apm_accounts.parquet")
+
+
+def _fit(job: Job, turns: Turns) -> TurnFits:
+    return fit_turns(turns, min_tokens=job.settings.apm.min_tokens)
+
+
+def _explain(row: Mapping[Hashable, Any]) -> str:
+    """One row of apm_accounts.csv in plain words."""
+    value, low, high, predicted = (
+        10 * row[key] for key in ("elasticity", "low", "high", "predicted")
+    )
+    if np.isnan(low):
+        return "One speaker or item holds nearly all the evidence, so nothing can be concluded."
+    what = "steepness" if row["account"] == SLOPE else "duration"
+    text = (
+        f"When the segments are 10% longer, the {what} of the {row['movement']} changes by "
+        f"{value:+.1f}% (95% interval {low:+.1f} to {high:+.1f}). This account predicts "
+        + (f"{predicted:+.0f}%." if predicted else "no change.")
+    )
+    stretches = row["low"] > 0 and row["elasticity"] >= HALFWAY
+    if row["account"] == ANCHORED and row["verdict"] == UNDECIDED and stretches:
+        text += " But a fixed share of the foot would stretch too, and was not ruled out."
+    return text
+
+
+def _word_rest(job: Job, units: pd.DataFrame, feet: Feet) -> NDArray:
+    """How much of each foot's rest lies in the word of its head; NaN without words."""
+    word_end = units[field_column(job, "word_end_s")].to_numpy(dtype=float)
+    if np.isnan(word_end).all():
+        raise SettingsError(
+            "apm.word_end: no unit is in a word. Name the tier of words with tiers.words, or set "
+            "apm.word_end=false."
+        )
+    rhyme_end = units["start"].to_numpy() + feet.durations[:, :2].sum(axis=1)
+    return np.clip(word_end - rhyme_end, 0.0, feet.durations[:, 2])
