@@ -200,6 +200,8 @@ apm:
   square_root: false
   # Columns of units.csv whose categories get APMs too, in apm_by.csv.
   by: []
+  # In apm_turns.csv, give the part of the rest that lies in the stressed word an extra weight.
+  word_end: false
   # The column of units.csv that names each item (sentence or word), for intervals. If empty,
   # units with the same text are one item.
   item: ""
