@@ -48,7 +48,13 @@ STAGES = (
         ("apm", "seed"),
         (
             *("apm.csv", "apm_rules.csv", "apm_accents.csv", "apm_accents_rules.csv"),
-            *("apm_sqrt.csv", "apm_by.csv"),
+            *(
+                "apm_sqrt.csv",
+                "apm_by.csv",
+                "apm_turns.csv",
+                "apm_turns_by.csv",
+                "apm_accounts.csv",
+            ),
         ),
     ),
     Stage(
