@@ -122,6 +122,12 @@ stages:
             persist: true
         - outputs/${key}/apm_by.csv:
             persist: true
+        - outputs/${key}/apm_turns.csv:
+            persist: true
+        - outputs/${key}/apm_turns_by.csv:
+            persist: true
+        - outputs/${key}/apm_accounts.csv:
+            persist: true
         - outputs/${key}/.trochee/ledger/apm.json:
             persist: true
         - outputs/${key}/segmental.csv:
