@@ -7,7 +7,7 @@ STAGES = (
         "corpus",
         "Reading the corpus",
         ("input", "tiers", "units", "edits.tier"),
-        ("utterances.csv",),
+        home="steps.corpus.step",
         ignores=("units.where",),
         files=("input.phone_table", "input.function_words", "input.dictionary", "input.letters"),
     ),
@@ -70,7 +70,7 @@ STAGES = (
         ("preset", "export"),
         (
             *("units.csv", "compounds.csv", "contours.csv", "files.csv", "frames.parquet"),
-            *("metrics.json", "model.json", "textgrids/"),
+            *("metrics.json", "model.json", "utterances.csv", "textgrids/"),
         ),
         home="steps.export.step",
     ),

@@ -30,6 +30,7 @@ from trochee_stages.steps.export.partitions import (
     write_partition,
 )
 from trochee_stages.steps.export.stored import units_path
+from trochee_stages.steps.export.textgrids import write_utterances
 from trochee_stages.steps.order import APPLY_STAGES
 
 LEADING = ["file", "speaker", "start", "end", "label", "class", "compound", "status"]
@@ -47,6 +48,7 @@ def run(job: Job, engine: Engine) -> None:
     if job.settings.export.contours and (size := join_pieces(job, parts, "contours.csv")) > 1e9:
         notes.append(f"contours.csv is {size / 1e9:.1f} GB; export.contours=false turns it off.")
     _write_tables(job, files, on_users_clock(job, compounds))
+    write_utterances(job)
     write_frames(job, job.outbox("export") / "frames.parquet")
     write_summary(job, "export", notes=notes)
 
