@@ -37,10 +37,6 @@ stages:
             persist: true
         - outputs/${key}/.trochee/work/pitch:
             persist: true
-        - outputs/${key}/utterances.csv:
-            persist: true
-        - outputs/${key}/.trochee/ledger/corpus.json:
-            persist: true
   stylise:
     foreach: ${corpora}
     do:
@@ -149,6 +145,8 @@ stages:
         - outputs/${key}/metrics.json:
             persist: true
         - outputs/${key}/model.json:
+            persist: true
+        - outputs/${key}/utterances.csv:
             persist: true
         - outputs/${key}/textgrids:
             persist: true
