@@ -65,20 +65,23 @@ def name_for_labels(tier: Tier, table: Mapping[str, Sound | None] | None = None)
     return "words" if holds_words(tier) and touching_share(tier) >= 0.5 else "labels"
 
 
-def words_per_label(tier: Tier) -> float:
-    """The mean number of words in a label. In a script without spaces it is an estimate."""
-    counts = [
-        max(
-            len(label.split()), len(_SYLLABIC.findall(label)) / 2, len(_UNSPACED.findall(label)) / 5
-        )
-        for _, _, label in spoken(tier)
+def _word_counts(tier: Tier) -> list[float]:
+    """The number of words in each label. In a script without spaces it is an estimate."""
+    return [
+        max(len(text.split()), len(_SYLLABIC.findall(text)) / 2, len(_UNSPACED.findall(text)) / 5)
+        for _, _, text in spoken(tier)
     ]
-    return statistics.fmean(counts) if counts else 0.0
+
+
+def words_per_label(tier: Tier) -> float:
+    return statistics.fmean(_word_counts(tier) or [0.0])
 
 
 def holds_words(tier: Tier) -> bool:
-    """Single words, as against sentences."""
-    return 0 < words_per_label(tier) <= 1.5 and typical_length(tier) < LONGEST_WORDS
+    """Single words, as against sentences. One long label among several may be a remark."""
+    counts = sorted(_word_counts(tier))
+    counts = counts[:-1] if len(counts) > 4 else counts
+    return bool(counts) and statistics.fmean(counts) <= 1.5 and typical_length(tier) < LONGEST_WORDS
 
 
 def holds_text(tier: Tier) -> bool:

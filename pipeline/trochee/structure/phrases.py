@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from unicodedata import normalize
 
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import Interval, Phrase, Seconds, Syllable
@@ -16,6 +17,7 @@ _PHRASE_END = frozenset(",;:—–，、；：،") | _SENTENCE_END
 _TITLES = frozenset(["mr", "mrs", "ms", "dr", "st", "prof", "sr", "sra", "jr", "mt", "vs", "mme"])
 # Chinese and Japanese have no spaces, so each of their characters is matched on its own.
 _IDEOGRAPH = "\u3040-\u30ff\u3400-\u9fff"
+_ACCENT = re.compile("[\u0300-\u036f]")
 _TOKEN = re.compile(rf"([{_IDEOGRAPH}]|[^\W{_IDEOGRAPH}]+(?:['’.,:][^\W{_IDEOGRAPH}]+)*)(\W*)")
 
 
@@ -51,7 +53,7 @@ def punctuation(words: Sequence[Interval], transcript: str, warn: Warn = ignore)
 
 
 def written_words(text: str) -> list[str]:
-    """The words of a text, without case or punctuation."""
+    """The words of a text, without case, accents or punctuation."""
     return [word for word, _ in _tokens(text)]
 
 
@@ -91,6 +93,8 @@ def _tokens(text: str) -> list[tuple[str, bool | None]]:
         return [(text.lower(), None)]
     initials = {letter.lower() for letter in re.findall(r"\b([A-HJ-Z])\. ", text)}
     tokens = []
+    # A word tier often lacks the accents of the transcript, above all those that mark tone.
+    text = normalize("NFC", _ACCENT.sub("", normalize("NFD", text)))
     for word, after in _TOKEN.findall(fold(text).replace("--", "—").replace(" - ", "—")):
         if (
             word in _TITLES

@@ -73,7 +73,7 @@ def spells(sentences: Tier, words: Tier) -> bool:
 
 
 def _language(tier: Tier) -> str | None:
-    return detect_language(Counter(w for item in spoken(tier) for w in written_words(item.label)))
+    return detect_language(Counter(w for item in spoken(tier) for w in item.label.split()))
 
 
 class _Rule(NamedTuple):

@@ -84,3 +84,8 @@ def test_words_are_left_out_with_a_warning_where_only_a_few_are_segmented():
     speech = build_speech(*spell("say: | red:R EH1 D | again:"), warn=warnings.append)
     assert [word.label for word in speech.words] == ["red"]
     assert 'most words have no phones (2, from "say"' in warnings[0]
+
+
+def test_a_transcript_with_tone_marks_punctuates_words_that_lack_them():
+    speech = build_speech(*spell("wa:w a | ngo:ŋ o | ya:j a"), transcript="Wá ngó, yà.")
+    assert [phrase.end for phrase in speech.phrases] == [0.5, 0.7]
