@@ -100,7 +100,7 @@ def _read_given(
         names=asked.tiers.roles(),
         unit_tier=asked.units.tier,
         speaker_tiers=asked.tiers.speakers,
-        class_tier=asked.edits.tier,
+        class_tier=(job.model or {}).get("classes_from") or asked.edits.tier,
         language=spoken_language(job),
         phone_table=table or {},
         agreed=agreed or {},
