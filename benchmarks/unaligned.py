@@ -1,11 +1,10 @@
-"""Syllables, foot heads and alignments found without TextGrids, scored against TextGrids.
+"""Syllables, foot heads and stress found without TextGrids, scored against TextGrids.
 
-python benchmarks/unaligned.py [--every N] [--only sound|transcripts|stress]
+python benchmarks/unaligned.py [--every N] [--only sound|stress]
 """
 
 import argparse
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,13 +14,12 @@ import soundfile
 import soxr
 from common import CORPORA, print_table
 
-from trochee.errors import InputError
-from trochee.formats.audio import audio_info, read_audio
+from trochee.aligner.features import analyse
+from trochee.aligner.stress import vowel_prominence
+from trochee.formats.audio import read_audio
 from trochee.pitch.track import track_pitch
 from trochee.records import Speech
-from trochee.segmentation.align import align_transcript, level_db
 from trochee.segmentation.prominence import mark_heads
-from trochee.segmentation.stress import vowel_prominence
 from trochee.segmentation.syllables import find_speech
 from trochee.structure.read import read_speech
 
@@ -37,17 +35,14 @@ SETS = (
 )
 
 
-def recordings(folder: str, damage: str, every: int) -> Iterator[tuple[Path, Speech, str]]:
-    """Each recording, its given annotation and its transcript."""
+def recordings(folder: str, damage: str, every: int) -> Iterator[tuple[Path, Speech]]:
+    """Each recording, and its given annotation."""
     grids = {path.stem: path for path in (CORPORA / folder).rglob("*.TextGrid")}
     paths = [path for path in sorted((CORPORA / folder).rglob("*.flac")) if path.stem in grids]
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as scratch:
         for path in paths[::every]:
             given = read_speech(grids[path.stem])[0]
-            written = path.with_suffix(".txt")
-            words = " ".join(word.label for word in given.words)
-            text = written.read_text() if written.exists() else words
             if damage:
                 samples, rate = read_audio(path)
                 if damage == "noise":
@@ -56,7 +51,7 @@ def recordings(folder: str, damage: str, every: int) -> Iterator[tuple[Path, Spe
                     samples, rate = soxr.resample(samples, rate, 8000), 8000
                 path = Path(scratch) / "damaged.wav"
                 soundfile.write(path, samples, rate, subtype="FLOAT")
-            yield path, given, text
+            yield path, given
 
 
 def hits(times: list[float], spans: list[tuple[float, float]], tolerance: float) -> np.ndarray:
@@ -75,7 +70,7 @@ def f_score(counts: np.ndarray) -> str:
 
 def from_sound(folder: str, damage: str, every: int) -> list[object]:
     counts = np.zeros((5, 3))
-    for path, given, _ in recordings(folder, damage, every):
+    for path, given in recordings(folder, damage, every):
         frames = track_pitch(path)
         found = mark_heads(find_speech(path, frames), frames).syllables
         unmarked = tuple(s._replace(head=None, stressed=None) for s in given.syllables)
@@ -97,45 +92,11 @@ def from_sound(folder: str, damage: str, every: int) -> list[object]:
     return [int(counts[0, 2]), *map(f_score, counts)]
 
 
-def from_transcripts(folder: str, damage: str, every: int) -> list[object]:
-    """Every fifth recording is also offered the transcript of the one before it."""
-    errors, aligned, refused = [], [], []
-    seconds = spent = 0.0
-    previous = ""
-    for number, (path, given, text) in enumerate(recordings(folder, damage, every)):
-        if number % 5 == 4 and previous != text:
-            try:
-                align_transcript(path, previous)
-                refused.append(False)
-            except InputError:
-                refused.append(True)
-        previous = text
-        started = time.process_time()
-        try:
-            phones = align_transcript(path, text).phones
-        except InputError:
-            phones = ()
-        spent += time.process_time() - started
-        seconds += audio_info(path).duration
-        aligned.append(bool(phones))
-        onsets = np.array([phone.start for phone in phones if phone.label[-1].isdigit()])
-        if len(onsets):
-            errors += [np.abs(onsets - p.start).min() for p in given.phones if p.kind == "vowel"]
-    return [
-        f"{sum(aligned)} of {len(aligned)} ({np.mean(aligned):.1%})",
-        f"{1000 * np.median(errors):.0f} ms",
-        f"{np.mean(np.array(errors) <= TOLERANCE):.0%}",
-        f"{sum(refused)} of {len(refused)}",
-        f"{seconds / spent:.0f}",
-    ]
-
-
 def stress_from_sound(folder: str, damage: str, every: int) -> list[object]:
     """Which vowel is stressed, in words of two vowels that are not schwa, by the sound alone."""
     right: dict[int, list[bool]] = {0: [], 1: []}
-    for path, given, _ in recordings(folder, damage, every):
-        samples, rate = read_audio(path)
-        level = level_db(soxr.resample(samples, rate, 16000) * 2**15)
+    for path, given in recordings(folder, damage, every):
+        _, level = analyse(*read_audio(path))
         for word in given.words:
             vowels = [
                 p for p in given.phones if p.kind == "vowel" and word.start <= p.start < word.end
@@ -157,18 +118,13 @@ def stress_from_sound(folder: str, damage: str, every: int) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="use one recording in so many")
-    parser.add_argument("--only", choices=["sound", "transcripts", "stress"])
+    parser.add_argument("--only", choices=["sound", "stress"])
     options = parser.parse_args()
     sets = [(name, folder, damage, step * options.every) for name, folder, damage, step in SETS]
     if options.only in (None, "sound"):
         header = ["Speech", "Vowels", "Nuclei, within 25 ms", "Nuclei, strictly inside"]
         header += ["Heads, audio alone", "Heads, given syllables", "Every syllable a head"]
         print_table(header, ([name, *from_sound(*rest)] for name, *rest in sets))
-    if options.only in (None, "transcripts"):
-        header = ["Speech", "Aligned", "Vowel onset error (median)", "Within 25 ms"]
-        header += ["Wrong transcripts refused", "Times real time, one core"]
-        english = [each for each in sets if each[0] != "spanish-ipa"]
-        print_table(header, ([name, *from_transcripts(*rest)] for name, *rest in english))
     if options.only in (None, "stress"):
         header = ["Speech", "Words", "Early stress right", "Late stress right"]
         plain = [each for each in sets if not each[2] and each[0] != "spanish-ipa"]

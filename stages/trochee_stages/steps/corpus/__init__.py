@@ -1,14 +1,15 @@
 """The corpus step, and what later steps may read of its work."""
 
-from trochee_stages.steps.corpus.step import (
+from trochee_stages.steps.corpus.step import run
+from trochee_stages.steps.corpus.stored import (
     load_bare_tracks,
     load_files,
     load_grids,
     load_offsets,
     load_tracks,
+    load_utterances,
     load_warnings,
     part_count,
-    run,
     unit_kind,
     unit_tier,
 )
@@ -19,6 +20,7 @@ __all__ = [
     "load_grids",
     "load_offsets",
     "load_tracks",
+    "load_utterances",
     "load_warnings",
     "part_count",
     "run",

@@ -1,6 +1,7 @@
 """How a corpus is cut into the partitions that workers take."""
 
 from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 from trochee.records import Seconds, Tier, Track
 from trochee_stages.runner.job import Job
@@ -10,6 +11,14 @@ SMALL_CORPUS_PARTS = 4  # so that a small corpus still gives every worker someth
 SMALLEST_PART: Seconds = 20.0
 
 Save = Callable[[Job, int, list[Track], dict[str, tuple[Tier, ...]]], None]
+
+
+class Map(Protocol):
+    """`Engine.map`."""
+
+    def __call__(
+        self, function: Callable[[Job, Any], Any], job: Job, items: Any, *, label: str = ""
+    ) -> list[Any]: ...
 
 
 def partition(durations: Sequence[Seconds]) -> list[slice]:

@@ -1,12 +1,9 @@
 """Reading a whole corpus, for the stage and for `trochee check` alike."""
 
 import os
-from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
 
 from trochee.errors import InputError, SettingsError
 from trochee.formats.metadata import Metadata, read_metadata
@@ -16,9 +13,9 @@ from trochee.records import Track
 from trochee.structure.tiers import BY_TURNS, NO_TIER
 from trochee.structure.units import make_units
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus import aligning
-from trochee_stages.steps.corpus.notes import describe_files, with_counts
-from trochee_stages.steps.corpus.partition import Save, partition
+from trochee_stages.steps.corpus.aligning.passages import Passage, find_passages
+from trochee_stages.steps.corpus.notes import describe_files
+from trochee_stages.steps.corpus.partition import Map, Save, partition
 from trochee_stages.steps.corpus.plan import Plan, make_plan, spread_evenly
 from trochee_stages.steps.corpus.remedies import finish_advice
 from trochee_stages.steps.corpus.sources import Source, is_aligned, look_at, relative, warn_into
@@ -28,14 +25,6 @@ from trochee_stages.steps.corpus.tracks import read_tracks
 
 BATCH = 100  # recordings whose headers one task reads
 LISTENED = 60  # recordings that a check holds against their sound
-
-
-class Map(Protocol):
-    """`Engine.map`."""
-
-    def __call__(
-        self, function: Callable[[Job, Any], Any], job: Job, items: Any, *, label: str = ""
-    ) -> list[Any]: ...
 
 
 def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
@@ -59,13 +48,7 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
         )
         for name, each in zip(ids, listing.recordings, strict=True)
     ]
-    # Aligning is slow, so recordings that may need it go in smaller batches.
-    ready = sum("textgrid" in source.recording.files for source in sources) >= len(sources) / 2
-    size = BATCH if ready else min(max(len(sources) // 8, 1), BATCH // 2)
-    batches = [sources[first : first + size] for first in range(0, len(sources), size)]
-    look = partial(_look_at_batch, checking=save is None)
-    sources = [s for batch in spread(look, job, batches, label="Opening recordings") for s in batch]
-    sources, notes = _settle_alignments(job, sources, checking=save is None)
+    sources, notes = _open_and_align(job, spread, sources, checking=save is None)
 
     plan = make_plan(job, sources, tally.problems)
     groups = partition([source.duration or 3.0 for source in sources])
@@ -88,41 +71,29 @@ def read_corpus(job: Job, spread: Map, *, save: Save | None) -> Findings:
     return Findings(plan, tally, filled, notes, columns)
 
 
-def _look_at_batch(job: Job, sources: Sequence[Source], *, checking: bool) -> list[Source]:
-    return [look_at(job, source, checking=checking) for source in sources]
-
-
-def _settle_alignments(
-    job: Job, sources: list[Source], *, checking: bool
+def _open_and_align(
+    job: Job, spread: Map, sources: list[Source], *, checking: bool
 ) -> tuple[list[Source], list[str]]:
-    """Say what became of the transcripts. If most do not align, none is trusted."""
-    tried = [source for source in sources if source.alignment]
-    if not tried:
+    """Look at each recording's audio, and align any text that has no phones."""
+    batches = [sources[first : first + BATCH] for first in range(0, len(sources), BATCH)]
+    look = partial(_look_at_batch, checking=checking)
+    opened = [
+        each for batch in spread(look, job, batches, label="Opening recordings") for each in batch
+    ]
+    sources, passages = [source for source, _ in opened], [passages for _, passages in opened]
+    if not any(passages):
         return sources, []
-    if not aligning.available():
-        return sources, [
-            f"{len(tried)} recordings have a transcript but no alignment. To align English, "
-            f"{aligning.INSTALL}."
-        ]
-    if checking:
-        note = (
-            f"{len(tried)} recordings have only a transcript, which a run aligns if it is English."
-        )
-        return [replace(s, alignment="expected") if s.alignment else s for s in sources], [note]
-    failed = [source for source in tried if source.alignment == "failed"]
-    if len(failed) <= len(tried) / 2:
-        notes = [f"{len(tried) - len(failed)} of {len(tried)} transcripts were aligned."]
-        if guessed := Counter(word for source in tried for word in source.guessed_stress):
-            notes.append(
-                "Stress was guessed, from the sound and the word before, in words that have "
-                f"several: {with_counts(guessed, 8)}. If it matters, check them in textgrids/."
-            )
-        return sources, notes
-    note = (
-        f"No transcript was used, since {len(failed)} of {len(tried)} could not be aligned. "
-        f"{failed[0].recording.id}: {failed[0].alignment_error}"
-    )
-    return [replace(s, alignment="") if s.alignment == "aligned" else s for s in sources], [note]
+    # Most corpora need no aligner, and importing it takes a third of a second.
+    from trochee_stages.steps.corpus.aligning.run import align_corpus
+
+    return align_corpus(job, spread, sources, passages, checking=checking)
+
+
+def _look_at_batch(
+    job: Job, sources: Sequence[Source], *, checking: bool
+) -> list[tuple[Source, list[Passage]]]:
+    opened = (look_at(job, source, checking=checking) for source in sources)
+    return [(source, find_passages(job, source)) for source in opened]
 
 
 def _read_part(
@@ -142,6 +113,9 @@ def _read_part(
         name, files = source.recording.id, source.recording.files
         mute = needs_sound and not source.duration
         earlier = len(tally.problems)
+        if source.alignment_warning:
+            path = files.get("textgrid") or files.get("transcript") or files["audio"]
+            tally.problems.append(Problem(path, source.alignment_warning))
         try:
             if source.error:
                 raise InputError(source.error)
@@ -220,7 +194,8 @@ def _check_named_tiers(job: Job, tally: Tally) -> None:
 
 def _named_files(job: Job) -> set[str]:
     """The paths in the corpus of the files that settings name."""
-    names = (job.settings.input.phone_table, job.settings.input.function_words)
+    asked = job.settings.input
+    names = (asked.phone_table, asked.function_words, asked.dictionary, asked.letters)
     paths = [Path(os.path.abspath(path)) for name in names if name and (path := job.locate(name))]
     return {
         path.relative_to(job.root).as_posix() for path in paths if path.is_relative_to(job.root)

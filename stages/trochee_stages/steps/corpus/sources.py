@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from trochee.errors import InputError
 from trochee.formats.audio import AudioInfo, check_audio, content_hash, is_mp3, is_silent
+from trochee.formats.grids import read_grid
 from trochee.formats.intervals import Faults
 from trochee.formats.pitch_files import read_pitch_file
 from trochee.formats.scan import Problem, Recording
@@ -13,11 +14,11 @@ from trochee.formats.sounds import Sound
 from trochee.formats.text import Warn, read_text
 from trochee.records import Seconds, Tier
 from trochee.structure.guess import looks_like_phones
-from trochee.structure.read import read_grid, read_label_tiers
+from trochee.structure.read import read_label_tiers
 from trochee.structure.tiers import assign_tiers
 from trochee.structure.turns import spoken
 from trochee_stages.runner.job import Job
-from trochee_stages.steps.corpus import aligning
+from trochee_stages.steps.corpus.aligning.stored import load_tiers
 
 PhoneTable = Mapping[str, Sound | None]
 
@@ -34,16 +35,16 @@ class Source:
     audio_hash: str = ""
     is_mp3: bool = False
     duration: Seconds = 0.0  # 0 with neither audio nor F0
-    # Of a recording with a transcript and no annotation: "waiting" where the aligner was not run,
-    # "expected" where a check takes it that it will be, or else "aligned" or "failed".
-    alignment: str = ""
-    alignment_error: str = ""
-    guessed_stress: tuple[str, ...] = ()
+    aligned: bool = False  # some of its text has been aligned or, in a check, will be
+    alignment_keys: tuple[str, ...] = ()  # under which that is stored
+    alignment_error: str = ""  # why a speaker's text was not aligned, and the remedy
+    alignment_warning: str = ""  # of single utterances that were not
     error: str = ""  # why it cannot be used
 
-    @property
-    def aligned(self) -> bool:
-        return self.alignment in ("aligned", "expected")
+    def name_speaker(self, of_tier: str, *, alone: bool) -> str:
+        """Who speaks, given any name on their tier, and whether they are the only speaker."""
+        given = self.metadata.get("speaker", "")
+        return (given if alone else "") or of_tier or given or self.speaker
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,7 @@ def warn_into(problems: list[Problem], path: str) -> Warn:
 
 
 def look_at(job: Job, source: Source, *, checking: bool) -> Source:
-    """Check the audio's header, and align its transcript if that is all it has.
-
-    A mere check listens for silence, which a run leaves to the pitch tracker, and does not align.
-    """
+    """Check the audio's header. A check listens for silence, which a run leaves to the tracker."""
     files = source.recording.files
     try:
         if "audio" not in files:
@@ -85,35 +83,16 @@ def look_at(job: Job, source: Source, *, checking: bool) -> Source:
         if checking and "pitch" not in files and is_silent(path):
             raise InputError(f"{path}: the recording is silent. Replace or remove it.")
         digest = "" if checking else content_hash(path)
-        source = replace(
+        return replace(
             source, audio=audio, audio_hash=digest, duration=audio.duration, is_mp3=is_mp3(path)
         )
-        if "textgrid" in files or not job.settings.input.align:
-            return source
-        read = read_files(job, source, [])
     except InputError as error:
         return replace(source, error=relative(job, error))
-    if read.tiers or not read.transcript.strip():
-        return source
-    if checking or not aligning.available():
-        advice = "" if aligning.available() else f"to align it, {aligning.INSTALL}."
-        return replace(source, alignment="waiting", alignment_error=advice)
-    made = aligning.align(job, path, digest, read.transcript, chosen_channel(job, source))
-    return replace(
-        source,
-        alignment="failed" if made.error else "aligned",
-        alignment_error=made.error,
-        guessed_stress=made.guessed_stress,
-    )
 
 
 def aligned_tiers(job: Job, source: Source) -> dict[str, tuple[Tier, ...]]:
     """The tiers that the aligner made for each speaker, on the audio's clock."""
-    if source.alignment != "aligned":
-        return {}
-    audio, text = job.root / source.recording.files["audio"], read_files(job, source, []).transcript
-    made = aligning.align(job, audio, source.audio_hash, text, chosen_channel(job, source))
-    return {"": made.tiers}
+    return load_tiers(job, source.alignment_keys)
 
 
 def chosen_channel(job: Job, source: Source) -> int | None:
@@ -137,9 +116,14 @@ def read_files(
     tiers: tuple[Tier, ...] = ()
     faults: Faults = {}
     unused = []
+    if source.audio and source.audio.fault:
+        problems.append(Problem(files["audio"], source.audio.fault))
     if origin:
         warn = warn_into(problems, origin)
-        tiers = read_grid(job.root / origin, encoding=encoding, warn=warn, faults=faults)
+        audio = files.get("audio", "")
+        tiers = read_grid(
+            job.root / origin, audio=audio, encoding=encoding, warn=warn, faults=faults
+        )
     complete = files.keys() & {"labels", "word_labels"} and _has_phones(job, tiers)
     for role in ("labels", "word_labels", "transcript"):
         if role not in files:
@@ -164,7 +148,12 @@ def read_files(
             continue
         taken = {tier.name for tier in tiers}
         # Beside a grid with phones, only the user's own marks are new.
-        new = [t for t in content if t.name not in taken and (t.name == "labels" or not complete)]
+        new = [
+            tier
+            for tier in content
+            if tier.name not in taken
+            and (tier.name.startswith(("labels", "points")) or not complete)
+        ]
         if new:
             tiers, origin = (*tiers, *new), origin or files[role]
             faults |= {tier.name: own[tier.name] for tier in new if tier.name in own}

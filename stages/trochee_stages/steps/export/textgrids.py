@@ -10,6 +10,7 @@ import pandas as pd
 
 from trochee.formats.textgrid import extent, write_textgrid
 from trochee.records import Interval, Speech, Tier
+from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import corpus, units
 
@@ -40,6 +41,12 @@ def write_textgrids(job: Job, item: tuple[int, pd.DataFrame]) -> None:
         path = job.outbox("export") / "textgrids" / f"{track.file}.TextGrid"
         path.parent.mkdir(parents=True, exist_ok=True)
         write_textgrid(path, tiers, end, start=start)
+
+
+def write_utterances(job: Job) -> None:
+    """Write what became of each utterance that the aligner tried, if it tried any."""
+    if (table := corpus.load_utterances(job)) is not None:
+        store.write_csv(job.outbox("export") / "utterances.csv", table)
 
 
 def _found_tiers(speech: Speech, offset: float) -> list[Tier]:

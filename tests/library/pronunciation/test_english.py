@@ -2,21 +2,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trochee.segmentation import align
-from trochee.segmentation.decoder import script_grammar
-from trochee.segmentation.transcript import pronunciations, read_script
-
-pytestmark = pytest.mark.skipif(not align.available(), reason="needs the align extra")
+from trochee.aligner.graph import build_graph
+from trochee.pronunciation.english import pronunciations, read_english
 
 
 def sentences(text):
-    """Everything that the grammar of a text can say."""
-    grammar = script_grammar(read_script(text))
-    arcs = {(source, target, word.label) for source, target, word in grammar.arcs}
+    """Everything that the graph of a text can say."""
+    graph = build_graph(read_english(text))
+    arcs = {(chain.source, chain.target, chain.word.label) for chain in graph.chains if chain.word}
 
-    def onward(state):
-        rest = {f"{label} {t}".strip() for s, to, label in arcs if s == state for t in onward(to)}
-        return rest | {""} if state == grammar.final else rest
+    def onward(junction):
+        here = graph.skips[junction]
+        rest = {f"{label} {t}".strip() for s, to, label in arcs if s in here for t in onward(to)}
+        return rest | {""} if graph.final in here else rest
 
     return onward(0)
 
@@ -55,8 +53,14 @@ def test_pronunciations_have_stress_and_regular_endings():
     assert pronunciations("zorble") == []
 
 
+def test_a_word_that_the_dictionary_lacks_is_guessed_with_its_stress():
+    (word,) = read_english("zorbling").words()
+    assert [s.label for s in word.segments] == ["Z", "AO1", "R", "B", "L", "IH0", "NG"]
+    assert word.origin == "rule"
+
+
 @given(st.text("ab 19.,$%()[]'-é中٣²", max_size=14))
 def test_any_text_gives_words_that_can_be_placed(text):
-    script = read_script(text)
+    script = read_english(text)
     assert all(reading for readings in script.slots for reading in readings)
-    assert all(word.phones and word.label for _, _, word in script_grammar(script).arcs)
+    assert all(chain.word.label for chain in build_graph(script).chains if chain.word)

@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+from trochee.pronunciation.espeak import pronounce_word
+from trochee.pronunciation.script import NOT_SPOKEN, Script, Segment, Variants, Word
+from trochee.pronunciation.segments import arpabet_segment
 
 Reading = tuple[str, ...]  # words
 
-_NOT_SPOKEN = re.compile(r"\[[^\]\n]*\]|<[^>\n]*>|\{[^}\n]*\}|(?:[*#=+] ?){3,}")
 _NUMBER = r"\d+(?:,\d{3}(?!\d))*(?:\.\d+)?"
 _LETTERS = r"[^\W\d_]+"
 _TOKEN = re.compile(
@@ -28,29 +31,10 @@ _SYMBOLS = {
 _ABBREVIATIONS = {"st": ["saint", "street"], "dr": ["doctor", "drive"], "mt": ["mount"]}
 _SIBILANTS = {"S", "Z", "SH", "ZH", "CH", "JH"}
 _VOICELESS = {"P", "T", "K", "F", "TH"}
-# Enough spelling rules to hold an unknown word's place. They never reach the output.
-_SPELLING = dict(
-    re.findall(
-        r"(\w+)=([^,]+)",
-        "tion=SH AH N,igh=AY,tch=CH,ch=CH,sh=SH,th=TH,ph=F,ng=NG,ck=K,qu=K W,wh=W,gh=G,ee=IY,"
-        "ea=IY,ie=IY,oo=UW,ou=AW,ow=OW,oa=OW,oi=OY,oy=OY,ai=EY,ay=EY,ey=IY,au=AO,aw=AO,er=ER,"
-        "ir=ER,ur=ER,ar=AA R,or=AO R,ce=S EH,ci=S IH,a=AE,b=B,c=K,d=D,e=EH,f=F,g=G,h=HH,i=IH,"
-        "j=JH,k=K,l=L,m=M,n=N,o=AA,p=P,q=K,r=R,s=S,t=T,u=AH,v=V,w=W,x=K S,y=IY,z=Z",
-    )
-)
-_SPELLING_UNIT = re.compile("|".join(_SPELLING))
 
 
-@dataclass(frozen=True, slots=True)
-class Script:
-    """A transcript as a row of slots, each said in one of several ways."""
-
-    slots: tuple[tuple[Reading, ...], ...]
-    optional: tuple[tuple[int, int], ...]  # ranges of slots, end excluded, that may go unsaid
-
-
-def read_script(text: str) -> Script:
-    """Parse a transcript.
+def read_english(text: str, listed: Callable[[str], Variants] = lambda word: ()) -> Script:
+    """Parse a transcript. `listed` gives the words of the user's dictionary, which come first.
 
     Text in square, angle or curly brackets is taken as a comment. Text in round brackets may or
     may not have been said, and the sound decides, as it does between the readings of a number.
@@ -58,12 +42,14 @@ def read_script(text: str) -> Script:
     text = unicodedata.normalize("NFKC", text).replace("’", "'").replace("ʼ", "'")
     slots: list[tuple[Reading, ...]] = []
     optional, opened = [], []
-    for token in _TOKEN.findall(_NOT_SPOKEN.sub(" ", text)):
+    for token in _TOKEN.findall(NOT_SPOKEN.sub(" ", text)):
         if token == "(":
             opened.append(len(slots))
         elif token == ")":
             if opened and (first := opened.pop()) < len(slots):
                 optional.append((first, len(slots)))
+        elif listed(token):
+            slots.append(((token,),))
         elif token in _SYMBOLS:
             optional.append((len(slots), len(slots) + 1))
             slots.append(tuple((word,) for word in _SYMBOLS[token]))
@@ -72,7 +58,11 @@ def read_script(text: str) -> Script:
         else:
             parts = [token] if pronunciations(token) else re.findall(r"[^-.]+\.?", token)
             slots.extend(_word_readings(part) for part in parts)
-    return Script(tuple(slots), tuple(optional))
+    said = (
+        tuple(tuple(listed(word) or variants(word) for word in reading) for reading in readings)
+        for readings in slots
+    )
+    return Script(tuple(said), tuple(optional))
 
 
 def pronunciations(word: str) -> list[tuple[str, ...]]:
@@ -88,10 +78,27 @@ def pronunciations(word: str) -> list[tuple[str, ...]]:
     return [phones + _plural_ending(phones[-1]) for phones in stems]
 
 
-def guess_pronunciation(word: str) -> tuple[str, ...]:
-    """A rough pronunciation from the spelling, without stress; empty for another script."""
-    letters = re.sub(r"(?<=[^aeiou])e(?=s?$)", "", re.sub(r"([^aeiou])\1", r"\1", _plain(word)))
-    return tuple(" ".join(_SPELLING[unit] for unit in _SPELLING_UNIT.findall(letters)).split())
+@lru_cache(maxsize=2**16)
+def variants(label: str) -> Variants:
+    """The ways to say a word: CMUdict's that differ in more than stress, or else eSpeak's guess."""
+    by_sound: dict[tuple[str, ...], Word] = {}
+    for phones in pronunciations(label):
+        word = Word(label.rstrip("."), tuple(map(arpabet_segment, phones)), "cmudict")
+        by_sound.setdefault(tuple(segment.name for segment in word.segments), word)
+    if by_sound:
+        return tuple(by_sound.values())
+    phones = tuple(phone for each in pronounce_word(label, "en-us") for phone in _arpabet(each))
+    return (Word(label, tuple(map(arpabet_segment, phones))),)
+
+
+def _arpabet(segment: Segment) -> list[str]:
+    phones = list(dict.fromkeys(segment.english))
+    if segment.vowel and phones[0][0] not in "AEIOU":  # a syllabic consonant
+        phones.insert(0, "AH")
+    stress = {"ˈ": "1", "ˌ": "2"}.get(segment.label[0], "0")
+    return [
+        phone + ("0" if at else stress) * (phone[0] in "AEIOU") for at, phone in enumerate(phones)
+    ]
 
 
 def _plain(word: str) -> str:

@@ -5,11 +5,15 @@ in log odds, and the word before adds what grammar suggests.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.segmentation.transcript import pronunciations
+from trochee.aligner.align import Span
+from trochee.pronunciation.english import pronunciations
+from trochee.pronunciation.segments import arpabet_segment
+from trochee.records import FRAME_STEP
 
 Phones = tuple[str, ...]
 
@@ -23,6 +27,27 @@ _OWN_LENGTH = {"IH": -0.3, "UH": -0.3, "EH": 0.0, "AH": 0.0}
 GRAMMAR_WEIGHT = 2.0
 _BEFORE_NOUN = "a an the my your his its our their this no any some each every another of in for"
 _BEFORE_VERB = "to will would shall should can could may might must not don't didn't i we you they"
+
+
+def settle_stress(spans: Sequence[Span], level_db: NDArray) -> tuple[list[Span], list[str]]:
+    """Stress each word that CMUdict stresses in several ways as it was said, and list them."""
+    settled, guessed = list(spans), []
+    for at, (word, _, edges, _) in enumerate(spans):
+        if not word or word.origin != "cmudict":
+            continue
+        phones = tuple(segment.label for segment in word.segments)
+        if len(rivals := stress_rivals(word.label, phones)) < 2:
+            continue
+        peaks = [level_db[first : stop + 1].max() for first, stop in pairwise(edges)]
+        last = at + 1 == len(spans) or spans[at + 1].word is None
+        durations = (np.diff(edges) * FRAME_STEP).tolist()
+        prominence = vowel_prominence(phones, durations, peaks, before_pause=last)
+        previous = spans[at - 1].word if at else None
+        chosen = choose_stress(rivals, prominence, previous.label if previous else "")
+        word = word._replace(segments=tuple(map(arpabet_segment, chosen)))
+        settled[at] = spans[at]._replace(word=word)
+        guessed.append(word.label.lower())
+    return settled, guessed
 
 
 def stress_rivals(label: str, phones: Phones) -> list[Phones]:

@@ -1,10 +1,7 @@
 import pytest
 
-from trochee.segmentation import align
-from trochee.segmentation.stress import choose_stress, stress_rivals, vowel_prominence
-from trochee.segmentation.transcript import pronunciations
-
-pytestmark = pytest.mark.skipif(not align.available(), reason="needs the align extra")
+from trochee.aligner.stress import choose_stress, stress_rivals, vowel_prominence
+from trochee.pronunciation.english import pronunciations
 
 
 def stressed(word, stronger, by_db, previous=""):

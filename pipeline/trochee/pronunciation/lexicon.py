@@ -1,0 +1,116 @@
+"""The pronunciation of a text in any language: by the user's dictionary, or else by rule."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from trochee.formats.text import fold
+from trochee.pronunciation import espeak
+from trochee.pronunciation.english import read_english
+from trochee.pronunciation.letters import Table, read_letters
+from trochee.pronunciation.script import Script, Segment, Slot, Variants, Word
+from trochee.pronunciation.segments import ipa_segment, segment_in_set
+from trochee.pronunciation.tokens import (
+    is_character,
+    is_symbol,
+    numbered_pinyin,
+    spoken_text,
+    tokens,
+)
+from trochee.structure.phones import PhoneSet
+
+ENGLISH = "en"
+LETTERS = "letters"
+NO_RULES = ""  # only the dictionary's words can be read
+_CLAUSE_WORDS = 60  # the most that eSpeak is given at once
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    """`language` is `ENGLISH`, `LETTERS`, `NO_RULES` or a code in `espeak.voices()`."""
+
+    language: str
+    dictionary: Mapping[str, Sequence[tuple[str, ...]]] = field(default_factory=dict)
+    phone_set: PhoneSet = PhoneSet("ipa")  # noqa: RUF009
+    letters: Table = field(default_factory=dict)
+
+    def script(self, text: str) -> Script:
+        """Every way in which a text may have been said. Words in round brackets are optional."""
+        if self.language == ENGLISH:
+            return read_english(text, self._listed)
+        slots: list[Slot] = []
+        optional, opened = [], []
+        found = list(tokens(spoken_text(text), self.dictionary))
+        by_rule = iter(self._by_rule([each for each in found if each not in ("(", ")")]))
+        for token in found:
+            if token == "(":
+                opened.append(len(slots))
+            elif token == ")":
+                if opened and (first := opened.pop()) < len(slots):
+                    optional.append((first, len(slots)))
+            else:
+                word = Word(token, next(by_rule))
+                variants = self._listed(token) or (word,)
+                if is_symbol(token) and not variants[0].segments:
+                    continue
+                optional += [(len(slots), len(slots) + 1)] * is_symbol(token)
+                slots.append(tuple(dict.fromkeys(self._readings(variants))))
+        return Script(tuple(slots), tuple(optional))
+
+    def _listed(self, word: str) -> Variants:
+        return tuple(
+            Word(word, tuple(segment_in_set(phone, self.phone_set) for phone in phones), "user")
+            for phones in self.dictionary.get(fold(word).replace("’", "'"), ())
+        )
+
+    def _readings(self, variants: Variants) -> list[tuple[Variants, ...]]:
+        """A word of several Chinese characters is parted, so that each names its syllable."""
+        if not all(map(is_character, variants[0].label)):
+            return [(variants,)]
+        return [tuple((part,) for part in _by_character(word)) for word in variants]
+
+    def _by_rule(self, words: list[str]) -> list[tuple[Segment, ...]]:
+        if self.language == NO_RULES:
+            return [()] * len(words)
+        if self.language == LETTERS:
+            return [
+                ()
+                if word[0].isdigit() and word[0] not in self.letters
+                else read_letters(word, self.letters)
+                for word in words
+            ]
+        if espeak.voices()[self.language].family == "cmn":
+            words = [word if is_character(word[0]) else numbered_pinyin(word) for word in words]
+        found = []
+        for first in range(0, len(words), _CLAUSE_WORDS):
+            found += espeak.pronounce(words[first : first + _CLAUSE_WORDS], self.language)
+        return [
+            _one_syllable(segments) if is_character(word) else segments
+            for word, segments in zip(words, found, strict=True)
+        ]
+
+
+def _one_syllable(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
+    """Join the vowels that touch into one."""
+    joined: list[Segment] = []
+    for segment in segments:
+        if joined and joined[-1].vowel and segment.vowel:
+            before = joined.pop()
+            segment = ipa_segment(before.label + segment.name, before.tone or segment.tone)
+        joined.append(segment)
+    return tuple(joined)
+
+
+def _by_character(word: Word) -> list[Word]:
+    """A word for each character, if each has a vowel. An onset is a consonant and a glide."""
+    segments = word.segments
+    vowels = [at for at, segment in enumerate(segments) if segment.vowel]
+    if len(vowels) != len(word.label):
+        return [word]
+    cuts = [0]
+    for before, vowel in pairwise(vowels):
+        cut = vowel - (segments[vowel - 1].english[0] in ("Y", "W"))
+        cut -= segments[cut - 1].english[0] != "NG"
+        cuts.append(max(cut, before + 1))
+    spans = zip(word.label, cuts, [*cuts[1:], len(segments)], strict=True)
+    return [Word(character, segments[first:stop], word.origin) for character, first, stop in spans]
