@@ -6,14 +6,68 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import cache
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
+
+import numpy as np
+
+from support import run
+from trochee_stages.commands.demo.run import write_demo
+from trochee_stages.commands.options import load_settings
+from trochee_stages.review.changes import Change
+from trochee_stages.review.classes import shown_classes
+from trochee_stages.review.edits_file import EditsFile
+from trochee_stages.review.requests import Request
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync"),
 ]
+
+
+@cache
+def demo_job(folder):
+    """The analysis that the review's tests share. They change only copies of it."""
+    settings = load_settings(assignments=["demo.utterances=24", "demo.speakers=2"])
+    write_demo(folder / "speech", settings.for_results())
+    return run(folder / "speech", folder / "results", "cluster.k=4", until="export")
+
+
+class Desk:
+    """An edits file, and the requests that a page would make of it."""
+
+    def __init__(self, results, path):
+        self.results, self.teacher, self.path = results, results.teacher, path
+        self.file = EditsFile(path, nullcontext)
+        self.units = np.flatnonzero(self.teacher.discovered != "").tolist()
+        self.found = sorted(set(self.teacher.discovered) - {""})
+
+    def do(self, action, unit=0, **fields):
+        file, start = self.teacher.places[["file", "start"]].iloc[unit]
+        request = Request(**{"action": action, "unit": unit, "file": file, "start": start} | fields)
+        predicting = self.taught.lesson.classifier is not None
+        change = Change(request, self.results, list(self.styles), predicting=predicting)
+        return self.file.change(change.carry_out, prepare=change.prepare, tab=request.tab)
+
+    def place(self, unit):
+        return self.teacher.places[["file", "start", "end"]].iloc[unit].tolist()
+
+    def members(self, name):
+        return np.flatnonzero(self.teacher.discovered == name).tolist()
+
+    @property
+    def taught(self):
+        return self.teacher.label(self.file.read())
+
+    @property
+    def verdicts(self):
+        return self.taught.verdicts
+
+    @property
+    def styles(self):
+        return shown_classes(self.results, self.taught, self.file.read())
 
 
 class Served:
@@ -83,3 +137,5 @@ def type_label(tab, name):
     tab.keyboard.press("l")
     tab.keyboard.type(name)
     tab.keyboard.press("Enter")
+    if tab.evaluate("document.getElementById('dialog').open"):  # the class is new
+        tab.keyboard.press("Enter")

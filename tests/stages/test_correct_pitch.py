@@ -38,15 +38,15 @@ def frames_of(job):
     return dict(zip(names, pitch.load_frames(job, 0), strict=True))
 
 
-def rerun():
-    job = run("corpus", "out", "pitch.corrected=corrected-pitch/out", until="pitch")
+def rerun(*settings):
+    job = run("corpus", "out", *settings, until="pitch")
     return frames_of(job), " ".join(read_summary(job, "pitch").notes)
 
 
 @pytest.mark.parametrize(("flags", "suffix"), [((), "Pitch"), (("--tier",), "PitchTier")])
 def test_an_untouched_export_opens_in_praat_and_reads_back_the_same(job, flags, suffix):
     before = frames_of(job)[NAME]
-    assert "--set pitch.corrected=corrected-pitch" in export("take 1.wav", *flags)
+    assert "The next run will use it" in export("take 1.wav", *flags)
     assert parselmouth.read(f"corrected-pitch/out/{NAME}.{suffix}").class_name == suffix
     after = rerun()[0][NAME]
     np.testing.assert_array_equal(after.weight, before.weight > 0)
@@ -72,7 +72,7 @@ def test_corrections_made_in_praat_are_kept_however_unlikely(job):
     assert pitch.load_corrected(job) == {NAME}
 
 
-def test_a_change_in_the_folder_is_noticed_and_strays_are_reported(job, tmp_path):
+def test_a_change_in_the_folder_is_noticed_and_unmatched_files_are_reported(job, tmp_path):
     export(NAME, "--tier")
     rerun()
     path = tmp_path / f"corrected-pitch/out/{NAME}.PitchTier"
@@ -102,4 +102,4 @@ def test_refusals(job):
     with pytest.raises(SettingsError, match="inside the corpus"):
         export(NAME, "--to", "corpus/pitch")
     with pytest.raises(SettingsError, match="no folder"):
-        rerun()
+        rerun("pitch.corrected=nowhere")

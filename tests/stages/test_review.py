@@ -11,19 +11,15 @@ import pandas as pd
 import pytest
 import soundfile
 
-from review_support import chromium, serving, type_label
-from support import run
+from review_support import Desk, chromium, demo_job, serving, type_label
 from trochee.errors import InputError
 from trochee.formats.audio import read_audio
+from trochee.formats.edits import read_edits
 from trochee.formats.results import read_results
 from trochee.records import Frames
-from trochee_stages.commands.demo.run import write_demo
-from trochee_stages.commands.options import load_settings
 from trochee_stages.commands.review.register import register_edits
 from trochee_stages.commands.review.study import open_study
-from trochee_stages.review.changes import Editor, Request
-from trochee_stages.review.classes import Lineup
-from trochee_stages.review.edits_file import EditsFile
+from trochee_stages.review.results import Results
 from trochee_stages.review.sentence import LEGIBLE, window
 from trochee_stages.review.suspects import measure
 from trochee_stages.settings.load import read_params
@@ -34,10 +30,7 @@ HOSTILE = '=<img src=x onerror="alert(1)">,é'
 
 @pytest.fixture(scope="module")
 def job(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("review")
-    settings = load_settings(assignments=["demo.utterances=24", "demo.speakers=2"])
-    write_demo(folder / "speech", settings.for_results())
-    return run(folder / "speech", folder / "results", "cluster.k=4", until="export")
+    return demo_job(tmp_path_factory.getbasetemp() / "review")
 
 
 @pytest.fixture
@@ -50,31 +43,14 @@ def teacher(job):
     return load_teacher(job)
 
 
-class Desk:
-    """An edits file, and the requests that a page would make of it."""
-
-    def __init__(self, teacher, folder):
-        self.teacher, self.path = teacher, folder / "edits.csv"
-        self.file = EditsFile(self.path, folder / "lock", adopt=lambda: None)
-        self.units = np.flatnonzero(teacher.discovered != "").tolist()
-        self.found = sorted(set(teacher.discovered) - {""})
-
-    def do(self, action, unit=0, **fields):
-        file, start = self.teacher.places[["file", "start"]].iloc[unit]
-        request = Request(**{"action": action, "unit": unit, "file": file, "start": start} | fields)
-        return self.file.change(lambda *read: Editor(self.teacher, *read).carry_out(request))
-
-    def place(self, unit):
-        return self.teacher.places[["file", "start", "end"]].iloc[unit].tolist()
-
-    @property
-    def verdicts(self):
-        return self.teacher.label(self.file.read()).verdicts
+@pytest.fixture(scope="module")
+def results(job):
+    return Results(job)
 
 
 @pytest.fixture
-def desk(teacher, tmp_path):
-    return Desk(teacher, tmp_path)
+def desk(results, tmp_path):
+    return Desk(results, tmp_path / "edits.csv")
 
 
 def test_a_unit_keeps_one_row_however_often_it_is_edited(desk):
@@ -88,7 +64,7 @@ def test_a_unit_keeps_one_row_however_often_it_is_edited(desk):
     assert [row.name for row in desk.file.read().rows] == [HOSTILE]
     assert "\"'=<img" in desk.path.read_text(encoding="utf-8")
     desk.do("clear", unit)
-    assert len(desk.path.read_bytes().splitlines()) == 1
+    assert desk.place(unit)[0] not in desk.path.read_text(encoding="utf-8")
 
 
 def test_an_empty_row_is_filled_in_and_a_row_with_a_note_outlives_its_label(desk):
@@ -96,7 +72,8 @@ def test_an_empty_row_is_filled_in_and_a_row_with_a_note_outlives_its_label(desk
     desk.path.write_text(f"file,start,end,class,note\n{first},,\n{second},L*,unsure\n")
     desk.do("label", desk.units[0], name="H*")
     desk.do("clear", desk.units[1])
-    assert desk.path.read_text() == f"file,start,end,class,note\n{first},H*,\n{second},,unsure\n"
+    lines = [line.rstrip(",") for line in desk.path.read_text().splitlines()]
+    assert lines[1:3] == [f"{first},H*", f"{second},,unsure"]
 
 
 def test_a_row_that_excludes_a_whole_recording_is_not_changed_for_one_unit(desk):
@@ -118,7 +95,7 @@ def test_renames_and_merges_compose_and_leave_no_trace_when_reversed(desk):
     before = desk.verdicts["class"]
     desk.do("rename", name=a, into=["H*"])
     desk.do("rename", name="H*", into=[a])
-    assert desk.file.read().names == {}
+    assert (desk.file.read().names, desk.file.read().members) == ({}, [])
     desk.do("rename", name=a, into=[b])
     desk.do("rename", name=b, into=["L*"])
     assert desk.verdicts["class"].tolist() == before.replace({a: "L*", b: "L*"}).tolist()
@@ -148,20 +125,11 @@ def test_a_taught_class_is_split_between_the_shapes_that_it_holds(desk):
     for name, label in ((a, "both"), (b, "both"), (c, "other")):
         for unit in typical[name]:
             desk.do("label", int(unit), name=label)
+    desk.do("predict")
     desk.do("split", name="both", into=["x", "y"])
     classes = desk.verdicts["class"]
     assert set(classes) - {""} == {"x", "y", "other"}
     assert sorted("".join(classes[typical[name]]) for name in (a, b)) == ["xx", "yy"]
-
-
-def test_number_keys_stay_put_and_the_users_classes_come_first():
-    lineup = Lineup(["fall", "rise", "peak"])
-    assert list(lineup.arrange(["peak", "rise", "fall"])) == ["fall", "rise", "peak"]
-    lineup.arrange(["H*", "fall", "rise", "peak"])
-    assert list(lineup.arrange(["L*", "H*", "peak", "rise", "fall"]))[:3] == ["H*", "L*", "fall"]
-    lineup.rename("H*", ["!H*"])
-    assert list(lineup.arrange(["L*", "!H*"])) == ["!H*", "L*"]
-    assert list(lineup.arrange(["L*", "H*"])) == ["H*", "L*"]
 
 
 def test_a_sentence_is_whole_phrases_around_the_unit_unless_that_is_too_long():
@@ -294,7 +262,7 @@ def test_in_a_browser_edits_outlive_a_reload_and_a_second_tab_and_reach_units_cs
         expect(tab.locator("#classes b")).to_have_count(4)
         tab.reload()
         expect(tab.locator("#curves")).to_have_attribute("data-unit", str(queue[2]))
-        expect(tab.locator("#classes b").first).to_have_text(HOSTILE)
+        expect(tab.locator("#classes b").last).to_have_text(HOSTILE)
         assert tab.locator("img").count() == 0
 
         other.locator(f"#rows [data-unit='{queue[3]}']").click()
@@ -320,28 +288,31 @@ def test_changes_by_hand_are_followed_and_a_crash_loses_nothing(out, teacher):
     with serving(out, "--edits", str(path)) as served:
         served.api("change", label_request(teacher, 0))
         saved = path.read_bytes()
+        line = len(saved.splitlines()) + 1
         path.write_bytes(saved + b"nowhere,1,soon,,L*,,\r\n")
-        served.state_when(lambda state: 'line 3 has "soon"' in state["error"])
+        served.state_when(lambda state: f'line {line} has "soon"' in state["error"])
         change = f"{served.prefix}api/change"
         assert served.request(change, label_request(teacher, 1), Origin=served.origin)[0] == 409
         path.write_bytes(saved + b"nowhere,1,2,,L*,,\r\n")
         state = served.state_when(lambda state: not state["error"])
-        assert "no unit was found for line 3" in state["notices"][-1]
+        assert f"no unit was found for line {line}" in state["notices"][-1]
         served.api("change", label_request(teacher, 1))
         served.process.kill()
-    assert read_results(path)["class"].tolist() == ["H*", "L*", "H*"]
+    assert [row.name for row in read_edits(path).rows] == ["H*", "L*", "H*"]
 
 
-def test_in_a_project_the_first_edit_is_entered_in_params_yaml(job, tmp_path):
+def test_in_a_project_only_an_unusual_edits_file_is_entered_in_params_yaml(job, tmp_path):
     params = tmp_path / "params.yaml"
     text = "corpora:\n  mine:\n    path: speech  # ours\n\n# How many\ncluster:\n  k: 4\n"
     params.write_text(text)
     (tmp_path / "dvc.yaml").write_text("stages: {}\n")
     study = open_study(shutil.copytree(job.out, tmp_path / "outputs" / "mine"))
-    assert (study.edits, params.read_text()) == (tmp_path / "edits" / "mine.csv", text)
+    assert study.edits == tmp_path / "edits" / "mine.csv"
     study.adopt()
+    assert params.read_text() == text
+    open_study(tmp_path / "outputs" / "mine", tmp_path / "labels.csv").adopt()
     assert params.read_text() == text.replace(
-        "mine:\n", "mine:\n    edits:\n      file: edits/mine.csv\n"
+        "mine:\n", "mine:\n    edits:\n      file: labels.csv\n"
     )
     register_edits(params, "mine", "gone.csv")
     assert read_params(params).corpora["mine"].overrides == {"edits": {"file": "gone.csv"}}

@@ -1,5 +1,7 @@
 """Writing to an edits file that is the user's own."""
 
+from contextlib import nullcontext
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,13 +17,13 @@ EXCEL = (
 
 
 def opened(path):
-    return EditsFile(path, path.with_suffix(".lock"), adopt=lambda: None)
+    return EditsFile(path, nullcontext)
 
 
 def add(file, name, **cells):
     def alter(sheet, _):
         sheet.append(
-            file="b", start=sheet.time(1.25), end=sheet.time(2), **{"class": name}, **cells
+            file="b", start=sheet.number(1.25), end=sheet.number(2), **{"class": name}, **cells
         )
         return Done(name)
 
@@ -78,8 +80,10 @@ def test_two_reviews_lose_none_of_each_others_edits_even_by_undoing(tmp_path):
     one, two = opened(path), opened(path)
     add(one, "a")
     add(two, "b")
-    assert "changed elsewhere" in one.retrace(forward=False).said
-    add(one, "c")
+    one.retrace(forward=False)
+    assert [row.name for row in read_edits(path).rows] == ["b"]
+    add(two, "c", exclude="yes", note="a new column")
+    one.retrace(forward=True)
     assert [row.name for row in read_edits(path).rows] == ["a", "b", "c"]
 
 

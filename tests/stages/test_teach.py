@@ -14,7 +14,8 @@ from trochee.records import Interval, Tier
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.commands.closing import closing_text
 from trochee_stages.steps import final_classes
-from trochee_stages.steps.teach.teacher import load_edits, load_teacher
+from trochee_stages.steps.edits import load_edits
+from trochee_stages.steps.teach.teacher import load_teacher
 
 PLACE = ["file", "start", "end"]
 # Nothing that discovery could find: two accents under one name, which a spreadsheet would run.

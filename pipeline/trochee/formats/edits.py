@@ -75,7 +75,7 @@ class Correction(NamedTuple):
 
 
 class Members(NamedTuple):
-    """A sample of the units that a row meant when it gave the class `old` the name `new`."""
+    """A sample of the units that were in the class `old`. `new` is empty if it kept its name."""
 
     old: str
     new: str
@@ -134,12 +134,13 @@ def read_edits(path: Path, *, encoding: str = "", warn: Warn = ignore) -> Edits:
         if cell["predict_rest"]:
             predict = _is_yes(cell, "predict_rest", path, line)
         if old:
-            if cell["file"] or exclude or not name:
+            if cell["file"] or exclude or not (name or cell["from_units"]):
                 raise InputError(
                     f'{path}: line {line} renames "{old}", so it needs the new name under class, '
                     "and nothing under file or exclude. Correct it, or empty its from_class."
                 )
-            names[old] = tuple(dict.fromkeys((*names.get(old, ()), name)))
+            if name:
+                names[old] = tuple(dict.fromkeys((*names.get(old, ()), name)))
             if cell["from_units"]:
                 members.append(Members(old, name, *_read_sample(cell["from_units"], path, line)))
         elif name and not cell["file"] and (cell["class_key"] or cell["class_colour"]):

@@ -6,11 +6,13 @@ example without it, which gives the cross-validation and calibrates the confiden
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+from scipy.special import log_softmax, softmax
 
+from trochee.numerics import ridge_leave_one_out
 from trochee.sampling import sample_rows
 
 # The features have a variance of 1, so this Gaussian kernel is as wide as the corpus.
@@ -25,32 +27,46 @@ _BLOCK = 10_000  # units at a time
 
 @dataclass(frozen=True)
 class Classifier:
-    """A unit's score for a class is a weighted sum of its likeness to each landmark."""
+    """The features x score, for the class c, Σ_j weights[j, c] exp(-γ|x - landmark_j|²)."""
 
     names: list[str]
     landmarks: NDArray  # (landmarks, d): the examples' features, or a sample of them
     weights: NDArray  # (landmarks, classes), scaled so that softmax gives probabilities
 
-    def predict(self, features: NDArray) -> tuple[NDArray, NDArray]:
-        """Give each unit's class, and the probability of it."""
+    def predict(self, features: NDArray, among: list[str] | None = None) -> tuple[NDArray, NDArray]:
+        """Give the (units,) classes of (units, d) features, and the (units,) probabilities of them.
+
+        `among` limits the choice to some of the classes.
+        """
+        names = among or self.names
+        weights = self.weights[:, [self.names.index(name) for name in names]]
         best, chance = np.empty(len(features), dtype=int), np.empty(len(features))
         for first in range(0, len(features), _BLOCK):
             rows = slice(first, first + _BLOCK)
-            chances = _softmax(_likeness(features[rows], self.landmarks) @ self.weights)
+            kernel = np.exp(-_GAMMA * cdist(features[rows], self.landmarks, "sqeuclidean"))
+            chances = softmax(kernel @ weights, axis=1)
             best[rows], chance[rows] = chances.argmax(axis=1), chances.max(axis=1)
-        return np.array(self.names, dtype=object)[best], chance
+        return np.array(names, dtype=object)[best], chance
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "names": self.names,
-            "landmarks": self.landmarks.tolist(),
-            "weights": self.weights.tolist(),
-        }
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Classifier":
-        landmarks, weights = (np.array(saved[name], float) for name in ("landmarks", "weights"))
-        return cls(list(saved["names"]), landmarks, weights)
+@dataclass(frozen=True)
+class HeldOut:
+    """What the classifier makes of each example when it has learned from all the others."""
+
+    rows: NDArray  # (examples,) those of the examples that were used
+    scores: NDArray  # (examples, classes); -inf for a class that has no other example
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """`baseline` is the agreement of always answering with the commonest class."""
+
+    agreement: float
+    agreement_low: float  # Wilson's 95% interval
+    agreement_high: float
+    baseline: float
+    kappa: float
+    ari: float
 
 
 @dataclass(frozen=True)
@@ -65,31 +81,31 @@ class Agreement:
             n: float(np.mean(self.held_out[self.given == n] == n)) for n in np.unique(self.given)
         }
 
-    def summary(self) -> dict[str, float]:
-        """`baseline` is the agreement of always answering with the commonest class."""
-        from scipy.stats import binomtest
+    def summary(self) -> CrossValidation:
+        from scipy.stats import binomtest  # these take a second, and most runs predict nothing
         from sklearn.metrics import adjusted_rand_score, cohen_kappa_score
 
         given, held_out = self.given.astype(str), self.held_out.astype(str)
         right = int((given == held_out).sum())
-        low, high = binomtest(right, len(given)).proportion_ci(method="wilson")
-        figures = {
-            "agreement": right / len(given),
-            "agreement_low": low,
-            "agreement_high": high,
-            "baseline": np.unique(given, return_counts=True)[1].max() / len(given),
-            "kappa": cohen_kappa_score(given, held_out),
-            "ari": adjusted_rand_score(given, held_out),
-        }
-        return {name: round(float(value), 3) for name, value in figures.items()}
+        figures = (
+            right / len(given),
+            *binomtest(right, len(given)).proportion_ci(method="wilson"),
+            np.unique(given, return_counts=True)[1].max() / len(given),
+            cohen_kappa_score(given, held_out),
+            adjusted_rand_score(given, held_out),
+        )
+        return CrossValidation(*(round(float(figure), 3) for figure in figures))
 
 
 def fit_classifier(
     examples: NDArray, given: NDArray, *, seed: int = 0
-) -> tuple[Classifier, Agreement]:
-    """Learn from (n, d) features and their (n,) classes, of which there are at least two."""
+) -> tuple[Classifier, HeldOut]:
+    """Learn from (n, d) features and their (n,) classes, of which there are at least two.
+
+    With Z the examples' Nyström features and Y their (n, classes) indicators, the regression's
+    weights are (Z'Z + λI)⁻¹ Z'Y.
+    """
     from sklearn.kernel_approximation import Nystroem
-    from sklearn.linear_model import Ridge
 
     rng = np.random.default_rng(seed)
     firsts = np.unique(given, return_index=True)[1]  # so that no class is sampled away
@@ -98,31 +114,23 @@ def fit_classifier(
     names, numbers = np.unique(given, return_inverse=True)
     count = min(len(given), _MOST_LANDMARKS)
     kernel = Nystroem(gamma=_GAMMA, n_components=count, random_state=seed).fit(examples)
-    design, wanted = kernel.transform(examples), np.eye(len(names))[numbers]
-    ridge = Ridge(_RIDGE, fit_intercept=False).fit(design, wanted)
-
-    # Leaving one out divides its residual by one less its leverage (Allen's PRESS).
-    inverse = np.linalg.inv(design.T @ design + _RIDGE * np.eye(count))
-    leverage = ((design @ inverse) * design).sum(axis=1, keepdims=True)
-    held_out = wanted - (wanted - ridge.predict(design)) / (1 - leverage)
+    wanted = np.eye(len(names))[numbers]
+    weights, held_out = ridge_leave_one_out(kernel.transform(examples), wanted, penalty=_RIDGE)
     others = wanted.sum(axis=0) - wanted
     held_out *= (np.maximum(others, 1) / len(given)) ** -_RARE_CLASS_POWER
-    guesses = np.where(others > 0, held_out, -np.inf).argmax(axis=1)
-
-    weights = kernel.normalization_.T @ ridge.coef_.T * wanted.mean(axis=0) ** -_RARE_CLASS_POWER
-    weights *= _sharpness(held_out, wanted)
+    weights = kernel.normalization_.T @ weights * wanted.mean(axis=0) ** -_RARE_CLASS_POWER
+    weights *= _inverse_temperature(held_out, wanted)
     classifier = Classifier(names.tolist(), kernel.components_, weights)
-    return classifier, Agreement(given, names[guesses])
+    return classifier, HeldOut(rows, np.where(others > 0, held_out, -np.inf))
 
 
-def _sharpness(scores: NDArray, wanted: NDArray) -> float:
-    """The factor under which the held-out scores are the truest probabilities.
+def _inverse_temperature(scores: NDArray, wanted: NDArray) -> float:
+    """The factor under which the softmax of the held-out scores gives the truest probabilities.
 
     As in Platt's scaling, the targets stop short of 0 and 1, by one imagined example that could be
     of any class. A few labels that all agree then give no certainty.
     """
     from scipy.optimize import minimize_scalar
-    from scipy.special import log_softmax
 
     count, classes = wanted.shape
     targets = (count * wanted + 1 / classes) / (count + 1)
@@ -132,14 +140,3 @@ def _sharpness(scores: NDArray, wanted: NDArray) -> float:
         method="bounded",
     )
     return float(np.exp(found.x))
-
-
-def _likeness(features: NDArray, landmarks: NDArray) -> NDArray:
-    from sklearn.metrics.pairwise import rbf_kernel
-
-    return rbf_kernel(features, landmarks, gamma=_GAMMA)
-
-
-def _softmax(scores: NDArray) -> NDArray:
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return odds / odds.sum(axis=1, keepdims=True)

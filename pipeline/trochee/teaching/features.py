@@ -7,7 +7,6 @@ measured, so new speech is described in the same way.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -124,13 +123,9 @@ class Scaling:
         return cls(centre, np.where(varies, spread, 1)[view], weight[view])
 
     def __call__(self, described: NDArray) -> NDArray:
-        """Give the features. What is unknown, such as intensity without audio, counts as usual."""
+        """Give the (units, columns) features, clip((x - centre) / spread) * weight.
+
+        What is unknown, such as intensity without audio, counts as usual.
+        """
         standard = np.nan_to_num((described - self.centre) / self.spread)
         return np.clip(standard, -_OUTLYING, _OUTLYING) * self.weight
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: values.tolist() for name, values in vars(self).items()}
-
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Scaling":
-        return cls(**{name: np.array(values, float) for name, values in saved.items()})

@@ -1,38 +1,43 @@
 """What the user's names and labels make of the discovered classes.
 
-A lesson renames, merges and splits classes, and then lets a classifier decide where the labels
-are enough to teach one. It is learned once, and labels new speech in the same way.
+A lesson renames, merges and splits classes, and then lets a classifier decide wherever the labels
+dispute those classes. It is learned once, and labels new speech in the same way.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from trochee.sampling import sample_rows
 from trochee.teaching.classifier import Agreement, Classifier, fit_classifier
 
-GIVEN, PREDICTED, DISCOVERED = "given", "predicted", "discovered"
+# Where a unit's class comes from. WORD is the user's label on another token of the same word.
+GIVEN, WORD, PREDICTED, DISCOVERED = "given", "word", "predicted", "discovered"
 EXCLUDED = "excluded"  # a status
 IDLE_LABEL = "label without a contour"  # a column that only passes between steps
 
-LEAST_EXAMPLES = 2  # of each of two classes: with fewer, no label can be held out and checked
-# This many labels drawn at random miss a class that holds a tenth of the units one time in eight.
-ENOUGH_FOR_ALL = 20
-_MOST_CUT = 5000  # units from which a split is learned
+LEAST_EXAMPLES = 2  # of a class: with fewer, no label of it can be held out and checked
+LEAST_UNASKED = 10  # labels that differ from the present classes, before `auto` predicts
+_MOST_SPLIT = 5000  # units from which a split is learned
 
-When = Literal["auto", "always", "never"]
+# `asked` predicts as `auto` does, without waiting for LEAST_UNASKED labels.
+When = Literal["auto", "asked", "always", "never"]
+Rules = Mapping[str, tuple[str, ...]]  # each class's new name or, for a split, its several
+Confusion = Counter[tuple[str, str]]  # how many labelled units have each (present class, label)
 
 
-class Split(NamedTuple):
+@dataclass(frozen=True)
+class Split:
     """The members of the classes `old` go to the part in `new` with the nearest centre."""
 
     old: list[str]
     new: list[str]
-    centres: list[list[float]]
+    centres: NDArray  # (parts, d)
 
 
 class Labels(NamedTuple):
@@ -49,76 +54,128 @@ class Lesson:
     splits: list[Split] = field(default_factory=list)
     classifier: Classifier | None = None
     kept: list[str] = field(default_factory=list)  # classes that the classifier leaves alone
-    agreement: Agreement | None = None  # not saved
+    # The only classes that the members of these may be given; the others' may be given any.
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    words: dict[str, str] = field(default_factory=dict)  # the class of each word that was labelled
 
     def rename(self, discovered: NDArray, features: NDArray) -> NDArray:
+        """Give the (units,) classes after renames, merges and splits. `features` is (units, d)."""
         names = discovered.copy()
         for old, new in self.names.items():
             names[discovered == old] = new
         for split in self.splits:
             rows = np.flatnonzero(np.isin(discovered, split.old))
-            names[rows] = np.array(split.new, dtype=object)[_nearest(features[rows], split.centres)]
+            names[rows] = np.array(split.new, dtype=object)[nearest(features[rows], split.centres)]
         return names
 
     def label(self, discovered: NDArray, features: NDArray, usable: NDArray) -> Labels:
-        """Label the `usable` units, whether or not they fitted a discovered class."""
-        names = self.rename(np.where(usable, discovered, ""), features)
+        """Label the (units,) `usable` units, whether or not they fitted a discovered class."""
+        present = self.rename(np.where(usable, discovered, ""), features)
+        names, confidence = present.copy(), np.full(len(present), np.nan)
         source = np.where(names != "", DISCOVERED, "").astype(object)
-        confidence = np.full(len(names), np.nan)
         if self.classifier:
-            rows = np.flatnonzero(usable & ~np.isin(names, self.kept))
-            names[rows], confidence[rows] = self.classifier.predict(features[rows])
-            source[rows] = PREDICTED
+            for name in set(present[usable]) - set(self.kept):
+                rows = np.flatnonzero(usable & (present == name))
+                among = self.choices.get(name)
+                names[rows], confidence[rows] = self.classifier.predict(features[rows], among)
+                source[rows] = PREDICTED
         return Labels(names, source, confidence)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "names": self.names,
-            "splits": [split._asdict() for split in self.splits],
-            "classifier": self.classifier and self.classifier.to_dict(),
-            "kept": self.kept,
-        }
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Lesson":
-        classifier = Classifier.from_dict(saved["classifier"]) if saved["classifier"] else None
-        splits = [Split(**split) for split in saved["splits"]]
-        return cls(dict(saved["names"]), splits, classifier, list(saved["kept"]))
-
-
-def learn_lesson(
+def learn_names(
     discovered: NDArray,
     features: NDArray,
+    rules: Rules,
+    *,
+    members: Mapping[str, NDArray] | None = None,
+    seed: int = 0,
+) -> Lesson:
+    """The lesson that renames, merges and splits the (units,) classes, and predicts nothing.
+
+    The parts of a split lie round the rows of their known `members`, or else are found by k-means.
+    """
+    splits, members = [], members or {}
+    for parts in dict.fromkeys(new for new in rules.values() if len(new) > 1):
+        old = [name for name, new in rules.items() if new == parts]
+        if all(len(members.get(part, ())) for part in parts):
+            centres = np.array([features[members[part]].mean(axis=0) for part in parts])
+        else:
+            centres = split_centres(features[np.isin(discovered, old)], len(parts), seed=seed)
+        if len(centres):
+            splits.append(Split(old, list(parts[: len(centres)]), centres))
+    return Lesson({old: new[0] for old, new in rules.items()}, splits)
+
+
+def learn_labels(
+    lesson: Lesson,
+    present: NDArray,
+    features: NDArray,
     given: NDArray,
-    names: Mapping[str, tuple[str, ...]],
     *,
     when: When = "auto",
     seed: int = 0,
-) -> Lesson:
-    """`discovered` and `given` name each unit's class, or are empty; `names` renames or splits."""
-    splits = []
-    for parts in dict.fromkeys(new for new in names.values() if len(new) > 1):
-        old = [name for name, new in names.items() if new == parts]
-        centres = cut(features[np.isin(discovered, old)], len(parts), seed=seed)
-        if len(centres):
-            splits.append(Split(old, list(parts[: len(centres)]), centres.tolist()))
-    lesson = Lesson({old: new[0] for old, new in names.items()}, splits)
-    rows = np.flatnonzero(given != "")
-    if when == "never" or len(set(given[rows])) < 2:
-        return lesson
-    current = lesson.rename(discovered, features)
-    kept = [] if when == "always" else _classes_kept(set(current), current[rows], given[rows])
-    if kept is None:
-        return lesson
-    classifier, agreement = fit_classifier(features[rows], given[rows], seed=seed)
-    return replace(lesson, classifier=classifier, kept=kept, agreement=agreement)
+) -> tuple[Lesson, Agreement | None]:
+    """Add a classifier to a lesson, if the labels call for one, and cross-validate it.
+
+    `present` and `given` are (units,): the class after renaming, and the user's label or "".
+    `features` is (units, d).
+    """
+    rows, classes = np.flatnonzero(given != ""), set(present)
+    confusion: Confusion = Counter(zip(present[rows], given[rows], strict=True))
+    differing = sum(count for (old, new), count in confusion.items() if old != new)
+    names = sorted(set(given[rows]))
+
+    def choices(counts: Confusion) -> dict[str, list[str]]:
+        return {} if when == "always" else open_choices(counts, classes)
+
+    limited = choices(confusion)
+    kept = sorted(name for name, among in limited.items() if among == [name])
+    waiting = when == "auto" and differing < LEAST_UNASKED
+    if when == "never" or waiting or len(names) < 2 or classes <= set(kept):
+        return lesson, None
+    classifier, held_out = fit_classifier(features[rows], given[rows], seed=seed)
+    # The choices are learned from the labels too, so each label is held out of them as well.
+    without = {pair: choices(confusion - Counter([pair])).get(pair[0], names) for pair in confusion}
+    rows, guesses = rows[held_out.rows], []
+    for row, scores in zip(rows, held_out.scores, strict=True):
+        score = dict(zip(names, scores, strict=True))
+        guesses.append(max(without[present[row], given[row]], key=lambda n: score.get(n, 0.0)))
+    limited = {name: among for name, among in limited.items() if name not in kept}
+    lesson = replace(lesson, classifier=classifier, kept=kept, choices=limited)
+    return lesson, Agreement(given[rows], np.array(guesses, dtype=object))
 
 
-def cut(points: NDArray, parts: int, *, seed: int = 0) -> NDArray:
-    """Give the k-means centres of at most `parts` parts, the largest first."""
-    from sklearn.cluster import KMeans
+def open_choices(confusion: Confusion, classes: set[str]) -> dict[str, list[str]]:
+    """For each present class, the classes that its members may be given; one left out is open.
 
-    points = points[sample_rows(len(points), _MOST_CUT, np.random.default_rng(seed))]
+    Members of a class that the user has confirmed may move only as labelled members of it have,
+    so labels that agree with the present classes change nothing. The other classes give way if
+    most labels have new names, and otherwise stay: corrections alone say where a class is wrong,
+    and nothing of where it is right.
+    """
+    new: Counter[str] = Counter()
+    for (_, label), count in confusion.items():
+        new[label] += count * (label not in classes)
+    several = sum(count >= LEAST_EXAMPLES for count in new.values()) >= 2
+    replacing = several and 2 * new.total() > confusion.total()
+    choices = {}
+    for name in sorted(classes):
+        shown = [b for (a, b), count in confusion.items() if a == name and count >= LEAST_EXAMPLES]
+        if name in shown:
+            choices[name] = sorted(shown)
+        elif not replacing:
+            choices[name] = [name]
+    return choices
+
+
+def split_centres(points: NDArray, parts: int, *, seed: int = 0) -> NDArray:
+    """Give the (parts, d) k-means centres of (n, d) points, the largest part first.
+
+    There are fewer if the points are too few, and none if they cannot be split.
+    """
+    from sklearn.cluster import KMeans  # takes a second, and most runs split nothing
+
+    points = points[sample_rows(len(points), _MOST_SPLIT, np.random.default_rng(seed))]
     parts = min(parts, len(np.unique(points, axis=0)))
     if parts < 2:
         return points[:0]
@@ -126,22 +183,6 @@ def cut(points: NDArray, parts: int, *, seed: int = 0) -> NDArray:
     return fitted.cluster_centers_[np.argsort(-np.bincount(fitted.labels_), kind="stable")]
 
 
-def _nearest(points: NDArray, centres: list[list[float]]) -> NDArray:
-    return np.argmin([np.square(points - each).sum(axis=1) for each in centres], axis=0)
-
-
-def _classes_kept(existing: set[str], current: NDArray, given: NDArray) -> list[str] | None:
-    """The classes that these labels say too little about to replace; None if they teach nothing.
-
-    A label that moves a unit to another existing class is a correction. Corrections alone would
-    teach the opposite of the classes, so teaching waits for other examples: of new classes, or
-    confirming the present ones.
-    """
-    pairs = zip(current, given, strict=True)
-    examples = Counter(new for old, new in pairs if new == old or new not in existing)
-    shown = {name for name, count in examples.items() if count >= LEAST_EXAMPLES}
-    if len(shown) < 2:
-        return None
-    if len(shown - existing) >= 2 or len(given) >= ENOUGH_FOR_ALL:
-        return []
-    return sorted(existing - shown)
+def nearest(points: NDArray, centres: NDArray | Sequence[NDArray]) -> NDArray:
+    """For (n, d) points and (k, d) centres, the (n,) number of each point's nearest centre."""
+    return cdist(points, centres).argmin(axis=1)

@@ -1,6 +1,7 @@
 """Find the units that the user's edits mean, by time, so that edits outlive a change of units."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,8 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.formats.edits import Edit
+from trochee.formats.edits import BREAK, HEAD, NO_HEAD, Correction, Edit
 from trochee.formats.metadata import RecordingIds
+from trochee.records import Seconds
+from trochee.teaching.spelling import as_number, likeness_to_altered, spreadsheet_alters
+
+SAME_TIME: Seconds = 1e-3
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Marks:
     excluded: NDArray  # (units,)
     lost: list[Edit]  # these found no unit
     overruled: list[Edit]  # these lost their unit to a row with another class
+    units: dict[Edit, int]  # the unit that each label found
 
 
 class UnitFinder:
@@ -28,6 +34,11 @@ class UnitFinder:
     def __init__(self, units: pd.DataFrame) -> None:
         self._rows = units.groupby("file", sort=False).indices
         self._ids = RecordingIds([str(file) for file in self._rows])
+        self._alterable = [str(file) for file in self._rows if spreadsheet_alters(str(file))]
+        self._by_number: dict[float | None, list[str]] = defaultdict(list)
+        for file in self._alterable:
+            if (number := as_number(file)) is not None:
+                self._by_number[number].append(file)
         self._start, self._end = units["start"].to_numpy(), units["end"].to_numpy()
         self._speaker = units["speaker"].to_numpy(dtype=object)
 
@@ -45,49 +56,85 @@ class UnitFinder:
         return int(rows[self._fit(edit, rows).argmax()]) if len(rows) else -1
 
     def find_all(self, edit: Edit) -> NDArray:
-        """The units that an exclusion means: its own, and that speaker's others inside it."""
+        """The units that an exclusion means: the best fit, and its speaker's others inside."""
         rows = self._candidates(edit)
         if math.isnan(edit.start):
             return rows
-        own = self.find(edit)
-        if own < 0:
+        best = self.find(edit)
+        if best < 0:
             return rows[:0]
         inside = self._inside(edit, rows)
         # A row as long as one unit means that unit, not the other voice that overlaps it.
-        if self._fit(edit, np.array([own]))[0] > 0.5:
-            inside = inside[self._speaker[inside] == self._speaker[own]]
-        return np.union1d(inside, [own])
+        if self._fit(edit, np.array([best]))[0] > 0.5:
+            inside = inside[self._speaker[inside] == self._speaker[best]]
+        return np.union1d(inside, [best])
 
-    def mark(self, edits: Sequence[Edit]) -> Marks:
-        """Where rows give a unit two classes, the better fit wins, and then the later row."""
+    def mark(self, edits: Sequence[Edit], corrections: Sequence[Correction] = ()) -> Marks:
+        """Where rows give a unit two classes, the better fit wins, and then the later row.
+
+        A label stays with the head of its foot, however the `corrections` cut that foot.
+        """
         given = np.full(len(self._start), "", dtype=object)
         excluded = np.zeros(len(given), dtype=bool)
         lost: list[Edit] = []
         claims = []
+        by_file = defaultdict(list)
+        for correction in corrections:
+            by_file[self.recording(correction)].append(correction)
         for edit in edits:
             if edit.exclude:
                 rows = self.find_all(edit)
                 excluded[rows] = True
                 if not len(rows):
                     lost.append(edit)
-            elif edit.name and (row := self.find(edit)) >= 0:
-                fit = np.nan_to_num(self._fit(edit, np.array([row]))[0], nan=1.0)
-                claims.append((round(float(fit), 2), row, edit))
             elif edit.name:
-                lost.append(edit)
+                row = self._find_head(edit, by_file[self.recording(edit)] if by_file else ())
+                if row >= 0:
+                    fit = np.nan_to_num(self._fit(edit, np.array([row]))[0], nan=1.0)
+                    claims.append((round(float(fit), 2), row, edit))
+                else:
+                    lost.append(edit)
         for _, row, edit in sorted(claims, key=lambda claim: claim[0]):
             given[row] = edit.name
         overruled = [edit for _, row, edit in claims if edit.name != given[row]]
-        return Marks(given, excluded, lost, overruled)
+        return Marks(given, excluded, lost, overruled, {edit: row for _, row, edit in claims})
+
+    def recording(self, edit: Edit | Correction) -> str:
+        """The recording that a row names, or "".
+
+        A spreadsheet turns `2-3` into a date, and `1.10` into `1.1`. Of the recordings whose names
+        it could have turned into this one, the one with a unit at just these times is meant.
+        """
+        named = [edit.file] if edit.file in self._rows else self._ids.find(edit.file)[0]
+        if len(named) == 1:
+            originals = dict.fromkeys(self._by_number.get(as_number(edit.file), ()), 1)
+        else:
+            originals = {name: likeness_to_altered(name, edit.file) for name in self._alterable}
+        fitting = {name: n for name, n in originals.items() if n and self._has_unit_at(name, edit)}
+        best = [name for name, n in fitting.items() if n == max(fitting.values())]
+        return best[0] if len(best) == 1 else named[0] if len(named) == 1 else ""
+
+    def _has_unit_at(self, file: str, edit: Edit | Correction) -> bool:
+        rows = self._rows[file]
+        apart = np.maximum(abs(self._start[rows] - edit.start), abs(self._end[rows] - edit.end))
+        return bool((apart < SAME_TIME).any())
+
+    def _find_head(self, edit: Edit, corrections: Sequence[Correction]) -> int:
+        """As `find`, for a label that may have been given before its foot was corrected."""
+        inside = (edit.start + SAME_TIME, edit.end - SAME_TIME)
+        cuts = [c.start for c in corrections if c.kind in (HEAD, BREAK)]
+        end = min((time for time in cuts if inside[0] < time < inside[1]), default=edit.end)
+        row = self.find(edit._replace(end=end))
+        unmade = any(
+            c.kind == NO_HEAD and abs(c.start - edit.start) < SAME_TIME for c in corrections
+        )
+        return -1 if unmade and self._start[row] < edit.start - SAME_TIME else row
 
     def _candidates(self, edit: Edit) -> NDArray:
-        files = [edit.file] if edit.file in self._rows else self._ids.find(edit.file)[0]
-        if len(files) != 1:
-            return np.empty(0, dtype=int)
-        rows = self._rows[files[0]]
+        rows = self._rows.get(self.recording(edit), np.empty(0, dtype=int))
         # The speaker only tells voices in one recording apart, so renaming speakers loses nothing.
-        own = rows[self._speaker[rows] == edit.speaker]
-        return own if len(own) else rows
+        spoken = rows[self._speaker[rows] == edit.speaker]
+        return spoken if len(spoken) else rows
 
     def _inside(self, edit: Edit, rows: NDArray) -> NDArray:
         middle = (self._start[rows] + self._end[rows]) / 2

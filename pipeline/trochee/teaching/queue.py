@@ -2,14 +2,16 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from trochee.sampling import sample_rows
 
 POOL = 2000  # ten candidates for each row of to_label.csv; the cost grows with its square
+ENOUGH_FOR_DOUBT = 20  # labels, before the classifier's confidence is worth following
 
 
 def least_sure(rows: NDArray, confidence: NDArray, *, least: int) -> NDArray:
-    """The half of the rows whose class is most in doubt, where a label teaches the most."""
+    """The half of the rows, or `least` of them, that have the lowest (units,) `confidence`."""
     doubtful = np.argsort(np.nan_to_num(confidence[rows]), kind="stable")
     return np.sort(rows[doubtful[: max(len(rows) // 2, least)]])
 
@@ -21,10 +23,8 @@ def worth_labelling(
 
     Each is the unit that most shortens the distance from all units to their nearest example
     (greedy k-medoids), starting from the examples `done`. So it is typical of a region that has
-    none yet, and is never an outlier.
+    none yet, and is never an outlier. `features` is (units, d).
     """
-    from scipy.spatial.distance import cdist, pdist, squareform
-
     rng = np.random.default_rng(seed)
     pool = wanted[sample_rows(len(wanted), POOL, rng)]
     if not len(pool):

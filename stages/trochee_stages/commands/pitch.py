@@ -1,7 +1,5 @@
 """`trochee pitch`."""
 
-import os
-import shlex
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from trochee.errors import InputError, SettingsError
-from trochee_stages.commands import options
 
 if TYPE_CHECKING:
     from trochee.pitch.candidates import Candidates
@@ -39,34 +36,40 @@ def command(
     ] = False,
 ) -> None:
     """Export the pitch of some recordings, to correct it in Praat."""
-    job = options.open_job(out)
+    from trochee_stages.runner import journal, saved
+    from trochee_stages.runner.start import open_job
+
+    job = open_job(out)
     if job.corpus.is_file():
         raise InputError(f"{out}: these results are of an F0 table. Correct the table itself.")
-    current = job.locate(job.settings.pitch.corrected)
-    folder = (to or current or job.home / "corrected-pitch" / job.out.name).resolve()
+    current = saved.pitch_folder(job).resolve()
+    folder = to.resolve() if to else current
     for place, what in ((job.corpus, "corpus"), (job.out, "results")):
         if folder.is_relative_to(place):
             raise SettingsError(f"{folder} is inside the {what}. Name another folder with --to.")
-    for line in _export(job, _choose(job, recordings), folder, tier=tier):
-        print(line)
+    chosen = _choose(job, recordings)
+    with journal.saving(job, saved.PITCH, folder):
+        print(*_export(job, chosen, folder, tier=tier), sep="\n")
     print("\nIn Praat, open each file, choose View & Edit, and save it under the same name.")
-    if current and current.resolve() == folder:
-        print("The next run will use it.")
-        return
-    if current:
-        print(f"The files in {_shown(current)} are used only if you move them here too.")
-    if job.registered:
-        relative = Path(os.path.relpath(folder, job.home)).as_posix()
-        print(
+    if folder != current and current.exists():
+        print(f"The files in {saved.shown(current)} are used only if you move them here too.")
+    print(_next_step(job, folder, moved=folder != current))
+
+
+def _next_step(job: "Job", folder: Path, *, moved: bool) -> str:
+    """A run finds the folder by itself, unless its settings name another or turn it off."""
+    from trochee_stages.runner import saved
+    from trochee_stages.settings.command_line import quote
+
+    named = job.settings.pitch.corrected not in ("", job.found.get(saved.PITCH))
+    if not (saved.PITCH in job.turned_off or (moved and (named or job.registered))):
+        return "The next run will use it, and so will Update results in trochee review."
+    if job.registered:  # a clone has no journal
+        return (
             f"Then add these lines under {job.out.name} in params.yaml, and run `dvc repro`:\n"
-            f"    pitch:\n      corrected: {relative}"
+            f"    pitch:\n      corrected: {saved.shown(folder, job.home)}"
         )
-    else:
-        print(f"Then run again with --set {shlex.quote(f'pitch.corrected={_shown(folder)}')}")
-
-
-def _shown(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    return f"Then run again with --set {quote(f'pitch.corrected={saved.shown(folder)}')}"
 
 
 def _choose(job: "Job", asked: list[str]) -> set[str]:
@@ -97,6 +100,7 @@ def _export(job: "Job", chosen: set[str], folder: Path, *, tier: bool) -> list[s
     import numpy as np
 
     from trochee.formats.pitchtier import write_pitch, write_pitchtier
+    from trochee_stages.runner.saved import shown
     from trochee_stages.runner.store import atomic
     from trochee_stages.steps import corpus, pitch
     from trochee_stages.steps.pitch.corrected import file_stems
@@ -112,7 +116,7 @@ def _export(job: "Job", chosen: set[str], folder: Path, *, tier: bool) -> list[s
                 continue
             path = folder / f"{stems[track.file, track.speaker]}.Pitch{'Tier' * tier}"
             if path.exists():
-                lines.append(f"{_shown(path)} is there already, and was left as it is.")
+                lines.append(f"{shown(path)} is there already, and was left as it is.")
                 continue
             start = offsets.get(track.file, 0.0)
             f0_hz = np.where(frames.weight > 0, frames.f0_hz, np.nan)
@@ -124,7 +128,7 @@ def _export(job: "Job", chosen: set[str], folder: Path, *, tier: bool) -> list[s
                     found = _candidates(job, track, len(f0_hz))
                     rest = (found.f0_hz, found.strength, found.loudness) if found else ()
                     write_pitch(temporary, f0_hz, start, track.duration, *rest)
-            lines.append(_shown(path))
+            lines.append(shown(path))
     return lines
 
 

@@ -1,15 +1,13 @@
-"""Saving to the edits file, which the user or another review may be changing too."""
+"""Saving to the edits file, which the user, another tab or another review may be changing too."""
 
 import os
 import shutil
 import zlib
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import defaultdict, deque
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import NamedTuple
-
-from filelock import FileLock, Timeout
 
 from trochee.errors import InputError
 from trochee.formats.edits import Edits, read_edits
@@ -18,7 +16,6 @@ from trochee_stages.review.sheet import EMPTY, Sheet
 from trochee_stages.runner.store import atomic
 
 UNDO_STEPS = 1000
-LOCK_SECONDS = 10
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
@@ -30,23 +27,27 @@ class Done(NamedTuple):
 
 
 class _Step(NamedTuple):
+    """The file, compressed: before a change, once it was prepared for it, and after it."""
+
     done: Done
-    packed: bytes  # the file on the other side of the change
+    before: bytes
+    prepared: bytes
+    after: bytes
 
 
 class EditsFile:
     """Every change starts from the file as it is now, and is on the disk before it returns.
 
-    `adopt` is called once there is a file, to make later runs read it.
+    Each is made inside `saving()`, which keeps others out and enters it in the journal. Each tab
+    has its own steps to undo and redo.
     """
 
     def __init__(
-        self, path: Path, lock: Path, *, encoding: str = "", adopt: Callable[[], None]
+        self, path: Path, saving: Callable[[], AbstractContextManager], *, encoding: str = ""
     ) -> None:
-        self.path, self._lock, self._encoding, self._adopt = path, lock, encoding, adopt
-        self.undos: deque[_Step] = deque(maxlen=UNDO_STEPS)
-        self.redos: deque[_Step] = deque(maxlen=UNDO_STEPS)
-        self._written = b""
+        self.path, self._saving, self._encoding = path, saving, encoding
+        self.undos: dict[str, deque[_Step]] = defaultdict(lambda: deque(maxlen=UNDO_STEPS))
+        self.redos: dict[str, deque[_Step]] = defaultdict(lambda: deque(maxlen=UNDO_STEPS))
 
     def stamp(self) -> tuple[int, ...]:
         """Changes whenever the file does."""
@@ -59,56 +60,58 @@ class EditsFile:
     def read(self) -> Edits:
         return read_edits(self.path, encoding=self._encoding) if self.path.exists() else Edits()
 
-    def change(self, alter: Callable[[Sheet, Edits], Done]) -> Done:
+    def change(
+        self,
+        alter: Callable[[Sheet, Edits], Done],
+        *,
+        prepare: Callable[[Sheet, Edits], None] = lambda *_: None,
+        tab: str = "",
+    ) -> Done:
+        """`prepare` adds rows that later changes rely on, which undoing this one may leave."""
         if self.path.suffix.lower() in WORKBOOKS:
             raise InputError(
                 f"{self.path}: trochee does not write to a workbook. Save the sheet as CSV, and "
                 "start the review again with --edits and that file."
             )
-        with self._held() as before:
+        with self._saving():
+            before = self._content()
             edits = self.read()  # first, since it explains what is wrong with a broken file
-            sheet = Sheet(before, self.path, encoding=self._encoding)
+            sheet = self._sheet(before)
             untouched = sheet.to_bytes()
+            prepare(sheet, edits)
+            prepared = sheet.to_bytes()
             done = alter(sheet, edits)
-            if (after := sheet.to_bytes()) != untouched:
-                self._write(after, over=before)
-                self.undos.append(_Step(done, zlib.compress(before, 1)))
-                self.redos.clear()
-                self._adopt()
+            if (after := sheet.to_bytes()) == untouched:
+                return done
+            self._write(after, over=before)
+        self.undos[tab].append(
+            _Step(done, *(zlib.compress(b, 1) for b in (before, prepared, after)))
+        )
+        self.redos[tab].clear()
         return done
 
-    def retrace(self, *, forward: bool) -> Done:
-        """Undo the last change or, with `forward`, redo it."""
+    def retrace(self, *, forward: bool, tab: str = "") -> Done:
+        """Undo the tab's last change or, with `forward`, redo it. Others' changes stay."""
         source, target = (self.redos, self.undos) if forward else (self.undos, self.redos)
-        had_steps = bool(source)
-        with self._held() as now:
-            if not source:
-                why = f": {self.path.name} has been changed elsewhere since" if had_steps else ""
-                return Done(f"Nothing to {'redo' if forward else 'undo'}{why}.")
-            self._write(zlib.decompress(source[-1].packed), over=now)
-            done = source.pop().done
-            target.append(_Step(done, zlib.compress(now, 1)))
+        if not source[tab]:
+            return Done(f"Nothing to {'redo' if forward else 'undo'} in this tab.")
+        done, *packed = source[tab][-1]
+        before, prepared, after = map(zlib.decompress, packed)
+        with self._saving():
+            now = self._content()
+            if now == (before if forward else after):
+                self._write(after if forward else before, over=now)
+            else:
+                sheet, old, new = map(self._sheet, (now, prepared, after))
+                if not (sheet.patch(old, new) if forward else sheet.patch(new, old)):
+                    source[tab].pop()
+                    return Done(f"This has been changed elsewhere since, and stays so: {done.said}")
+                self._write(sheet.to_bytes(), over=now)
+        target[tab].append(source[tab].pop())
         return done._replace(said=f"{'Redone' if forward else 'Undone'}: {done.said}")
 
-    def make_sure(self) -> None:
-        """Have the file exist and be read by a run, even if nothing has been edited yet."""
-        with self._held() as now:
-            if not self.path.exists():
-                self._write(now, over=now)
-            self._adopt()
-
-    @contextmanager
-    def _held(self) -> Iterator[bytes]:
-        try:
-            lock = FileLock(self._lock).acquire(timeout=LOCK_SECONDS)
-        except Timeout:
-            raise InputError(f"{self.path}: another review is writing to it. Try again.") from None
-        with lock:
-            now = self._content()
-            if now != self._written:  # to go back past someone else's change would lose it
-                self.undos.clear()
-                self.redos.clear()
-            yield now
+    def _sheet(self, content: bytes) -> Sheet:
+        return Sheet(content, self.path, encoding=self._encoding)
 
     def _content(self) -> bytes:
         return read_bytes(self.path) if self.path.exists() else EMPTY
@@ -131,4 +134,3 @@ class EditsFile:
                 f"{self.path}: cannot be written ({error.strerror}). If a spreadsheet has it "
                 "open, close it there; otherwise check your permissions and the free space."
             ) from None
-        self._written = content

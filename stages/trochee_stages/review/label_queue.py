@@ -16,7 +16,7 @@ class LabelQueue:
         self._planned_at = 0
 
     def follow(self, teacher: Teacher, taught: Taught) -> list[int]:
-        done = (taught.given != "") | taught.marks.excluded
+        done = taught.labelled | taught.marks.excluded
         reached = np.flatnonzero(done[self._units]).max(initial=-1) + 1
         if reached == len(self._units) or abs(done.sum() - self._planned_at) >= ROUND:
             held = self._units[: reached + HELD]

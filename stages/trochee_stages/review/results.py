@@ -1,6 +1,8 @@
 """The results of one run, loaded for the page. A rerun makes a new edition of them."""
 
 import secrets
+from collections import Counter
+from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import Any
 
@@ -8,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from trochee.errors import InputError
+from trochee.formats.edits import Correction
 from trochee_stages.review import overview
 from trochee_stages.review.sentence import Sentences
 from trochee_stages.review.suspects import find_suspects
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, summary_path
-from trochee_stages.steps import export, stylise
+from trochee_stages.steps import export, final_classes, stylise
+from trochee_stages.steps.teach.stored import load_run_corrections
 from trochee_stages.steps.teach.teacher import load_teacher
 
 ALWAYS_SENT = ("label", "file", "speaker", "start", "end", "position")
@@ -41,10 +45,13 @@ class Results:
         self.sketches, self._spread = overview.sketches(shapes), float(np.nanstd(shapes))
         self._in_hz = read_summary(job, "corpus").metrics["in_hz"]
         self.suspects = cache(self._suspects)
+        self.classes: list[str] = final_classes.load_classes(job)["class"].tolist()
+        self.may_predict = job.model is None and job.settings.edits.teach == "auto"
+        self._corrections = load_run_corrections(job)
 
     @cached_property
     def description(self) -> dict[str, Any]:
-        places = overview.map_places(self.teacher.features, self.teacher.usable)
+        places = overview.map_places(self.teacher.token_features, self.teacher.usable)
         places[self.sketches[:, 0] == overview.NO_SKETCH] = np.nan
         return {
             "edition": self.edition,
@@ -53,6 +60,7 @@ class Results:
             "inHz": self._in_hz,
             "spread": self._spread,
             "columns": {name: self.column(name) for name in ALWAYS_SENT},
+            "words": overview.encode(pd.Series(self.teacher.words)),
             "others": overview.column_names(self.table),
             "map": np.round(places.T, 3).tolist(),
         }
@@ -72,6 +80,13 @@ class Results:
         """How many units a rerun would give another class, status or source."""
         names = [name for name in ("class", "status", "class_source") if name in self.table]
         return int((self.table[names] != verdicts[names]).any(axis=1).sum())
+
+    def corrections_behind(self, corrections: Sequence[Correction]) -> int:
+        """How many corrections have been made or taken back since the run."""
+        then, now = (
+            Counter(c._replace(line=0) for c in each) for each in (self._corrections, corrections)
+        )
+        return (now - then).total() + (then - now).total()
 
     def _suspects(self) -> list[tuple[int, str]]:
         return find_suspects(self.job, self.teacher.units, in_hz=self._in_hz)

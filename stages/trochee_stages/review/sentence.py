@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -14,11 +15,14 @@ from numpy.typing import NDArray
 
 from trochee.errors import InputError
 from trochee.formats.audio import read_audio
+from trochee.formats.edits import Correction
 from trochee.pitch.trust import CLEAR
-from trochee.records import Frames, Interval, Seconds, Tier, Track
+from trochee.records import Frames, Seconds, Speech, Tier, Track
 from trochee.scales import to_semitones
+from trochee.teaching.corrections import by_recording, by_track, correct_pitch, correct_structure
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import fill, phrase, units
+from trochee_stages.steps import fill, phrase, pitch, units
+from trochee_stages.steps.pitch.corrected import uncorrected_frames
 
 LEGIBLE: Seconds = 6.0  # more than this across a screen, and the phones cannot be read
 MARGIN: Seconds = 0.15
@@ -28,9 +32,21 @@ PARTS_KEPT = 8
 
 class _Part(NamedTuple):
     tracks: list[Track]
-    frames: list[Frames]
+    frames: list[Frames]  # as the pitch step left them
     filled_st: list[NDArray]
     phrase_st: list[NDArray]
+    uncorrected_frames: list[Frames]
+    uncorrected_speech: dict[int, Speech]
+
+
+class Source(NamedTuple):
+    """A unit's track and its pitch before any correction from the page, and those corrections."""
+
+    track: Track
+    frames: Frames
+    corrections: list[Correction]  # timed from the first sample
+    offset: Seconds  # by which the clock of the user's labels is ahead
+    shared: bool  # the recording has other speakers
 
 
 class Sentences:
@@ -43,33 +59,62 @@ class Sentences:
         self._job, self._files, self._offsets = job, table["file"], offsets
         self._parts, self._tracks = table["part"].to_numpy(), table["track"].to_numpy()
         self._starts, self._ends = table["start"].to_numpy(), table["end"].to_numpy()
+        self._recordings = table["file"].unique().tolist()
         self._part = lru_cache(PARTS_KEPT)(self._read_part)
 
-    def describe(self, unit: int) -> dict[str, Any]:
-        """What the page draws. Curves are in semitones above 100 Hz, a value a frame."""
-        track, number = self._track(unit), self._tracks[unit]
-        part = self._part(self._parts[unit])
-        frames = part.frames[number]
+    def source(self, unit: int, corrections: Sequence[Correction]) -> Source:
+        track, number = self._track(unit), int(self._tracks[unit])
+        part, offset = self._part(self._parts[unit]), float(self._offsets[unit])
+        asked = (
+            by_recording(corrections, self._recordings, {track.file: offset}) if corrections else {}
+        )
+        return Source(
+            replace(track, speech=part.uncorrected_speech.get(number, track.speech)),
+            part.uncorrected_frames[number],
+            by_track(asked, part.tracks).get(number, []),
+            offset,
+            shared=sum(each.file == track.file for each in part.tracks) > 1,
+        )
+
+    def describe(self, unit: int, corrections: Sequence[Correction] = ()) -> dict[str, Any]:
+        """What the page draws. Curves are in semitones above 100 Hz, a value a frame.
+
+        The `corrections` are shown whether or not a run has made them yet.
+        """
+        source, number = self.source(unit, corrections), self._tracks[unit]
+        part, track = self._part(self._parts[unit]), source.track
+        speech = correct_structure(track.speech, source.corrections)
+        frames = correct_pitch(source.frames, source.corrections)
+        weight, f0_st = units.frame_weights(speech, frames), to_semitones(frames.f0_hz)
+        # Until a run fills the gaps again, a straight line stands in where F0 has changed.
+        filled_st, trusted = part.filled_st[number].copy(), weight > 0
+        changed = ~np.isclose(frames.f0_hz, part.frames[number].f0_hz, equal_nan=True)
+        if changed.any() and trusted.any():
+            filled_st[changed] = np.interp(
+                frames.time[changed], frames.time[trusted], f0_st[trusted]
+            )
         start, end = self._window(unit)
         shown = slice(*np.searchsorted(frames.time, (start, end)))
         beside = (self._parts == self._parts[unit]) & (self._tracks == number)
         beside &= (self._ends > start) & (self._starts < end)
         offset = self._offsets[unit]
 
-        def inside(items: Sequence[Any]) -> list[tuple[Any, ...]]:
+        def inside(items: Sequence[Any], field: str = "label") -> list[tuple[Any, ...]]:
             near = (item for item in items if item.end >= start and item.start <= end)
-            return [(item.start + offset, item.end + offset, item[2]) for item in near]
+            return [(item.start + offset, item.end + offset, getattr(item, field)) for item in near]
 
         return {
             "recording": track.file if track.token is None else "",
             "start": start + offset,
             "end": end + offset,
             "time": (frames.time[shown] + offset).round(4),
-            "f0": _rounded(to_semitones(frames.f0_hz[shown])),
-            "clear": frames.weight[shown] >= CLEAR,
-            "filled": _rounded(part.filled_st[number][shown]),
+            "f0": _rounded(f0_st[shown]),
+            "clear": weight[shown] >= CLEAR,
+            "filled": _rounded(filled_st[shown]),
             "phrase": _rounded(part.phrase_st[number][shown]),
-            "phrases": inside(track.speech.phrases),
+            "phrases": inside(speech.phrases, "utterance_final"),
+            "syllables": inside(speech.syllables, "head"),
+            "corrections": inside(source.corrections, "kind"),
             "units": np.flatnonzero(beside),
             "tiers": [
                 {"name": tier.name, "points": tier.is_points, "intervals": intervals}
@@ -95,8 +140,16 @@ class Sentences:
         return encoded.getvalue()
 
     def _read_part(self, part: int) -> _Part:
-        loaders = (units.load_tracks, units.load_frames, fill.load_filled_st, phrase.load_phrase_st)
-        return _Part._make(load(self._job, int(part)) for load in loaders)
+        job, part = self._job, int(part)
+        frames = pitch.load_frames(job, part)
+        return _Part(
+            units.load_tracks(job, part),
+            frames,
+            fill.load_filled_st(job, part),
+            phrase.load_phrase_st(job, part),
+            uncorrected_frames(job, part, frames),
+            units.load_uncorrected_speech(job, part),
+        )
 
     def _track(self, unit: int) -> Track:
         with suppress(FileNotFoundError, IndexError):
@@ -146,9 +199,7 @@ def window(
 def _tiers(track: Track) -> list[Any]:
     speech = track.speech
     phones: Any = speech.phones
-    syllables: Any = () if phones else [Interval(s.start, s.end, "σ") for s in speech.syllables]
-    own = (Tier("phones", phones), Tier("syllables", syllables), Tier("words", speech.words))
-    return [*own, *speech.tiers]
+    return [Tier("phones", phones), Tier("words", speech.words), *speech.tiers]
 
 
 def _rounded(values: NDArray) -> NDArray:

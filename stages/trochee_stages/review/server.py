@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from tornado import httpserver, netutil, web
 
 from trochee.errors import InputError, TrocheeError
-from trochee_stages.review.changes import Request
+from trochee_stages.review.requests import Request
 from trochee_stages.review.session import Session
 
 LOOPBACK = "127.0.0.1"
@@ -113,7 +113,8 @@ class Column(Guarded):
 
 class Sentence(Guarded):
     def get(self, *numbers: str) -> None:
-        sentence = self.session.results.sentences.describe(self.unit(numbers[0]))
+        unit, corrections = self.unit(numbers[0]), self.session.edits.corrections
+        sentence = self.session.results.sentences.describe(unit, corrections)
         recording = sentence["recording"]
         self.send(sentence | {"correct": recording and self.session.pitch_command(recording)})
 
@@ -135,7 +136,13 @@ class Suspects(Guarded):
 class State(Guarded):
     async def get(self, *_: str) -> None:
         """Answer as soon as there is a version other than the one that the page has."""
-        self.send(await self.session.state_after(self.get_query_argument("after", "")))
+        after, tab = (self.get_query_argument(name, "") for name in ("after", "tab"))
+        self.send(await self.session.state_after(after, tab))
+
+
+class Preview(Guarded):
+    async def get(self, *_: str) -> None:
+        self.send(await self.session.preview())
 
 
 class Change(Guarded):
@@ -161,6 +168,7 @@ ROUTES = {
     "api/sound/([0-9]{1,9})": Sound,
     "api/suspects": Suspects,
     "api/state": State,
+    "api/preview": Preview,
     "api/change": Change,
     "api/update": Update,
     "([a-z.]*)": PageFile,

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -16,10 +17,11 @@ from trochee.formats.delimited import HEADER_LINES, LINE, SEPARATORS
 from trochee.formats.edits import column_roles
 from trochee.formats.results import guard_formulas, unguard
 from trochee.formats.text import decode
-from trochee.records import Seconds
+from trochee.teaching.spelling import spreadsheet_alters
 
 # With the mark that makes Excel read UTF-8.
 EMPTY = "file,start,end,label,class,exclude,speaker\r\n".encode("utf-8-sig")
+_STATEMENTS = ("class", "exclude", "correction", "from_units", "predict_rest")
 _DECIMAL_COMMA = re.compile(r"\d*,\d+")
 
 
@@ -73,24 +75,63 @@ class Sheet:
             self.set(row, role, value)
         return row
 
+    def patch(self, old: "Sheet", new: "Sheet") -> bool:
+        """Make here the change that led from `old` to `new`, unless its rows have since changed."""
+        was, became = (Counter(map(each._content, each.rows)) for each in (old, new))
+        removed, added = was - became, became - was
+        if removed - Counter(map(self._content, self.rows)):
+            return False
+        for row in self.rows[::-1]:
+            if removed[content := self._content(row)]:
+                removed[content] -= 1
+                self.rows.remove(row)
+        for place, row in enumerate(new.rows):
+            if added[content := new._content(row)]:
+                added[content] -= 1
+                self.rows.insert(place, self._row_of(content))
+        return True
+
     def has(self, role: str) -> bool:
         return role in self._roles
 
-    def time(self, seconds: Seconds) -> str:
-        """A time as this file writes them."""
-        text = f"{seconds:.6f}".rstrip("0").rstrip(".")
+    def number(self, value: float) -> str:
+        """A number as this file writes them."""
+        text = f"{value:.6f}".rstrip("0").rstrip(".")
         return text.replace(".", ",") if self._decimal_comma else text
+
+    @staticmethod
+    def file(name: str) -> str:
+        """A recording's name, as a path if a spreadsheet would turn it into a date or a number."""
+        return f"./{name}" if spreadsheet_alters(name) else name
+
+    def empty(self, row: Row, *roles: str) -> None:
+        """Empty these cells, and remove the row unless it still says something."""
+        for role in roles:
+            self.set(row, role, "")
+        self.drop_if_empty(row)
 
     def drop_if_empty(self, row: Row) -> None:
         """Remove a row that no longer says anything, unless the user has written in it."""
         ours = self._roles.values()
         theirs = (cell for place, cell in enumerate(row.cells) if place not in ours)
-        if not (self.get(row, "class") or self.get(row, "exclude") or any(map(str.strip, theirs))):
+        if not (any(self.get(row, role) for role in _STATEMENTS) or any(map(str.strip, theirs))):
             self.rows.remove(row)
 
     def to_bytes(self) -> bytes:
         text = self._above + "".join(map(self._text, (self._header, *self.rows)))
         return text.replace("\n", self._newline).encode(self._encoding)
+
+    def _content(self, row: Row) -> frozenset[tuple[str, str]]:
+        """What a row says, whatever the order of the columns."""
+        cells = zip(self._header.cells, row.cells, strict=False)
+        return frozenset((name.strip(), cell.strip()) for name, cell in cells if cell.strip())
+
+    def _row_of(self, content: frozenset[tuple[str, str]]) -> Row:
+        cells = dict(sorted(content))
+        for name in cells:
+            if name not in map(str.strip, self._header.cells):
+                self._add_column(name)
+        return Row([cells.get(name.strip(), "") for name in self._header.cells])
 
     def _records(self, lines: list[str], above: int) -> list[Row]:
         reader = csv.reader(lines[above:], delimiter=self._separator, skipinitialspace=True)

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,14 @@ LONGEST_LINE = 2**24
 class Updater:
     """Runs a command, one at a time. Its output goes to the terminal, and to `on_news`."""
 
-    def __init__(self, words: Sequence[str], folder: Path, on_news: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        words: Sequence[str],
+        folder: Path,
+        environment: Mapping[str, str],
+        on_news: Callable[[], None],
+    ) -> None:
+        self._environment = {**os.environ, **environment, "PYTHONUNBUFFERED": "1"}
         self._words, self._folder, self._on_news = words, folder, on_news
         self._task: asyncio.Task | None = None
         self._running, self._progress, self._error = False, "", ""
@@ -48,12 +55,10 @@ class Updater:
 
     async def _run(self) -> str | None:
         """Give the end of the command's output if it fails."""
-        # DVC calls `trochee`, which must be this one even if its environment is not activated.
-        path = os.pathsep.join((str(Path(sys.executable).parent), os.environ.get("PATH", "")))
         process = await asyncio.create_subprocess_exec(
             *self._words,
             cwd=self._folder,
-            env=os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1", "PYTHONUNBUFFERED": "1"},
+            env=self._environment,
             stdin=asyncio.subprocess.DEVNULL,
             stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.STDOUT,

@@ -18,8 +18,13 @@ class EditSettings(Section):
     tier: str = Field("", description="A tier on which you have labelled some of the units.")
     teach: Literal["auto", "always", "never"] = Field(
         "auto",
-        description="Whether your labels decide the other units' classes. auto waits for two "
-        "examples each of two classes, not counting corrections.",
+        description="Whether your labels decide the other units' classes. auto does as you chose "
+        "in `trochee review`, or else waits for ten labels that differ from the present classes.",
+    )
+    renames: Literal["members", "names"] = Field(
+        "members",
+        description="What a rename stays with when the classes are found again. With members, the "
+        "run stops if they are no longer a class; with names, it renames whatever has the name.",
     )
 
 

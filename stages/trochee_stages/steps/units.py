@@ -9,20 +9,23 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.errors import TooLittleDataError
+from trochee.formats.edits import Correction
 from trochee.pitch.trust import segmental_weights, voiced_span
-from trochee.records import FRAME_STEP, Frames, Interval, Speech, Track, Unit, UnitKind
+from trochee.records import FRAME_STEP, Frames, Speech, Track, Unit, UnitKind
+from trochee.structure.revise import add_syllables
 from trochee.structure.speakers import OVERLAP_TIER
-from trochee.structure.syllables import middles, owners
 from trochee.structure.units import make_units
+from trochee.teaching.corrections import by_track, correct_structure, syllable_meant
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
 from trochee_stages.steps import corpus, pitch
+from trochee_stages.steps.edits import ByRecording, correction_notes, load_corrections
 
 UNIT_FIELDS = {field.name: field.type for field in fields(Unit) if field.name != "tags"}
 # These fields are newer than users' columns of the same names, which keep them.
-_STORED = {name: f"unit_{name}" for name in ("word", "word_place", "word_end_s")}
+_STORED = {name: f"unit_{name}" for name in ("word", "word_place", "word_end_s", "utterance_text")}
 # The stages' own columns. A user's column that has one of these names gets a prefix.
 RESERVED = {
     *(_STORED.get(name, name) for name in UNIT_FIELDS),
@@ -48,26 +51,45 @@ class Part:
     units: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class _PartSummary:
+    units: int
+    columns: list[str]  # the user's
+    heads: Counter[str]  # recordings, by how their heads were chosen
+    empty: dict[str, str]  # why each of these recordings has no unit
+    corrected: set[Correction]
+
+
+@dataclass(frozen=True)
+class UnitMetrics:
+    kind: UnitKind
+    n: int
+    heads_from: dict[str, int]
+    corrections: int | None = None  # of heads and breaks, if there are any
+
+
 def run(job: Job, engine: Engine) -> None:
-    kind = corpus.unit_kind(job)
-    parts = range(corpus.part_count(job))
-    results = engine.map(_cut_part, job, parts, label="Cutting units")
-    count = sum(result["units"] for result in results)
-    heads: Counter[str] = sum((result["heads"] for result in results), Counter())
-    empty = {file: why for result in results for file, why in result["empty"].items()}
+    kind, corrections = corpus.unit_kind(job), load_corrections(job, "structure")
+    items = [(part, corrections) for part in range(corpus.part_count(job))]
+    results = engine.map(_cut_part, job, items, label="Cutting units")
+    count = sum(result.units for result in results)
+    heads: Counter[str] = sum((result.heads for result in results), Counter())
+    empty = {file: why for result in results for file, why in result.empty.items()}
     if not count:
         file, why = next(iter(empty.items()))
         raise TooLittleDataError(
             f"{job.corpus}: no recording has a unit of the kind {kind} ({file}: {why}). "
             "`trochee check` shows what was understood."
         )
-    columns = list(dict.fromkeys(name for result in results for name in result["columns"]))
+    columns = list(dict.fromkeys(name for result in results for name in result.columns))
     store.write_json(job.work("units") / "columns.json", columns)
     store.write_json(job.work("units") / "empty.json", empty)
     notes = []
     if heads["sound"]:
         notes.append(f"Foot heads were found from the sound in {heads['sound']} recordings.")
-    metrics = {"kind": kind, "n": count, "heads_from": dict(sorted(heads.items()))}
+    made = {each for result in results for each in result.corrected}
+    notes += correction_notes(job, "heads and breaks", corrections, made)
+    metrics = UnitMetrics(kind, count, dict(sorted(heads.items())), len(made) or None)
     write_summary(job, "units", metrics=metrics, model=cutting_rules(job), notes=notes)
 
 
@@ -91,6 +113,12 @@ def load_tracks(job: Job, part: int) -> list[Track]:
         if completed.exists()
         else corpus.load_tracks(job, part)
     )
+
+
+def load_uncorrected_speech(job: Job, part: int) -> dict[int, Speech]:
+    """For each track whose heads or breaks the user corrected, its speech without that."""
+    path = _path(job, part, "uncorrected.json")
+    return dict(store.read_records(path, tuple[int, Speech])) if path.exists() else {}
 
 
 def load_part_units(job: Job, part: int) -> pd.DataFrame:
@@ -132,35 +160,44 @@ def _path(job: Job, part: int, name: str) -> Path:
     return job.work("units") / f"{part:05d}-{name}"
 
 
-def _cut_part(job: Job, part: int) -> dict:
+def _cut_part(job: Job, item: tuple[int, ByRecording]) -> _PartSummary:
+    part, asked = item
     kind, tier = corpus.unit_kind(job), corpus.unit_tier(job)
     failures = pitch.load_failures(job)
     read = corpus.load_tracks(job, part)
     voices = Counter(track.file for track in read)
     tracks, weights, units = [], [], []
-    for track, frames in zip(read, pitch.load_frames(job, part), strict=True):
+    corrections, made, uncorrected = by_track(asked, read), set(), []
+    for index, (track, frames) in enumerate(zip(read, pitch.load_frames(job, part), strict=True)):
         usable = track.file not in failures
         if usable:
             track = _complete(job, track, frames, kind, shared=voices[track.file] > 1)
+        if index in corrections:
+            made |= {c for c in corrections[index] if syllable_meant(track.speech, c) >= 0}
+            uncorrected.append((index, track.speech))
+            track = replace(track, speech=correct_structure(track.speech, corrections[index]))
         tracks.append(track)
         weights.append(frame_weights(track.speech, frames))
         units.append(_cut(job, track, frames, kind, tier) if usable else [])
     if any(new is not old for new, old in zip(tracks, read, strict=True)):
         store.write_records(_path(job, part, "tracks.json"), tracks, Track)
+    if uncorrected:
+        store.write_records(_path(job, part, "uncorrected.json"), uncorrected, tuple[int, Speech])
     store.write_ragged(_path(job, part, "weights.npz"), weights)
     table = _tabulate(tracks, units)
     store.write_table(_path(job, part, "units.parquet"), table)
     with_units = set(table["file"])
-    return {
-        "units": len(table),
-        "columns": [name for name in table.columns if name not in RESERVED],
-        "heads": Counter(track.speech.heads_from for track in tracks if track.speech.heads_from),
-        "empty": {
+    return _PartSummary(
+        units=len(table),
+        columns=[name for name in table.columns if name not in RESERVED],
+        heads=Counter(track.speech.heads_from for track in tracks if track.speech.heads_from),
+        empty={
             track.file: failures.get(track.file) or _why_empty(track.speech, kind)
             for track in tracks
             if track.file not in with_units
         },
-    }
+        corrected=made,
+    )
 
 
 def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind, *, shared: bool) -> Track:
@@ -170,12 +207,8 @@ def _complete(job: Job, track: Track, frames: Frames, kind: UnitKind, *, shared:
         from trochee.segmentation.syllables import find_speech
 
         found = find_speech(job.root / track.audio, frames, channel=track.channel)
-        syllables = found.syllables
-        if shared and speech.phrases:  # the rest are other people's
-            turns = [Interval(phrase.start, phrase.end, "") for phrase in speech.phrases]
-            turn = owners(middles(syllables), turns)
-            syllables = tuple(one for one, at in zip(syllables, turn, strict=True) if at >= 0)
-        speech = replace(speech, syllables=syllables, phrases=speech.phrases or found.phrases)
+        asked = job.settings.units
+        speech = add_syllables(speech, found, heads=asked.heads, pause=asked.pause, shared=shared)
     if any(syllable.head is None for syllable in speech.syllables):
         from trochee.segmentation.prominence import mark_heads
 

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from trochee.errors import SettingsError
-from trochee.formats.edits import Edit
+from trochee.formats.edits import Correction, Edit
 from trochee.teaching.conditions import rows_where
 from trochee.teaching.matching import UnitFinder
+from trochee.teaching.spelling import slips
 
 UNITS = pd.DataFrame(
     [
@@ -62,10 +63,42 @@ def test_an_exclusion_takes_its_whole_stretch_but_not_the_other_voice():
 
 def test_rows_that_are_not_used_are_accounted_for():
     first, last, loose = Edit("s/a", 0, 1, "x"), Edit("s/a", 0, 1, "y"), Edit("s/a", 0, 0.3, "z")
-    strays = [Edit("s/a", 8, 9, "x"), Edit("s/a", 8, 9, exclude=True)]
-    marks = FINDER.mark([first, last, loose, *strays])
+    unmatched = [Edit("s/a", 8, 9, "x"), Edit("s/a", 8, 9, exclude=True)]
+    marks = FINDER.mark([first, last, loose, *unmatched])
     assert marks.given.tolist() == ["y", "", "", "", ""]
-    assert (marks.overruled, marks.lost) == ([first, loose], strays)
+    assert (marks.overruled, marks.lost) == ([first, loose], unmatched)
+
+
+def test_a_label_stays_with_its_head_when_its_foot_is_cut_and_goes_with_it():
+    cut = FINDER.mark([Edit("s/a", 0, 2.2, "H*")], [Correction("s/a", 1.0, 1.2, "head")])
+    assert cut.given.tolist() == ["H*", "", "", "", ""]
+    label = Edit("s/a", 1.5, 2.0, "H*")
+    assert FINDER.mark([label], [Correction("s/a", 1.5, 1.7, "no head")]).lost == [label]
+
+
+@pytest.mark.parametrize(
+    ("cell", "end", "file"),
+    [
+        *((date, 1.0, "2-3") for date in ("03-Feb", "2-Mar", "03. févr", "2/3/2026", "46056")),
+        ("2026-02-03 00:00:00", 1.0, "2-3"),
+        ("03-Feb", 1.5, "3-2"),
+        ("03-Feb", 1.2, ""),
+        ("./2-3", 1.2, "2-3"),
+        ("7", 1.0, "007"),
+        ("1.1", 1.0, "1.1"),
+        ("1.1", 1.5, "1.10"),
+        ("take 3", 1.0, ""),
+    ],
+)
+def test_a_name_that_a_spreadsheet_has_altered_is_found_by_the_times(cell, end, file):
+    ends = {"2-3": 1.0, "3-2": 1.5, "2-4": 1.0, "007": 1.0, "1.1": 1.0, "1.10": 1.5}
+    units = pd.DataFrame({"file": list(ends), "speaker": "", "start": 0.0, "end": ends.values()})
+    assert UnitFinder(units).recording(Edit(cell, 0.0, end)) == file
+
+
+def test_a_name_in_the_wrong_case_is_a_slip_unless_it_is_declared_or_repeated():
+    assert slips(["H*", "H*", "h*", "L* H", "l*"], ["L*H"], []) == {"h*": "H*", "L* H": "L*H"}
+    assert slips(["H*", "H*", "h*"], ["h*"], []) == slips(["H*", "h*", "H*", "h*"], [], []) == {}
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ def command(
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The results of a run.")],
     edits: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Save edits here; by default, in the run's edits.file."),
+        typer.Option(metavar="FILE", help="Save edits here, and not in the usual place."),
     ] = None,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="By default, any free port.")

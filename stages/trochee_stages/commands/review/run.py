@@ -9,7 +9,8 @@ from pathlib import Path
 
 from trochee_stages.commands.review.study import open_study
 from trochee_stages.review.server import serve
-from trochee_stages.review.session import Session, shown
+from trochee_stages.review.session import Session
+from trochee_stages.runner.saved import shown
 
 
 def review(out: Path, edits: Path | None, *, port: int, browser: bool) -> None:
@@ -25,8 +26,8 @@ def review(out: Path, edits: Path | None, *, port: int, browser: bool) -> None:
 
     with suppress(KeyboardInterrupt):
         asyncio.run(serve(session, port, announce))
-    if behind := session.units_behind:
+    if session.is_behind:
         print(
-            f"\nYour edits are saved, but {out} differs from them in {behind:,} of its units. "
+            f"\nYour edits are saved, but {out} does not show all of them yet. "
             f"To bring it up to date, use Update results in trochee review, or {study.by_hand}"
         )

@@ -29,7 +29,10 @@ function drawClasses() {
       return html("li", {}, button);
     }),
   );
-  $("teaching").textContent = store.state.teaching;
+  const { teaching, mayPredict, predicting } = store.state;
+  $("teaching").textContent = teaching;
+  $("predict").hidden = !mayPredict;
+  $("predict").firstChild.data = predicting ? "Stop predicting…" : "Predict the rest…";
 }
 
 function drawAnswers() {
@@ -37,15 +40,15 @@ function drawAnswers() {
   const { classes } = store.state;
   const found = verdict(store.current);
   // Buttons are kept while the classes are, or a click could fall between two of them.
-  const key = JSON.stringify(classes.map(({ name, colour }) => [name, colour]));
-  if (key !== drawnFor) {
-    drawnFor = key;
+  const wanted = JSON.stringify(classes.map(({ name, key, colour }) => [name, key, colour]));
+  if (wanted !== drawnFor) {
+    drawnFor = wanted;
     $("choices").replaceChildren(
-      ...classes.map(({ name, colour }, place) =>
+      ...classes.map(({ name, key, colour }) =>
         html(
           "button",
           { colour, onclick: () => label(name) },
-          place < 10 && html("kbd", {}, `${(place + 1) % 10}`),
+          key && html("kbd", {}, key),
           html("span", {}, name),
         ),
       ),

@@ -2,8 +2,11 @@
 
 import { $, html } from "./dom.js";
 
-/** Show a form, and give the values of its fields, or null if it is cancelled. */
-export function ask({ title, text = "", fields = [], body = "", confirm = "OK" }) {
+/**
+ * Show a form, and give the values of its fields, or null if it is cancelled.
+ * A field with `choices` is a menu. With `cancel` false there is only the button `confirm`.
+ */
+export function ask({ title, text = "", fields = [], body = "", confirm = "OK", cancel = true }) {
   const dialog = $("dialog");
   const inputs = fields.map(({ value = "", choices }) => {
     if (!choices)
@@ -36,6 +39,7 @@ export function ask({ title, text = "", fields = [], body = "", confirm = "OK" }
       event.stopPropagation();
       form.requestSubmit();
     };
+    const main = html("button", { class: "main" }, confirm);
     const form = html(
       "form",
       { onsubmit, onkeydown },
@@ -46,15 +50,14 @@ export function ask({ title, text = "", fields = [], body = "", confirm = "OK" }
       html(
         "div",
         { class: "buttons" },
-        fields.length > 0 &&
-          html("button", { type: "button", onclick: () => close(null) }, "Cancel"),
-        html("button", { class: "main" }, confirm),
+        cancel && html("button", { type: "button", onclick: () => close(null) }, "Cancel"),
+        main,
       ),
     );
     dialog.oncancel = () => close(null);
     dialog.replaceChildren(form);
     dialog.showModal();
-    inputs[first]?.focus();
+    (inputs[first] ?? main).focus();
     inputs[first]?.select?.();
   });
 }

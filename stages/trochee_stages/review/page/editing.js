@@ -1,12 +1,13 @@
 // The changes that a user can make. Each is sent, and so saved, at once.
 
-import { post } from "./api.js";
+import { getJson, post, settled } from "./api.js";
 import { ask } from "./dialogs.js";
+import { count, html, plural, setOptions } from "./dom.js";
 import { notice, toast } from "./notices.js";
 import { step } from "./queues.js";
 import { cell, classNamed, select, store, tell, verdict } from "./store.js";
 
-async function send(change, { quiet = false } = {}) {
+export async function send(change, { quiet = false } = {}) {
   try {
     const answer = await post("change", change);
     if (!quiet) toast(answer.said);
@@ -18,7 +19,7 @@ async function send(change, { quiet = false } = {}) {
 }
 
 /** Says which unit is meant, so that the server can tell if the results have changed meanwhile. */
-const identify = (unit) => ({ unit, file: cell("file", unit), start: cell("start", unit) });
+export const identify = (unit) => ({ unit, file: cell("file", unit), start: cell("start", unit) });
 
 /** Show the edit and move on without waiting; come back to the unit if it was not saved. */
 async function answer(edit, unit = store.current) {
@@ -38,15 +39,38 @@ async function answer(edit, unit = store.current) {
 
 export const label = (name) => name && answer({ action: "label", name });
 
+const plain = (name) => name.toLowerCase().replaceAll(" ", "");
+
+/** The label to give for a name that is no class yet, or nothing. A slip must not become a class. */
+async function confirmNew(name, known) {
+  const alike = known.find((each) => plain(each) === plain(name));
+  if (!alike) {
+    const text = `Your classes are ${known.join(", ")}. The new one gets a key and colour of its own.`;
+    return (await ask({ title: `Add the class ${name}?`, text, confirm: "Add" })) && name;
+  }
+  const values = await ask({
+    title: `Did you mean ${alike}?`,
+    text: `There is no class ${name}. Choose it below if you want it as a class of its own.`,
+    fields: [{ label: "Class", choices: [alike, name], value: alike }],
+    confirm: "Label",
+  });
+  return values?.[0];
+}
+
 export async function typeLabel() {
   const unit = store.current;
   const values = await ask({
     title: `Label “${cell("label", unit) || cell("file", unit)}”`,
-    text: "Type any label, such as L*H. A new one becomes a class, with a number key of its own.",
+    text: "Type any label, such as L*H.",
     fields: [{ label: "Class" }],
     confirm: "Label",
   });
-  if (values?.[0]) answer({ action: "label", name: values[0] }, unit);
+  const typed = values?.[0].normalize().replace(/\s+/g, " ");
+  const known = [
+    ...new Set([...store.state.classes, ...store.answered.values()].map(({ name }) => name)),
+  ].filter(Boolean);
+  const name = !typed || known.includes(typed) ? typed : await confirmNew(typed, known);
+  if (name) answer({ action: "label", name, new: !known.includes(name) }, unit);
 }
 
 export function exclude() {
@@ -105,6 +129,75 @@ export async function split() {
   }
   send({ action: "split", name: values[0], into });
 }
+
+export async function restyle() {
+  const { classes, keys } = store.state;
+  const lines = classes.map(({ name, key, colour, units }) => {
+    const menu = html("select", { "aria-label": `Key of ${name}` });
+    setOptions(menu, [...keys.map((each) => [each, each]), ["", "none"]], key);
+    const well = html("input", { type: "color", value: colour, "aria-label": `Colour of ${name}` });
+    return { name, menu, well, box: !units && html("input", { type: "checkbox" }) };
+  });
+  // Taking another class's key gives that class this one's.
+  for (const { menu } of lines) {
+    let was = menu.value;
+    menu.addEventListener("focus", () => (was = menu.value));
+    menu.addEventListener("change", () => {
+      const other = lines.find((line) => line.menu !== menu && line.menu.value === menu.value);
+      if (other && menu.value) other.menu.value = was;
+      was = menu.value;
+    });
+  }
+  const cells = lines.flatMap(({ name, menu, well, box }) => [
+    html("b", {}, name),
+    menu,
+    well,
+    html("span", {}, box && html("label", {}, box, " remove")),
+  ]);
+  const body = html("div", { class: "styles" }, ...cells);
+  if (!(await ask({ title: "Keys and colours", body, confirm: "Save" }))) return;
+  const styles = lines.map(({ name, menu, well, box }) => ({
+    name,
+    key: menu.value,
+    colour: well.value,
+    remove: Boolean(box.checked),
+  }));
+  send({ action: "style", styles });
+}
+
+/** Show what predicting the other units, or ceasing to, would change, and ask. */
+export async function predict() {
+  if (!store.state.mayPredict) return toast(store.state.teaching || "This is set by edits.teach.");
+  let found;
+  try {
+    await settled();
+    found = await getJson("preview");
+  } catch (error) {
+    return notice("preview", error.message, { error: true });
+  }
+  const { starting, possible, changed, others, labels, moves, gone, agreement, needs } = found;
+  if (!possible) return ask({ title: "Nothing to predict yet", text: needs, cancel: false });
+  const rows = moves.map(([from, to, units]) =>
+    html("tr", {}, ...[from || "no class", "→", to || "no class", count(units)].map(tableCell)),
+  );
+  const body = html(
+    "div",
+    {},
+    html("table", {}, ...rows),
+    gone.length > 0 && html("p", {}, `No unit would be left in ${gone.join(", ")}.`),
+    agreement && html("p", {}, agreement),
+    starting && html("p", {}, "From then on, the predictions follow each label that you give."),
+  );
+  const agreed = await ask({
+    title: starting ? `Predict the rest from ${plural(labels, "label")}?` : "Stop predicting?",
+    text: `${count(changed)} of the ${plural(others, "other unit")} would change class.`,
+    body,
+    confirm: starting ? "Predict" : "Stop",
+  });
+  if (agreed) send({ action: starting ? "predict" : "stop predicting" });
+}
+
+const tableCell = (text) => html("td", {}, text);
 
 export const update = () =>
   post("update").catch((error) => notice("no update", error.message, { error: true }));

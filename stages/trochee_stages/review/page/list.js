@@ -15,6 +15,7 @@ const gearing = () => spare(fullHeight()) / spare(Math.min(fullHeight(), TALLEST
 
 function origin({ name, source, confidence }) {
   if (!name) return "";
+  if (source === "word") return "by its word";
   return source === "predicted" && confidence !== null ? `${confidence}% sure` : source;
 }
 

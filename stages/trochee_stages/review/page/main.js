@@ -1,6 +1,6 @@
 // Load the units, and then follow the server's state for as long as the page is open.
 
-import { getBytes, getJson } from "./api.js";
+import { TAB, getBytes, getJson } from "./api.js";
 import "./classes.js";
 import { $, plural } from "./dom.js";
 import "./keys.js";
@@ -9,6 +9,7 @@ import "./map.js";
 import { notice } from "./notices.js";
 import { openQueue, relist, view } from "./queues.js";
 import { cell, select, store, tell } from "./store.js";
+import "./word.js";
 
 const RETRY_MS = 2000;
 
@@ -16,29 +17,36 @@ const fetchUnits = () => Promise.all([getJson("units"), getBytes("sketches")]);
 
 function drawHeader() {
   const { edited, path, behind, update, notices, canUndo, canRedo } = store.state;
-  const saved = edited.size
-    ? `${plural(edited.size, "unit")} edited, saved in`
-    : "Edits are saved in";
-  const results = behind
-    ? `The results differ from this in ${plural(behind, "unit")}.`
+  const { corrections, correctionsBehind } = store.state;
+  const made = [
+    edited.size && `${plural(edited.size, "unit")} edited`,
+    corrections && plural(corrections, "correction"),
+  ].filter(Boolean);
+  const saved = made.length ? `${made.join(" and ")}, saved in` : "Edits are saved in";
+  const differences = [
+    behind && plural(behind, "unit"),
+    correctionsBehind && plural(correctionsBehind, "correction"),
+  ].filter(Boolean);
+  const results = differences.length
+    ? `The results differ from this in ${differences.join(" and ")}.`
     : "The results are up to date.";
   $("saved").textContent =
     `${saved} ${path}. ${update.running ? `Updating… ${update.progress}` : results}`;
   $("undo").disabled = !canUndo;
   $("redo").disabled = !canRedo;
   $("update").disabled = update.running;
-  $("update").classList.toggle("main", behind > 0 && !update.running);
+  $("update").classList.toggle("main", differences.length > 0 && !update.running);
   notice("update", update.error, { error: true });
   notice("file", store.state.error, { error: true });
   notice("notes", notices.join("\n"));
 }
 
-/** The unit to show once the results are loaded: the one that was shown, if it is still there. */
+/** The unit to show once the results are loaded: the one that was shown, or now in its place. */
 function findAgain(was) {
   if (!was) return /^#\d+$/.test(location.hash) ? Number(location.hash.slice(1)) : -1;
-  const same = (unit) =>
-    cell("file", unit) === was.file && Math.abs(cell("start", unit) - was.start) < 1e-3;
-  return store.units.columns.start.values.findIndex((_, unit) => same(unit));
+  const { values } = store.units.columns.start;
+  const inFile = [...values.keys()].filter((unit) => cell("file", unit) === was.file);
+  return inFile.findLast((unit) => values[unit] < was.start + 1e-3) ?? inFile[0] ?? -1;
 }
 
 async function take(state, fetching) {
@@ -81,7 +89,7 @@ let fetching = fetchUnits();
 let version = "";
 for (;;) {
   try {
-    const state = await getJson(`state?after=${version}`);
+    const state = await getJson(`state?after=${version}&tab=${TAB}`);
     notice("connection", "");
     if (state) await take(state, fetching);
     version = state?.version ?? version;

@@ -1,11 +1,12 @@
 // Drawing a sentence: F0 above, and the tiers below it as in Praat.
 
 import { svg } from "./dom.js";
+import { pitchRange } from "./range.js";
 import { cell, nameOf, store, verdict } from "./store.js";
 
-const [LEFT, TOP, TIMES] = [58, 6, 16]; // pixels of margin
+const [LEFT, MARGIN, TIMES] = [58, 4, 16]; // pixels of margin
 const TIER = 19; // pixels
-const LEAST_RANGE_ST = 12; // so that a flat contour looks flat
+const WAVEFORM = 40; // pixels
 const USUAL_TIERS = 3; // phones, words and one more; others are shown on request
 
 export const toHertz = (semitones) => 100 * 2 ** (semitones / 12);
@@ -18,18 +19,6 @@ function roundTicks(low, high, most) {
   const first = Math.ceil(low / step);
   const length = Math.floor(high / step) - first + 1;
   return Array.from({ length }, (_, place) => Number(((first + place) * step).toPrecision(10)));
-}
-
-function pitchRange(sentence, analysed) {
-  const { f0, filled, phrase } = sentence;
-  const values = [...f0, ...analysed.flatMap((at) => [filled[at], phrase[at]])].filter(
-    (v) => v !== null,
-  );
-  if (!values.length) return [0, LEAST_RANGE_ST];
-  const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  const least = store.units.inHz ? LEAST_RANGE_ST : Math.max(4 * store.units.spread, 1e-3);
-  const half = Math.max(1.15 * (high - low), least) / 2;
-  return [(low + high) / 2 - half, (low + high) / 2 + half];
 }
 
 /** A path through frames, which lifts the pen wherever `joins` says that two do not join. */
@@ -65,6 +54,34 @@ function curves(sentence, analysed, x, y) {
   ];
 }
 
+/** A triangle at the edge for each frame whose F0 lies beyond it, so that none is hidden. */
+function beyond({ time, f0 }, x, [low, high], [top, floor]) {
+  const triangles = f0.map((value, at) => {
+    if (value === null || (low <= value && value <= high)) return "";
+    const [tip, sign] = value > high ? [top, 1] : [floor, -1];
+    return `M${x(time[at]).toFixed(1)} ${tip}l3 ${5 * sign}h-6z`;
+  });
+  return svg("path", { class: "beyond", d: triangles.join("") });
+}
+
+/** The ends of phrases, the user's corrections and the selection, from `top` down to `floor`. */
+function overlays(sentence, x, [top, floor]) {
+  const band = (kind, start, end) => {
+    const box = { x: x(start), y: top, width: x(end) - x(start), height: floor - top };
+    return svg("rect", { class: kind, ...box });
+  };
+  const edges = sentence.phrases.flatMap(([start, end]) => [start, end]);
+  const corrections = sentence.corrections.flatMap(([start, end, kind]) => [
+    svg("path", { class: "corrected", d: `M${x(start) - 2} ${floor - 2}H${x(end) + 2}` }),
+    svg("text", { class: "note", x: x((start + end) / 2), y: floor - 8 }, kind),
+  ]);
+  return [
+    svg("path", { class: "break", d: edges.map((time) => `M${x(time)} ${top}V${floor}`).join("") }),
+    ...corrections,
+    store.selection && band("selection", ...store.selection),
+  ];
+}
+
 /** A labelled box. It is an svg element of its own, which cuts off a label that is too long. */
 function interval([from, to], top, height, text, attributes) {
   const width = to - from;
@@ -90,11 +107,15 @@ function mark(at, top, height, text) {
 
 /**
  * Draw the stretch from `start` to `end`, and give the frame in which F0 was drawn.
- * `onUnit(unit)` and `onInterval(start, end)` are called on a click.
+ * `onUnit(unit)` and `onInterval(start, end)` are called on a click. `octaves` widens the range.
  */
-export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit, onInterval }) {
-  const tiers = allTiers ? sentence.tiers : sentence.tiers.slice(0, USUAL_TIERS);
-  canvas.style.setProperty("--more", `${TIER * Math.max(tiers.length - USUAL_TIERS, 0)}px`);
+export function drawSentence(canvas, sentence, [start, end], options) {
+  const { allTiers, octaves, onUnit, onInterval } = options;
+  const shown = allTiers ? sentence.tiers : sentence.tiers.slice(0, USUAL_TIERS);
+  canvas.style.setProperty("--more", `${TIER * Math.max(shown.length - USUAL_TIERS, 0)}px`);
+  const heads = sentence.syllables.map(([first, last, head]) => [first, last, head ? "head" : ""]);
+  const tiers = heads.length ? [{ name: "syllables", intervals: heads, heads }, ...shown] : shown;
+  const ceiling = MARGIN + (sentence.audio ? WAVEFORM : 0);
   const { width, height } = canvas.getBoundingClientRect();
   const floor = height - TIMES - TIER * (tiers.length + 1);
   const spans = sentence.units.map((unit) => [cell("start", unit), cell("end", unit)]);
@@ -102,9 +123,9 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
   const analysed = [...sentence.time.keys()].filter((at) =>
     covered.some(([first, last]) => sentence.time[at] >= first && sentence.time[at] <= last),
   );
-  const [low, high] = pitchRange(sentence, analysed);
+  const [low, high] = pitchRange(sentence, analysed, store.units, { octaves });
   const x = (time) => LEFT + ((time - start) / (end - start)) * (width - LEFT - 1);
-  const y = (semitones) => floor - ((semitones - low) / (high - low)) * (floor - TOP);
+  const y = (semitones) => floor - ((semitones - low) / (high - low)) * (floor - ceiling);
   const across = (first, last) => [x(Math.max(first, start)), x(Math.min(last, end))];
   const seen = ([first, last]) => last > start && first < end;
   const label = (text, at, attributes = {}) =>
@@ -117,7 +138,7 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
   const [from, to] = across(cell("start", store.current), cell("end", store.current));
   const fill = verdict(store.current).colour;
   const drawn = [
-    svg("rect", { x: from, y: TOP, width: to - from, height: floor - TOP, fill, opacity: 0.13 }),
+    svg("rect", { x: from, y: ceiling, width: to - from, height: floor - ceiling, fill, opacity: 0.13 }),
   ];
   const { inHz } = store.units;
   const ticks = inHz ? roundTicks(toHertz(low), toHertz(high), 7) : roundTicks(low, high, 7);
@@ -133,9 +154,16 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
     if (x(tick) < width - 16)
       drawn.push(label(`${tick} s`, height - 7, { x: x(tick), "text-anchor": "middle" }));
   }
-  const frame = { x: LEFT, y: TOP, width: width - LEFT, height: floor - TOP };
-  const clip = { ...frame, viewBox: Object.values(frame).join(" ") };
-  drawn.push(svg("svg", clip, ...curves(sentence, analysed, x, y)));
+  const frame = { x: LEFT, y: ceiling, width: width - LEFT, height: floor - ceiling };
+  const clipped = (box, children) =>
+    svg("svg", { ...box, viewBox: Object.values(box).join(" ") }, ...children);
+  drawn.push(
+    clipped({ ...frame, y: 0, height: floor }, overlays(sentence, x, [MARGIN, floor])),
+    clipped(frame, [
+      ...curves(sentence, analysed, x, y),
+      beyond(sentence, x, [low, high], [ceiling, floor]),
+    ]),
+  );
 
   drawn.push(label("class", floor + TIER / 2));
   sentence.units.forEach((unit, place) => {
@@ -145,14 +173,14 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
     const attributes = { class: kind, colour: found.colour, onclick: () => onUnit(unit) };
     drawn.push(interval(across(...spans[place]), floor, TIER, nameOf(found), attributes));
   });
-  tiers.forEach(({ name, points, intervals }, place) => {
+  tiers.forEach(({ name, points, intervals, heads }, place) => {
     const top = floor + TIER * (place + 1);
     const caption = label(name.length > 9 ? `${name.slice(0, 8)}…` : name, top + TIER / 2);
     caption.append(svg("title", {}, name));
     drawn.push(caption);
     for (const [first, last, text] of intervals.filter(seen)) {
       const attributes = {
-        class: "cell",
+        class: heads && text ? "cell head" : "cell",
         onclick: () => onInterval(Math.max(first, start), Math.min(last, end)),
       };
       drawn.push(
@@ -165,6 +193,10 @@ export function drawSentence(canvas, sentence, [start, end], { allTiers, onUnit,
   const cursor = svg("path", { class: "cursor" });
   canvas.replaceChildren(...drawn, cursor);
   const point = (time) =>
-    cursor.setAttribute("d", time === null || time < start ? "" : `M${x(time)} ${TOP}V${floor}`);
-  return { ...frame, low, high, point, moreTiers: sentence.tiers.length > USUAL_TIERS };
+    cursor.setAttribute("d", time === null || time < start ? "" : `M${x(time)} ${MARGIN}V${floor}`);
+  const timeAt = (pixel) =>
+    start + (end - start) * Math.min(Math.max((pixel - LEFT) / (width - LEFT - 1), 0), 1);
+  const waveform = { ...frame, y: MARGIN, height: WAVEFORM };
+  const moreTiers = sentence.tiers.length > USUAL_TIERS;
+  return { ...frame, waveform, low, high, point, timeAt, moreTiers };
 }

@@ -3,7 +3,7 @@
 const WINDOW = 0.05; // seconds, which parts the harmonics of a low voice
 const RANGE_DB = 35;
 const DARKEST = 0.42; // so that the curves stay legible over it
-const [COLUMNS, ROWS] = [400, 90];
+const [COLUMNS, ROWS] = [400, 170];
 
 /** Paint the stretch from `start` to `end` of an AudioBuffer, between two pitches in Hz. */
 export function paint(canvas, buffer, [start, end], [lowHz, highHz]) {

@@ -12,12 +12,15 @@ export const store = {
   answered: new Map(), // unit -> the edit made here, until the server's state includes it
   blind: false, // hides every class but those that the user gave
   current: -1,
+  sentence: null, // from api/sentence: that of `sentence.unit`, which may lag behind `current`
+  selection: null, // [start, end] in the sentence, while it is being corrected
+  selectedAt: -1, // the unit that was current when the selection was made
   rows: [], // the units that are listed, in order
 };
 
 const listeners = {};
 
-/** The events are units, state, rows and current. */
+/** The events are units, state, rows, current, sentence and selection. */
 export function on(events, listener) {
   for (const event of events.split(" ")) (listeners[event] ??= []).push(listener);
 }
@@ -32,6 +35,12 @@ export function select(unit) {
   // Kept in the address, so that a reload comes back here.
   history.replaceState(null, "", `#${unit}`);
   tell("current");
+}
+
+/** Select a stretch of the current sentence, or with null go back to labelling. */
+export function choose(span) {
+  [store.selection, store.selectedAt] = [span && span.slice(0, 2), store.current];
+  tell("selection");
 }
 
 export const read = (column, unit) =>
@@ -54,7 +63,8 @@ export function sketchOf(unit) {
 
 export const classNamed = (name) => store.state.classes.find((each) => each.name === name);
 
-export const hidden = (unit) => store.blind && read(store.state.source, unit) !== "given";
+export const hidden = (unit) =>
+  store.blind && !["given", "word"].includes(read(store.state.source, unit));
 
 /** A unit's class, where that came from, and whether it is excluded. */
 export function verdict(unit) {

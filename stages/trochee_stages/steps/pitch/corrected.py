@@ -1,4 +1,4 @@
-"""Pitch that the user corrected in Praat: which file is whose, and its frames."""
+"""Pitch that the user corrected: whole files from Praat, and stretches from the review page."""
 
 import re
 from collections import Counter, defaultdict
@@ -10,13 +10,17 @@ import numpy as np
 
 from trochee.errors import InputError, SettingsError
 from trochee.formats.audio import audio_info
+from trochee.formats.edits import Correction
 from trochee.formats.pitch_files import read_contour
 from trochee.formats.text import fold
 from trochee.pitch.points import frames_from_points
 from trochee.records import Frames, Track
 from trochee.structure.agreement import MAX_OVERHANG, find_clock
+from trochee.teaching.corrections import by_track, correct_pitch, voiced_frames
+from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import corpus
+from trochee_stages.steps.edits import ByRecording
 
 SUFFIXES = (".pitchtier", ".pitch")  # of two files for one recording, the earlier is used
 
@@ -136,3 +140,34 @@ def corrected_frames(job: Job, track: Track, name: str, tracked: Frames | None =
     if tracked is None:
         return frames
     return replace(frames, intensity_db=np.interp(frames.time, tracked.time, tracked.intensity_db))
+
+
+def correct_stretches(
+    job: Job, part: int, tracks: list[Track], frames: list[Frames], asked: ByRecording
+) -> tuple[list[Frames], set[Correction]]:
+    """Give a partition's frames after the edits file's corrections, and those that found F0.
+
+    What they replace is kept, so that the review page can take a correction back at once.
+    """
+    corrected, made, replaced = list(frames), set(), {}
+    for index, corrections in by_track(asked, tracks).items():
+        old = frames[index]
+        made |= {each for each in corrections if len(voiced_frames(old, each.start, each.end))}
+        corrected[index] = correct_pitch(old, corrections)
+        replaced[str(index)] = np.array([old.f0_hz, old.weight], dtype=np.float32)
+    if replaced:
+        store.write_arrays(_uncorrected_path(job, part), replaced)
+    return corrected, made
+
+
+def uncorrected_frames(job: Job, part: int, frames: list[Frames]) -> list[Frames]:
+    """A partition's stored `frames`, as they were before `correct_stretches`."""
+    path, frames = _uncorrected_path(job, part), list(frames)
+    for index, (f0_hz, weight) in (store.read_arrays(path) if path.exists() else {}).items():
+        old = {"f0_hz": f0_hz.astype(float), "weight": weight.astype(float)}
+        frames[int(index)] = replace(frames[int(index)], **old)
+    return frames
+
+
+def _uncorrected_path(job: Job, part: int) -> Path:
+    return job.work("pitch") / f"{part:05d}-uncorrected.npz"

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS
 from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
-from trochee_stages.runner import store
+from trochee_stages.runner.serialise import plain
 from trochee_stages.steps import stylise
 from trochee_stages.steps.cluster.heard import load_heard
 from trochee_stages.steps.labelling import Labelling
 from trochee_stages.steps.selection import NOT_SELECTED
+from trochee_stages.steps.teach.stored import ClassDescription, TaughtModel
 from trochee_stages.steps.teach.teacher import Taught, Teacher
 
 # Where a class comes from, besides discovery. EDITED is merged, split or much corrected.
@@ -22,8 +23,6 @@ TAUGHT, EDITED = "taught", "edited"
 _SAME_CLASS = 0.9
 _QUANTILES = np.linspace(0, 1, 21)
 
-Described = dict[str, Any]  # a class's `row` of classes.csv, its `prototype`, and its `spread`
-
 
 def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Labelling:
     job, names = teacher.job, taught.verdicts["class"]
@@ -31,20 +30,20 @@ def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Label
     members = {str(name): rows for name, rows in names.groupby(names).indices.items() if name}
     sources, same = _sources(teacher, taught, members)
     if job.model:  # its classes are described as they were learned
-        saved = teacher.saved["classes"] if teacher.saved else _as_found(found, shapes)
+        saved = teacher.saved.classes if teacher.saved else _as_found(found, shapes)
         same = {
             name: old for name, old in same.items() if name not in saved or _is_found(saved[name])
         }
     else:
         saved = {}
     new = {name: rows for name, rows in members.items() if name not in saved}
-    described = saved | store.plain(_describe(teacher, taught, found, shapes, new, sources, same))
+    described = saved | _describe(teacher, taught, found, shapes, new, sources, same)
 
     verdicts = found.verdicts.assign(**{name: taught.verdicts[name] for name in taught.verdicts})
     typical, sure = np.full(len(names), np.nan), found.verdicts["class_confidence"]
     for name, rows in members.items():
-        distance = _distance(shapes[rows], np.array(described[name]["prototype"]))
-        typical[rows] = 1 - np.interp(distance, described[name]["spread"], _QUANTILES)
+        distance = _distance(shapes[rows], described[name].prototype)
+        typical[rows] = 1 - np.interp(distance, described[name].spread, _QUANTILES)
     unmoved = names.map(same) == verdicts["class_discovered"]
     verdicts["typicality"] = found.verdicts["typicality"].where(unmoved, typical.round(3))
     as_discovered = verdicts["class_source"] == DISCOVERED
@@ -55,20 +54,15 @@ def describe_edited(teacher: Teacher, taught: Taught, found: Labelling) -> Label
     verdicts[IDLE_LABEL] = pd.Series(np.where(idle, taught.given, ""), dtype=str)
 
     classes = _table(found, described, verdicts)
-    prototypes = {name: np.array(described[name]["prototype"]) for name in classes["class"]}
-    lesson = {
-        "lesson": taught.lesson.to_dict(),
-        "scaling": teacher.scaling.to_dict(),
-        "classes": described,
-        "prototypes": prototypes,
-    }
-    model = found.model if job.model else found.model | {"edited": store.plain(lesson)}
+    prototypes = {name: described[name].prototype for name in classes["class"]}
+    learned = TaughtModel(taught.lesson, teacher.scaling, described, prototypes)
+    model = found.model if job.model else found.model | {"edited": plain(learned)}
     metrics = _metrics(teacher, found, classes, verdicts)
     return Labelling(verdicts, classes, prototypes, model, metrics, found.notes, found.points)
 
 
-def _is_found(described: Described) -> bool:
-    return described["row"]["source"] == DISCOVERED
+def _is_found(described: ClassDescription) -> bool:
+    return described.row["source"] == DISCOVERED
 
 
 def _sources(
@@ -94,7 +88,7 @@ def _sources(
     return sources, same
 
 
-def _as_found(found: Labelling, shapes: NDArray) -> dict[str, Described]:
+def _as_found(found: Labelling, shapes: NDArray) -> dict[str, ClassDescription]:
     described = {}
     for row in found.classes.to_dict("records"):
         prototype = found.prototypes[row["class"]]
@@ -111,7 +105,7 @@ def _describe(
     members: dict[str, NDArray],
     sources: dict[str, str],
     same: dict[str, str],
-) -> dict[str, Described]:
+) -> dict[str, ClassDescription]:
     """Describe each class by its members, the discovered ones first and the rest by size."""
     if not members:
         return {}
@@ -126,7 +120,7 @@ def _describe(
         descriptions = heard.describe(means)
     else:
         descriptions = heard.describe(heard.means(members[name] for name in order))
-    agreement = taught.lesson.agreement.by_class() if taught.lesson.agreement else {}
+    agreement = taught.agreement.by_class() if taught.agreement else {}
     columns, described = stylise.feature_columns(job), {}
     for name, prototype, description in zip(order, means, descriptions, strict=True):
         rows = members[name]
@@ -152,10 +146,10 @@ def _position(positions: pd.Series) -> str:
     return "final" if final.all() else "non-final" if (positions == "medial").all() else "any"
 
 
-def _described(row: dict, prototype: NDArray, shapes: NDArray) -> Described:
+def _described(row: dict, prototype: NDArray, shapes: NDArray) -> ClassDescription:
     distance = _distance(shapes, prototype) if len(shapes) else [0.0]
     spread = np.quantile(distance, _QUANTILES)
-    return {"row": row, "prototype": prototype.round(4), "spread": spread.round(4)}
+    return ClassDescription(plain(row), prototype.astype(float).round(4), spread.round(4))
 
 
 def _distance(shapes: NDArray, prototype: NDArray) -> NDArray:
@@ -163,9 +157,9 @@ def _distance(shapes: NDArray, prototype: NDArray) -> NDArray:
 
 
 def _table(
-    found: Labelling, described: dict[str, Described], verdicts: pd.DataFrame
+    found: Labelling, described: dict[str, ClassDescription], verdicts: pd.DataFrame
 ) -> pd.DataFrame:
-    table = pd.DataFrame([each["row"] for each in described.values()])
+    table = pd.DataFrame([each.row for each in described.values()])
     table = table.reindex(columns=[*found.classes.columns, GIVEN, "agreement"])
     for name in table.columns.drop("n"):
         if name in found.classes and not pd.api.types.is_numeric_dtype(found.classes[name]):

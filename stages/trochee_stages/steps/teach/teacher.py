@@ -1,52 +1,45 @@
 """A job's units with the user's edits over them. The step and the review page both label here."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.classes.status import FITS_NO_CLASS, OK
-from trochee.errors import InputError, SettingsError
-from trochee.formats.edits import Edit, Edits, read_edits, tidy_name
-from trochee.formats.text import Warn, fold, ignore
+from trochee.formats.edits import Edit, Edits, tidy_name
+from trochee.teaching.classifier import Agreement
 from trochee.teaching.features import COLUMNS, WIDTH, Scaling, describe_track
-from trochee.teaching.lesson import ENOUGH_FOR_ALL, EXCLUDED, GIVEN, Lesson, learn_lesson
+from trochee.teaching.lesson import (
+    EXCLUDED,
+    GIVEN,
+    WORD,
+    Lesson,
+    When,
+    learn_labels,
+    learn_names,
+)
 from trochee.teaching.matching import Marks, UnitFinder
-from trochee.teaching.queue import POOL, least_sure, worth_labelling
+from trochee.teaching.queue import ENOUGH_FOR_DOUBT, POOL, least_sure, worth_labelling
+from trochee.teaching.spelling import slips
+from trochee.teaching.words import one_token_each, word_labels, word_means
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.serialise import parse
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import cluster, corpus, phrase, stylise
 from trochee_stages.steps import units as cutting
 from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.sampling import sample_parts
 from trochee_stages.steps.selection import NOT_SELECTED
+from trochee_stages.steps.teach.names import Renames, follow_renames
+from trochee_stages.steps.teach.stored import TaughtModel
+from trochee_stages.steps.teach.tier import read_tier
 
 QUEUE_LENGTH = 200
 _SAMPLE_MINUTES = 120.0  # as much as sample_parts gives
-
-
-def edits_path(job: Job) -> Path | None:
-    """The file that `edits.file` names: from where the run began, or else from the corpus."""
-    if not (name := job.settings.edits.file):
-        return None
-    return job.locate(name) or job.home / name
-
-
-def load_edits(job: Job, warn: Warn = ignore) -> Edits:
-    if (path := edits_path(job)) is None:
-        return Edits()
-    if not path.is_file():
-        raise InputError(
-            f"{path}: no such file here or in the corpus. Correct edits.file, or make the file "
-            "from a copy of to_label.csv."
-        )
-    return read_edits(path, encoding=job.settings.input.encoding, warn=warn)
 
 
 @dataclass(frozen=True)
@@ -55,8 +48,17 @@ class Taught:
 
     verdicts: pd.DataFrame
     given: NDArray  # the user's class for each unit, even where it has no contour to learn from
+    renamed: NDArray  # each unit's discovered class, after renames, merges and splits
     marks: Marks  # of the edits file alone
+    slips: dict[Edit, str]  # labels that were not used, each with the class that it may mean
+    renames: Renames
     lesson: Lesson
+    agreement: Agreement | None
+
+    @property
+    def labelled(self) -> NDArray:
+        """Whether the user has labelled each unit, or another token of its word."""
+        return (self.given != "") | (self.verdicts["class_source"] == WORD).to_numpy()
 
 
 class Teacher:
@@ -66,35 +68,48 @@ class Teacher:
         self,
         job: Job,
         units: pd.DataFrame,
-        discovered: pd.Series,
+        verdicts: pd.DataFrame,
         points: Callable[[], NDArray],
         engine: Engine | None = None,
     ) -> None:
-        """`units` are as the stylise step left them; `discovered` has their classes or is empty.
+        """`units` are as the stylise step left them, and `verdicts` are the cluster step's.
 
-        `points` gives their places in the space of those classes, if and when they are needed.
+        `points` gives their places in the space of the classes, if and when they are needed.
         """
         self._points = cache(points)
         self.job, self.units, self._engine = job, units, engine
-        self.discovered = discovered.to_numpy(dtype=object)
+        self.discovered = verdicts.get("class_discovered", verdicts["class"]).to_numpy(dtype=object)
+        self.words = np.array(verdicts.get("word_type", [""] * len(units)), dtype=object)
         self.usable = (units["status"] == OK).to_numpy()
+        self.settings_names = {
+            old: tidy_name(new) or old for old, new in job.settings.cluster.names.items()
+        }
         self._parts: dict[int, NDArray] = {}
+        self._followed: tuple[object, Renames] = (None, Renames())
 
     @cached_property
-    def saved(self) -> dict[str, Any] | None:
+    def saved(self) -> TaughtModel | None:
         """What the job's model holds of the edits that it was learned under."""
-        return self.job.model["cluster"].get("edited") if self.job.model else None
+        saved = self.job.model["cluster"].get("edited") if self.job.model else None
+        return parse(TaughtModel, saved, "cluster.edited") if saved else None
 
     @cached_property
     def scaling(self) -> Scaling:
         if self.saved:
-            return Scaling.from_dict(self.saved["scaling"])
+            return self.saved.scaling
         return Scaling.fit(self._with_points(self._sample)[self.usable[self._sample]])
 
     @cached_property
-    def features(self) -> NDArray:
+    def token_features(self) -> NDArray:
         """(units, d), all finite."""
         return self.scaling(self._with_points(np.arange(len(self.units))))
+
+    @cached_property
+    def features(self) -> NDArray:
+        """What classes are predicted from: which is the same for all tokens of a word."""
+        if (self.words == "").all():
+            return self.token_features
+        return word_means(self.token_features, self.words, self.usable)
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -108,32 +123,42 @@ class Teacher:
     @cached_property
     def tier(self) -> Marks:
         """The labels on the tier that `edits.tier` names."""
-        return self.finder.mark(self._tier_rows() if self.job.settings.edits.tier else ())
+        if not self.job.settings.edits.tier:
+            return self.finder.mark(())
+        return self.finder.mark(read_tier(self.job, self.finder, self.units["status"].unique()))
+
+    @cached_property
+    def named(self) -> NDArray:
+        """Each unit's class after `cluster.names`, which is what the edits file renames."""
+        return Lesson(self.settings_names).rename(self.discovered, self.discovered)
 
     def label(self, edits: Edits) -> Taught:
-        settings = self.job.settings
-        marks = self.finder.mark(edits.rows)
-        named = {old: tidy_name(new) or old for old, new in settings.cluster.names.items()}
-        given = self._given(marks, named, edits)
-        usable = self.usable & ~marks.excluded
-        lesson = self._saved_lesson() or learn_lesson(
-            np.where(self.usable, self.discovered, ""),
-            self.features,
-            np.where(usable, given, ""),
-            self._new_names(named, edits),
-            when=settings.edits.teach,
-            seed=settings.seed,
-        )
-        names, source, confidence = lesson.label(self.discovered, self.features, usable)
-        status = self.units["status"].to_numpy(dtype=object, copy=True)
-        selected = status != NOT_SELECTED
-        own = (given != "") & selected
-        names[own & usable], source[own], confidence[own] = given[own & usable], GIVEN, 1.0
-        status[usable & (names == "")] = FITS_NO_CLASS
-        status[marks.excluded & selected] = EXCLUDED
-        verdicts = pd.DataFrame({"class": names, "status": status, "class_source": source})
-        verdicts = verdicts.astype(str).assign(class_confidence=confidence.round(3))
-        return Taught(verdicts, given, marks, lesson)
+        renames = self.renames(edits)
+        lesson = self._names(renames)
+        renamed = lesson.rename(np.where(self.usable, self.discovered, ""), self.features)
+        meant = slips((row.name for row in edits.rows), edits.label_set, set(renamed))
+        unused = {row: meant[row.name] for row in edits.rows if row.name in meant}
+        rows = [row._replace(name="") if row in unused else row for row in edits.rows]
+        marks = self.finder.mark(rows, edits.corrections)
+        given, usable = self._given(marks, edits), self.usable & ~marks.excluded
+        by_word, agreement = word_labels(given, self.words), None
+        if self.job.model is None:
+            lesson, agreement = learn_labels(
+                replace(lesson, words=by_word),
+                renamed,
+                self.features,
+                self._examples(given, by_word, usable),
+                when=self._when(edits),
+                seed=self.job.settings.seed,
+            )
+        verdicts = self._verdicts(lesson, given, lesson.words | by_word, marks.excluded)
+        return Taught(verdicts, given, renamed, marks, unused, renames, lesson, agreement)
+
+    def renames(self, edits: Edits) -> Renames:
+        said = (edits.names, edits.members)
+        if self.job.model is None and self._followed[0] != said:
+            self._followed = said, follow_renames(self.job, edits, self.finder, self.named)
+        return self._followed[1]
 
     def worth_labelling(self, taught: Taught | None = None, count: int = QUEUE_LENGTH) -> NDArray:
         """The rows of the units that have no label yet, the most useful first.
@@ -143,20 +168,82 @@ class Teacher:
         rows = self._sample
         wanted, done = rows[self.usable[rows]], rows[:0]
         if taught:
-            usable, own = self.usable & ~taught.marks.excluded, taught.given != ""
-            wanted, done = rows[(usable & ~own)[rows]], np.flatnonzero(usable & own)
-            if taught.lesson.classifier and len(done) >= ENOUGH_FOR_ALL:
+            usable, labelled = self.usable & ~taught.marks.excluded, taught.labelled
+            wanted, done = rows[(usable & ~labelled)[rows]], np.flatnonzero(usable & labelled)
+            if taught.lesson.classifier and (taught.given[done] != "").sum() >= ENOUGH_FOR_DOUBT:
                 confidence = taught.verdicts["class_confidence"].to_numpy()
                 wanted = least_sure(wanted, confidence, least=max(count, QUEUE_LENGTH))
             rows = np.arange(len(self.units))
-        features = self._own_scaling(self._described(rows))
+        features = self._queue_scaling(self._described(rows))
+        if (self.words != "").any():
+            features = word_means(features, self.words[rows], self.usable[rows])
         wanted, done = np.searchsorted(rows, wanted), np.searchsorted(rows, done)
-        seed = self.job.settings.seed
-        return rows[worth_labelling(features, wanted, done, count=count, seed=seed)]
+        chosen = worth_labelling(features, wanted, done, count=count, seed=self.job.settings.seed)
+        return one_token_each(rows[chosen], self.words)
 
-    def agreement(self, taught: Taught) -> dict[str, float]:
-        """How well the labels are predicted from one another; empty until they teach."""
-        return taught.lesson.agreement.summary() if taught.lesson.agreement else {}
+    def _when(self, edits: Edits) -> When:
+        asked = self.job.settings.edits.teach
+        if asked != "auto" or edits.predict is None:
+            return asked
+        return "asked" if edits.predict else "never"
+
+    def _names(self, renames: Renames) -> Lesson:
+        """What `cluster.names`, and then the edits file, make of each discovered class."""
+        if self.job.model:
+            return self.saved.lesson if self.saved else Lesson()
+        first = {
+            old: self.settings_names.get(old, old) for old in sorted({*self.discovered} - {""})
+        }
+        rules = {old: renames.rules.get(new, (new,)) for old, new in first.items()}
+        return learn_names(
+            np.where(self.usable, self.discovered, ""),
+            self.features,
+            {old: new for old, new in rules.items() if new != (old,)},
+            members=renames.members,
+            seed=self.job.settings.seed,
+        )
+
+    def _given(self, marks: Marks, edits: Edits) -> NDArray:
+        """The file's labels over the tier's. A label that is already a new name stays."""
+        named = self.settings_names
+        named = {old: new for old, new in named.items() if old not in named.values()}
+        given = np.full(len(self.units), "", dtype=object)
+        for row in np.flatnonzero(self.tier.given != ""):
+            name = named.get(self.tier.given[row], self.tier.given[row])
+            given[row] = edits.names.get(name, (name,))[0]
+        for row in np.flatnonzero(marks.given != ""):
+            given[row] = named.get(marks.given[row], marks.given[row])
+        given[marks.excluded] = ""
+        return given
+
+    def _examples(self, given: NDArray, by_word: dict[str, str], usable: NDArray) -> NDArray:
+        """The labels to learn from. A word is one example, so that it is held out as a whole."""
+        labels = np.where(self.words != "", self._of_words(by_word), given) if by_word else given
+        rows = one_token_each(np.flatnonzero(usable & (labels != "")), self.words)
+        examples = np.full(len(given), "", dtype=object)
+        examples[rows] = labels[rows]
+        return examples
+
+    def _of_words(self, by_word: dict[str, str]) -> NDArray:
+        return np.array([by_word.get(word, "") for word in self.words], dtype=object)
+
+    def _verdicts(
+        self, lesson: Lesson, given: NDArray, by_word: dict[str, str], excluded: NDArray
+    ) -> pd.DataFrame:
+        usable = self.usable & ~excluded
+        names, source, confidence = lesson.label(self.discovered, self.features, usable)
+        status = self.units["status"].to_numpy(dtype=object, copy=True)
+        selected = status != NOT_SELECTED
+        if by_word:
+            shared = usable & ((labels := self._of_words(by_word)) != "")
+            names[shared], source[shared], confidence[shared] = labels[shared], WORD, 1.0
+        labelled = (given != "") & selected
+        names[labelled & usable] = given[labelled & usable]
+        source[labelled], confidence[labelled] = GIVEN, 1.0
+        status[usable & (names == "")] = FITS_NO_CLASS
+        status[excluded & selected] = EXCLUDED
+        verdicts = pd.DataFrame({"class": names, "status": status, "class_source": source})
+        return verdicts.astype(str).assign(class_confidence=confidence.round(3))
 
     @cached_property
     def _sample(self) -> NDArray:
@@ -169,7 +256,7 @@ class Teacher:
         return np.flatnonzero(drawn)
 
     @cached_property
-    def _own_scaling(self) -> Scaling:
+    def _queue_scaling(self) -> Scaling:
         return Scaling.fit(self._described(self._sample)[self.usable[self._sample]])
 
     def _with_points(self, rows: NDArray) -> NDArray:
@@ -189,67 +276,6 @@ class Teacher:
         self._parts |= zip(new, described, strict=True)
         return np.concatenate([self._parts[part] for part in parts])
 
-    def _saved_lesson(self) -> Lesson | None:
-        if self.job.model is None:
-            return None
-        return Lesson.from_dict(self.saved["lesson"]) if self.saved else Lesson()
-
-    def _new_names(self, named: dict[str, str], edits: Edits) -> dict[str, tuple[str, ...]]:
-        """What `cluster.names`, and then the edits file, make of each discovered class."""
-        first = {old: named.get(old, old) for old in sorted(set(self.discovered) - {""})}
-        names = {old: edits.names.get(new, (new,)) for old, new in first.items()}
-        return {old: new for old, new in names.items() if new != (old,)}
-
-    def _given(self, marks: Marks, named: dict[str, str], edits: Edits) -> NDArray:
-        """The file's labels over the tier's. A label that is already a new name stays."""
-        named = {old: new for old, new in named.items() if old not in named.values()}
-        given = np.full(len(self.units), "", dtype=object)
-        for row in np.flatnonzero(self.tier.given != ""):
-            name = named.get(self.tier.given[row], self.tier.given[row])
-            given[row] = edits.names.get(name, (name,))[0]
-        for row in np.flatnonzero(marks.given != ""):
-            given[row] = named.get(marks.given[row], marks.given[row])
-        given[marks.excluded] = ""
-        return given
-
-    def _tier_rows(self) -> Sequence[Edit]:
-        wanted, seen = self.job.settings.edits.tier, set()
-        offsets = corpus.load_offsets(self.job)
-        # As the tier trochee-class marks units without a class, since users correct that tier.
-        statuses = {f"({s})" for s in (*self.units["status"].unique(), FITS_NO_CLASS, EXCLUDED)}
-        rows: list[Edit] = []
-        for part in range(corpus.part_count(self.job)):
-            for track in corpus.load_tracks(self.job, part):
-                for tier in track.speech.tiers:
-                    seen.add(tier.name)
-                    if fold(tier.name) == fold(wanted):
-                        # A point on a boundary, as an edge tone is, is in the unit that ends there.
-                        shift = offsets.get(track.file, 0.0) - 1e-6 * tier.is_points
-                        rows += (
-                            Edit(track.file, a + shift, b + shift, name, speaker=track.speaker)
-                            for a, b, label in tier.intervals
-                            if (name := tidy_name(label)) and name not in statuses
-                        )
-        if fold(wanted) not in map(fold, seen):
-            raise SettingsError(
-                f'edits.tier: no recording has a tier "{wanted}" that could hold classes. '
-                + (f"Choose from {', '.join(sorted(seen))}." if seen else "Add it in Praat.")
-            )
-        return self._join_points(rows)
-
-    def _join_points(self, rows: Sequence[Edit]) -> list[Edit]:
-        """Make one label, such as `H* L-L%`, of the points in a unit."""
-        joined: dict[int, Edit] = {}
-        others = []
-        for row in rows:
-            if row.start < row.end or (unit := self.finder.find(row)) < 0:
-                others.append(row)
-            elif unit in joined:
-                joined[unit] = row._replace(name=f"{joined[unit].name} {row.name}")
-            else:
-                joined[unit] = row
-        return [*others, *joined.values()]
-
 
 def _describe_part(job: Job, item: tuple[int, pd.DataFrame]) -> NDArray:
     part, table = item
@@ -260,10 +286,10 @@ def _describe_part(job: Job, item: tuple[int, pd.DataFrame]) -> NDArray:
     described = np.empty((len(table), WIDTH), dtype=np.float32)
     columns = {name: table[name].to_numpy() for name in ("speaker", *COLUMNS)}
     for track, rows in table.groupby("track").indices.items():
-        own = {name: values[rows] for name, values in columns.items()}
-        scale = scales[own["speaker"][0]]
+        of_track = {name: values[rows] for name, values in columns.items()}
+        scale = scales[of_track["speaker"][0]]
         described[rows] = describe_track(
-            own, frames[track], curves[track], by_vowel=by_vowel, scale=scale
+            of_track, frames[track], curves[track], by_vowel=by_vowel, scale=scale
         )
     return described
 
@@ -278,5 +304,4 @@ def load_teacher(job: Job) -> Teacher:
         except FileNotFoundError:  # the first release kept none
             return np.empty((len(verdicts), 0))
 
-    discovered = verdicts.get("class_discovered", verdicts["class"])
-    return Teacher(job, stylise.load_units(job), discovered, points)
+    return Teacher(job, stylise.load_units(job), verdicts, points)
