@@ -172,9 +172,12 @@ edits:
   file: ""
   # A tier on which you have labelled some of the units.
   tier: ""
-  # Whether your labels decide the other units' classes. auto waits for two examples each of two
-  # classes, not counting corrections.
+  # Whether your labels decide the other units' classes. auto does as you chose in `trochee
+  # review`, or else waits for ten labels that differ from the present classes.
   teach: auto
+  # What a rename stays with when the classes are found again. With members, the run stops if
+  # they are no longer a class; with names, it renames whatever has the name.
+  renames: members
 
 # Merging neighbours whose classes go together.
 merge:
