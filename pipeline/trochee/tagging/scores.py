@@ -5,7 +5,7 @@ loses the height of the phrase curve. A scheme predicts how it departs from the 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trochee.errors import TooLittleDataError
-from trochee.resampling import Blocks, intervals_over, jackknife, sampled_ways
+from trochee.resampling import Blocks, intervals_over, jackknife
 
 FOLDS = 10
 CROSSED_FOLDS = 5  # of speakers and of items, where both are held out
@@ -43,6 +43,8 @@ class Comparison:
     scores: pd.DataFrame
     differences: pd.DataFrame
     over: str = ""  # what counts as sampled, such as "speakers and items"
+    held_out: str = ""  # likewise, what the contours were predicted across
+    named: dict[str, str] = field(default_factory=dict)  # the scheme for whose sake one was not
 
 
 def independent_groups(recording: NDArray, start: NDArray) -> NDArray:
@@ -61,10 +63,11 @@ def compare_schemes(
 ) -> Comparison:
     """Score schemes on the same contours, (contours, points), by cross-validation.
 
-        explained = 1 - sum((departure - prediction) ** 2) / sum(departure ** 2)
+        explained = 1 - sum((movement - prediction) ** 2) / sum((movement - average) ** 2)
 
-    `ways` is as `sampling_blocks` gives it. Whatever counts as sampled is held out, and is what
-    the 95% intervals range over. The p-values are two-sided and paired, with Holm's correction.
+    `ways` is as `sampling_blocks` gives it. The 95% intervals range over whatever counts as
+    sampled, and that is held out too, unless a scheme would then have nothing to learn from. The
+    p-values are two-sided and paired, with Holm's correction.
     """
     if len(contours_st) < FEWEST_CONTOURS:
         raise TooLittleDataError(
@@ -72,15 +75,21 @@ def compare_schemes(
             f"It takes at least {FEWEST_CONTOURS}."
         )
     movement = contours_st - contours_st.mean(axis=1, keepdims=True)
-    departure = movement - movement.mean(axis=0)
-    total = np.square(departure).sum(axis=1)
-    if total.sum() < 1e-9:
+    if np.square(movement - movement.mean(axis=0)).sum() < 1e-9:
         raise TooLittleDataError("The contours all have one shape, so no scheme can explain any.")
 
-    held_out = sampled_ways(ways)
-    folds = [way.codes % (FOLDS if len(held_out) == 1 else CROSSED_FOLDS) for way in held_out]
-    errors = (departure - _predict(departure, scheme, *folds) for scheme in schemes.values())
-    terms = np.vstack([*(np.square(error).sum(axis=1) for error in errors), total])
+    named = {
+        way.over: name
+        for way in ways[:-1]
+        for name, scheme in schemes.items()
+        if _names_blocks(scheme, way, ways[-1])
+    }
+    held_out = [way for way in ways[:-1] if way.over not in named] or [ways[-1]]
+    terms = _squared_errors(movement, list(schemes.values()), held_out)
+    total, over = (
+        terms[-1],
+        (intervals_over(ways), " and ".join(way.over for way in held_out), named),
+    )
 
     def explained(sums: NDArray) -> NDArray:
         return 1 - sums[:-1] / np.maximum(sums[-1], 1e-12)
@@ -90,36 +99,57 @@ def compare_schemes(
     columns = (list(schemes), cells, score.value, score.low, score.high, len(movement))
     scores = pd.DataFrame(dict(zip(SCORE_COLUMNS, columns, strict=True)))
     if len(schemes) < 2:
-        return Comparison(scores, pd.DataFrame(columns=DIFFERENCE_COLUMNS), intervals_over(ways))
+        return Comparison(scores, pd.DataFrame(columns=DIFFERENCE_COLUMNS), *over)
 
     better, worse = np.transpose(list(combinations(np.argsort(-score.value, kind="stable"), 2)))
     gap = jackknife(lambda s: explained(s)[better] - explained(s)[worse], terms, ways, size=total)
     names = np.array(list(schemes), dtype=object)
     pairs = (names[better], names[worse], gap.value, gap.low, gap.high, _holm(gap.p_value))
     differences = pd.DataFrame(dict(zip(DIFFERENCE_COLUMNS, pairs, strict=True)))
-    return Comparison(scores, differences, intervals_over(ways))
+    return Comparison(scores, differences, *over)
 
 
-def _predict(departure: NDArray, scheme: Scheme, *folds: NDArray) -> NDArray:
-    """Predict each contour from those that share none of its folds, which are each (contours,).
+def _names_blocks(scheme: Scheme, way: Blocks, finest: Blocks) -> bool:
+    """Whether most contours are in cells that recur, but only within one speaker or one item."""
+    if scheme.step is not None:
+        return False
+    blocks = pd.DataFrame({"way": way.codes, "finest": finest.codes})
+    spread = blocks.groupby(scheme.cell).transform("nunique")
+    return bool(((spread["way"] == 1) & (spread["finest"] > 1)).mean() > 0.5)
 
-    A slot is one cell at one point in time.
+
+def _squared_errors(
+    movement: NDArray, schemes: Sequence[Scheme], held_out: Sequence[Blocks]
+) -> NDArray:
+    """(schemes + 1, contours): each scheme's error and, last, that of the average contour.
+
+    Each contour is predicted from those that share a fold with it in none of the ways held out.
     """
-    points = departure.shape[1]
-    if scheme.step is None:
-        slot = pd.factorize(scheme.cell)[0][:, None] * points + np.arange(points)
-    else:
-        slot = scheme.cell * (scheme.step.max() + 1) + scheme.step
-    slots, squares = slot.max() + 1, np.square(departure).sum(axis=1)
-    predicted = np.zeros(departure.shape)
-    combined = np.ravel_multi_index(folds, [FOLDS] * len(folds))
-    for first in np.unique(combined, return_index=True)[1]:
-        shared = np.array([fold == fold[first] for fold in folds])
+    count = FOLDS if len(held_out) == 1 else CROSSED_FOLDS
+    folds = np.array([way.codes % count for way in held_out])
+    slots = [_slots(scheme, movement.shape[1]) for scheme in schemes]
+    sizes = [slot.max() + 1 for slot in slots]
+    errors = np.zeros((len(schemes) + 1, len(movement)))
+    for fold in np.unique(folds, axis=1).T:
+        shared = folds == fold[:, None]
         test, train = shared.all(axis=0), ~shared.any(axis=0)
-        index = slot[train].ravel()
-        count, total = (np.bincount(index, w, slots) for w in (None, departure[train].ravel()))
-        predicted[test] = _shrunken_means(count, total, squares[train].sum())[slot[test]]
-    return predicted
+        if not train.any():
+            continue
+        average = movement[train].mean(axis=0)
+        seen, new = (movement[train] - average).ravel(), movement[test] - average
+        errors[-1, test] = np.square(new).sum(axis=1)
+        for row, (slot, size) in enumerate(zip(slots, sizes, strict=True)):
+            index = slot[train].ravel()
+            sums = np.bincount(index, None, size), np.bincount(index, seen, size), seen @ seen
+            errors[row, test] = np.square(new - _shrunken_means(*sums)[slot[test]]).sum(axis=1)
+    return errors
+
+
+def _slots(scheme: Scheme, points: int) -> NDArray:
+    """Number each (contours, points) by its slot, which is one cell at one point in time."""
+    if scheme.step is None:
+        return pd.factorize(scheme.cell)[0][:, None] * points + np.arange(points)
+    return scheme.cell * (scheme.step.max() + 1) + scheme.step
 
 
 def _shrunken_means(count: NDArray, total: NDArray, sum_of_squares: float) -> NDArray:

@@ -91,6 +91,16 @@ def test_a_tag_dealt_by_speaker_or_by_item_seldom_explains_anything(dealt):
     assert claims["sampled"] <= 2 < claims["ignored"]
 
 
+def test_a_scheme_that_names_the_items_is_scored_on_those_items():
+    speaker, item = np.divmod(np.arange(8 * 12 * 3) // 3, 12)
+    rng = np.random.default_rng(0)
+    contours = (rng.normal(size=12)[item] + rng.normal(size=len(item)))[:, None] * SLOPE
+    schemes = {"design": Scheme(item), "one cell": Scheme(0 * item)}
+    found = compare_schemes(contours, schemes, blocks_over(len(item), speaker, item, None))
+    assert (found.held_out, found.named) == ("speakers", {"items": "design"})
+    assert found.scores["explained"].tolist() == [pytest.approx(0.35, abs=0.15), 0]
+
+
 def test_an_effect_in_every_speaker_and_item_is_found():
     contours, rising, _ = planted(8 * 12 * 3)
     speaker, item = np.divmod(np.arange(len(rising)) // 3, 12)

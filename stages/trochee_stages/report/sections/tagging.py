@@ -22,6 +22,7 @@ class Tagging(Section):
     scores: Rows
     findings: list[Finding]
     intervals_over: str
+    held_out: str
     items: str
     crossings: Rows
 
@@ -52,6 +53,7 @@ def build(results: Results) -> Tagging:
         scores=records(scores.assign(p_value=next_best)),
         findings=metrics.findings,
         intervals_over=metrics.intervals_over,
+        held_out=metrics.held_out,
         items=metrics.items,
         crossings=[
             row | _crossing(results, cells[cells["tag"] == row["tag"]]) for row in crossings

@@ -1,6 +1,5 @@
-"""The tagging step, and what later steps may read of its work."""
+"""What later steps may read of the tagging step's work."""
 
-from trochee_stages.steps.tagging.step import run
 from trochee_stages.steps.tagging.stored import load_metrics, load_table
 
-__all__ = ["load_metrics", "load_table", "run"]
+__all__ = ["load_metrics", "load_table"]

@@ -65,6 +65,11 @@ def run(job: Job, engine: Engine) -> None:
         schemes[name] = Scheme(pd.factorize(tag_of(units, columns))[0])
     main = _compare(replace(on_units, schemes=schemes), notes)
     paper = _compare(on_syllables, [])
+    notes += [
+        f"Most cells of the scheme {name} belong to just one of the {factor}. So {factor} were not "
+        f"held out, and no score shows how well a scheme would predict new {factor}."
+        for factor, name in main.named.items()
+    ]
 
     given = {"file", "speaker", "duration", *UNIT_FIELDS, *carried_columns(job)}
     tags = {ours[name]: list(used) for name, used in SCHEMES.items()} | from_columns
@@ -96,7 +101,7 @@ def run(job: Job, engine: Engine) -> None:
     for name, table in tables.items():
         store.write_table(job.work("tagging") / f"{name}.parquet", table)
         store.write_csv(job.outbox("tagging") / f"{name}.csv", table)
-    metrics = Metrics(check_findings(paper), main.over, items.source)
+    metrics = Metrics(check_findings(paper), main.over, main.held_out, items.source)
     write_summary(job, "tagging", metrics=metrics, notes=notes)
 
 

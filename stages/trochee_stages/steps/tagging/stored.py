@@ -14,6 +14,7 @@ from trochee_stages.runner.summary import read_metrics
 class Metrics:
     findings: list[Finding]
     intervals_over: str = ""  # such as "speakers and items"
+    held_out: str = ""
     items: str = ""  # where the items come from, if there are any
 
 
