@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trochee.errors import InputError, TooLittleDataError
+from trochee.formats.edits import Correction
 from trochee.pitch.points import frames_from_points
 from trochee.pitch.register import (
     Register,
@@ -30,8 +31,14 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.serialise import plain
 from trochee_stages.runner.summary import read_saved, write_summary
 from trochee_stages.steps import corpus, label_fit
+from trochee_stages.steps.edits import ByRecording, correction_notes, load_corrections
 from trochee_stages.steps.pitch.cache import cached_candidates
-from trochee_stages.steps.pitch.corrected import Voice, corrected_frames, find_corrections
+from trochee_stages.steps.pitch.corrected import (
+    Voice,
+    correct_stretches,
+    corrected_frames,
+    find_corrections,
+)
 from trochee_stages.steps.pitch.stored import PitchModel, SpeakerPitch, frames_path
 
 RangesHz = dict[str, tuple[float, float]]
@@ -44,6 +51,7 @@ class TrackedPart(NamedTuple):
     problems: list[tuple[str, str | None]]  # each track's file, and why it has no pitch
     fit: Any  # what `label_fit.measure` gives
     counts: Counter[str]
+    corrections: set[Correction]  # those of the edits file that found F0
 
 
 @dataclass(frozen=True)
@@ -54,12 +62,13 @@ class PitchMetrics:
     corrected: int
     voiced_seconds: float
     trusted_share: float
+    corrections: int | None = None  # stretches, if there are any
 
 
 def run(job: Job, engine: Engine) -> None:
     parts = range(corpus.part_count(job))
     corrections = find_corrections(job)
-    files = corrections.files
+    files, stretches = corrections.files, load_corrections(job, "pitch")
     first = engine.map(_first_pass, job, [(part, files) for part in parts], label="Tracking pitch")
     histograms = _add_up(first)
     registers = {speaker: estimate_register(histogram) for speaker, histogram in histograms.items()}
@@ -70,7 +79,7 @@ def run(job: Job, engine: Engine) -> None:
         for speaker, histogram in histograms.items()
     }
     items = [
-        (part, {speaker: ranges[speaker] for speaker in result}, files)
+        (part, {speaker: ranges[speaker] for speaker in result}, files, stretches)
         for part, result in zip(parts, first, strict=True)
     ]
     second = engine.map(_second_pass, job, items, label="Mending pitch")
@@ -87,6 +96,7 @@ def run(job: Job, engine: Engine) -> None:
     store.write_json(job.work("pitch") / "failures.json", failures)
     store.write_json(job.work("pitch") / "known.json", known)
     store.write_json(job.work("pitch") / "corrected.json", sorted({file for file, _ in files}))
+    made = {each for result in second for each in result.corrections}
     metrics = PitchMetrics(
         tracker=job.settings.pitch.tracker if counts["tracked"] else "none",
         tracked=counts["tracked"],
@@ -94,12 +104,13 @@ def run(job: Job, engine: Engine) -> None:
         corrected=len(files),
         voiced_seconds=round(counts["voiced"] * FRAME_STEP, 2),
         trusted_share=round(counts["trusted"] / counts["voiced"], 4),
+        corrections=len(made) or None,
     )
     notes = _apply_notes(registers, known, saved) if job.model else []
     if counts["supplied"] and counts["tracked"]:
         notes.append(f"F0 was supplied for {counts['supplied']} recordings, and is used as it is.")
     fit_metrics, fit_notes = label_fit.conclude(job, [result.fit for result in second])
-    notes += corrections.notes + fit_notes
+    notes += corrections.notes + correction_notes(job, "pitch", stretches, made) + fit_notes
     both = plain(metrics) | plain(fit_metrics)
     write_summary(job, "pitch", metrics=both, model=PitchModel(speakers), notes=notes)
 
@@ -143,8 +154,10 @@ def _first_pass(job: Job, item: tuple[int, dict[Voice, str]]) -> dict[str, NDArr
     return _by_speaker(tracks, f0_hz)
 
 
-def _second_pass(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> TrackedPart:
-    part, ranges, files = item
+def _second_pass(
+    job: Job, item: tuple[int, RangesHz, dict[Voice, str], ByRecording]
+) -> TrackedPart:
+    part, ranges, files, stretches = item
     tracks = corpus.load_tracks(job, part)
     found, supplied, problems = _sources(job, tracks)
     ranges_hz = [ranges[tracks[index].speaker] for index in found]
@@ -157,6 +170,7 @@ def _second_pass(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> Trac
     made |= corrected
     problems = {index: why for index, why in problems.items() if index not in corrected}
     frames = [made.get(index) or _no_frames(track) for index, track in enumerate(tracks)]
+    frames, corrections = correct_stretches(job, part, tracks, frames, stretches)
     trusted = [np.where(each.weight > 0, each.f0_hz, np.nan) for each in frames]
     for index in made:
         if not frames[index].weight.any():
@@ -186,6 +200,7 @@ def _second_pass(job: Job, item: tuple[int, RangesHz, dict[Voice, str]]) -> Trac
             voiced=sum(int(np.isfinite(each.f0_hz).sum()) for each in frames),
             trusted=sum(int(np.isfinite(f0_hz).sum()) for f0_hz in trusted),
         ),
+        corrections=corrections,
     )
 
 
