@@ -99,9 +99,6 @@ def settle_edges(
     return Anchors(anchors.names, time, anchors.value_st, trust)
 
 
-take_contours = select_rows
-
-
 def sounded_curves(contours: Contours, span: NDArray) -> NDArray:
     """The accent curves, each held at its last value from `span` seconds on.
 

@@ -284,12 +284,14 @@ def compare_alignment(
     accents: Sequence[str] | NDArray | None = None,
     users: Collection[str] = (),
     design: Design | None = None,
+    matrices: bool = True,
 ) -> Comparison:
     """Compare the anchors of like accents on like feet. The arrays have a row for each foot.
 
     `order` lists all the conditions, the reference first; by default they are sorted. Classes that
     share one of `accents` are compared together, as are any that differ only in timing or size,
     unless they are the `users`. `design` is that of all the feet from which these were chosen.
+    Without `matrices`, the conditions' APMs, which no test needs, are not listed.
     """
     class_names, class_codes = np.unique(np.asarray(classes), return_inverse=True)
     order = sorted(set(conditions)) if order is None else order
@@ -334,7 +336,11 @@ def compare_alignment(
             curves += [pair._replace(what=f"{CURVE} of {label}") for pair in whole]
         for name, level in zip(names, codes, strict=True):
             some = plain.subset(rows & (tokens.condition == level))
-            if counts[name] >= MIN_FEET and some.anchors.trust[some.anchors.peak].any():
+            if (
+                matrices
+                and counts[name] >= MIN_FEET
+                and some.anchors.trust[some.anchors.peak].any()
+            ):
                 table = fit_apms(some.anchors.trusted(), some.feet, shape=shapes[code])
                 apms.append(table.assign(accent=label, condition=name))
     within_classes: list[Difference] = []

@@ -96,8 +96,13 @@ def load_sample(job: Job, units: pd.DataFrame, rows: NDArray, item: NDArray | No
     )
 
 
-def examine(sample: Sample, condition: NDArray, names: list[str]) -> Findings:
-    """Run every test. `condition` is (feet,), and indexes `names`."""
+def examine(
+    sample: Sample, condition: NDArray, names: list[str], *, matrices: bool = True
+) -> Findings:
+    """Run every test. `condition` is (feet,), and indexes `names`.
+
+    `matrices` is as in `compare_alignment`.
+    """
     feet, design = sample.feet, find_design(sample.feet, condition)
     timing, no_timing = None, "these feet are all unaccented."
     if sample.accented.any():
@@ -113,6 +118,7 @@ def examine(sample: Sample, condition: NDArray, names: list[str]) -> Findings:
                     accents=some.accents,
                     users=sample.users,
                     design=design,
+                    matrices=matrices,
                 ),
                 "",
             )
