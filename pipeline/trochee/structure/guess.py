@@ -91,7 +91,8 @@ def holds_text(tier: Tier) -> bool:
     words = sum(bool(_LETTER.search(token)) and not _CODE.search(token) for token in tokens)
     if words <= len(tokens) / 2 or is_numbering(dict.fromkeys(labels)):
         return False
-    return len(set(labels)) >= min(8, len(labels) / 2) or words_per_label(tier) > 2
+    varied = len(set(labels)) >= min(8, len(labels) / 2) or words_per_label(tier) > 2
+    return varied or bool(tier.participant)  # who may say no more than "mhm"
 
 
 def holds_prose(tier: Tier) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
-from string import ascii_lowercase
+from string import ascii_lowercase, digits
 
 from trochee.formats.sounds import NOT_PHONES, Sound, sound_of_class
 from trochee.formats.sounds import is_silence as is_silence
@@ -206,14 +206,15 @@ def _cv(label: str) -> Sound:
 def is_numbering(labels: Collection[str]) -> bool:
     """Whether different labels only count, as `1 2 3`, `s1 s2 s3` and (in order) `a b c` do."""
     labels = [label.strip().lower() for label in labels]
-    numbered = [re.fullmatch(r"(\D*)\d+", label) for label in labels]
-    stems = {found[1] if found else None for found in numbered}
-    if stems == {""} or (len(labels) > 2 and "".join(labels) == ascii_lowercase[: len(labels)]):
+    if len(labels) > 2 and "".join(labels) == ascii_lowercase[: len(labels)]:
         return True
-    if len(stems) != 1 or None in stems or len(labels) < 2:
+    stems = {label.rstrip(digits) for label in labels}
+    if len(stems) != 1 or not stems.isdisjoint(labels):
         return False
+    if stems == {""} or len(labels) < 2:
+        return stems == {""}
     # ma1 ma2 ma3 are one syllable on three tones, and AH0 AH1 one vowel under two stresses.
-    is_vowel = "vowel" in (_ipa(stems.pop() or "").kind, _arpabet(labels[0]).kind)
+    is_vowel = "vowel" in (_ipa(stems.pop()).kind, _arpabet(labels[0]).kind)
     return not (is_vowel or is_pinyin_syllable(labels[0]))
 
 

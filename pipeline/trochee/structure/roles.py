@@ -20,6 +20,7 @@ from trochee.structure.description import (
     tier_names,
 )
 from trochee.structure.heads import count_pitch_accents, has_pitch_accents
+from trochee.structure.speaker_tier import is_speaker_tier
 from trochee.structure.transcription import (
     find_transcription,
     is_commentary,
@@ -88,13 +89,15 @@ class _Draft:
         return bool(self.free) and role not in self.roles and role not in self.named
 
     def unclaimed(self) -> list[Tier]:
-        """The free tiers that no setting speaks of, and that are not our own results."""
+        """The free tiers that no setting speaks of, apart from speakers' names and our results."""
         claimed = {*map(fold, tier_names(self.hints.unit_tier)), fold(self.hints.class_tier)} - {""}
+        claimed.update(map(fold, tier_names(self.hints.speaker_tiers)))
         claimed.update(name for role in self.named for name in TIER_NAMES[role] if name != "text")
         return [
             tier
             for tier in self.free
-            if fold(tier.name) not in claimed and not tier.name.startswith("trochee-")
+            if fold(tier.name) not in claimed
+            and not (tier.name.startswith("trochee-") or is_speaker_tier(tier))
         ]
 
     def give_by_content(

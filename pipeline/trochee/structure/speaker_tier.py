@@ -19,7 +19,10 @@ from trochee.structure.description import (
 )
 from trochee.structure.turns import Spans, seconds_shared, seconds_spoken, spoken
 
+MOST_SPEAKERS = 20  # in one recording
+
 _TIER_NAMES = {*SPEAKER_NAMES, "speakers", "participants", "talkers", "who", "diarization"}
+_TIER_NAMES -= {"subject", "subj"}  # on a tier, more often that of the sentence
 _DIARISED = re.compile(r"(?i:speaker|spkr?|talker)[-_ ]?\w{1,3}")
 _NAME = re.compile(r"[^\W\d_][\w.'’-]*( [\w.'’-]+)?")
 _SEVERAL = re.compile(r"[+&]|^(?i:both|all|overlap|crosstalk|\?+)$")
@@ -27,7 +30,7 @@ _SEVERAL = re.compile(r"[+&]|^(?i:both|all|overlap|crosstalk|\?+)$")
 
 def names_speakers(tier: Tier, tiers: Sequence[Tier]) -> bool:
     """Whether the one tier that the user named has the speakers' names, and not somebody's talk."""
-    if _is_speaker_tier(tier):
+    if is_speaker_tier(tier):
         return True
     labels = [item.label.strip() for item in _turns(tier)]
     if not labels or not all(len(label.split()) <= 2 for label in labels):
@@ -50,7 +53,7 @@ def divide_by_speaker_tier(whole: SpeakerTiers, hints: Hints) -> list[SpeakerTie
     tiers = [tier for tier in whole.others if _turns(tier)]
     free = [tier for tier in tiers if fold(tier.name) not in claimed]
     found = [tier for tier in tiers if fold(tier.name) in asked]
-    found += filter(_is_speaker_tier, free)
+    found += (tier for tier in free if is_speaker_tier(tier) and _holds_turns(tier, whole.talk))
     if not found:
         return [replace(whole, advice=(*whole.advice, *_suggest(free, whole.talk)))]
     turns: dict[str, list[Interval]] = {}
@@ -141,12 +144,23 @@ def _turns(tier: Tier) -> list[Interval]:
     return [item for item in spoken(tier) if not _SEVERAL.search(item.label.strip())]
 
 
-def _is_speaker_tier(tier: Tier) -> bool:
+def is_speaker_tier(tier: Tier) -> bool:
     """A tier called `speaker` whose labels are names, or one with labels such as `SPEAKER_01`."""
-    labels = {item.label.strip() for item in _turns(tier)}
+    labels = {item.label.strip() for item in spoken(tier)}
     if fold(tier.name).replace(" ", "_") in _TIER_NAMES:
-        return bool(labels) and len(labels) <= 50 and all(len(x.split()) <= 3 for x in labels)
+        return (
+            bool(labels)
+            and len(labels) <= MOST_SPEAKERS
+            and all(len(x.split()) <= 3 for x in labels)
+        )
     return bool(labels) and all(map(_DIARISED.fullmatch, labels))
+
+
+def _holds_turns(tier: Tier, talk: Tier | None) -> bool:
+    """A tier called `participant` may hold the words that they read, and not their name."""
+    if talk:
+        return seconds_shared(tier, talk) > seconds_spoken(talk) / 3
+    return guess.typical_length(tier) >= guess.LONGEST_WORDS
 
 
 def _suggest(tiers: Sequence[Tier], talk: Tier | None) -> list[Advice]:
@@ -157,9 +171,9 @@ def _suggest(tiers: Sequence[Tier], talk: Tier | None) -> list[Advice]:
     for tier in tiers if talk else ():
         labels = list(dict.fromkeys(item.label.strip() for item in _turns(tier)))
         called_turns = fold(tier.name) in ("turn", "turns")
-        if (
+        if is_speaker_tier(tier) or (
             talk
-            and 2 <= len(labels) <= 12
+            and 2 <= len(labels) <= MOST_SPEAKERS
             and all(_NAME.fullmatch(x) and (x[0].isupper() or called_turns) for x in labels)
             and guess.typical_length(tier) >= guess.LONGEST_WORDS
             and seconds_shared(tier, talk) >= 0.9 * seconds_spoken(talk)

@@ -7,6 +7,7 @@ import numpy as np
 
 from trochee.formats.audio import read_channels
 from trochee.records import Interval, Seconds, Speech, Tier
+from trochee.structure.syllables import middles, within
 
 OVERLAP_TIER = "overlap"
 CLEAR_MARGIN_DB = 3.0
@@ -63,7 +64,10 @@ def find_overlaps(speeches: Sequence[Speech], channels: Sequence[int | None]) ->
 
 def _spans(speech: Speech) -> list[_Span]:
     parts = speech.phones or speech.words or speech.syllables or speech.phrases
-    return _union([(part[0], part[1]) for part in parts])
+    # The speaker talks in an utterance that could not be aligned, too.
+    times = middles(parts)
+    unaligned = [each for each in speech.utterances if not within(times, each.start, each.end)]
+    return _union([(part[0], part[1]) for part in (*parts, *unaligned)])
 
 
 def _union(spans: Sequence[_Span]) -> list[_Span]:

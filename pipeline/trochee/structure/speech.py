@@ -105,10 +105,7 @@ def build_speech(
         for at, (s, mark) in enumerate(zip(found, marks, strict=True))
     ]
 
-    if any(item.label for item in utterances):
-        breaks = utterance_punctuation(words, utterances)
-    else:
-        breaks = punctuation(words, transcript, warn)
+    breaks = punctuation(words, transcript, warn) | utterance_punctuation(words, utterances)
     if found:
         last_of_word = {syllable.word: at for at, syllable in enumerate(found)}
         breaks = {last_of_word[word]: ends for word, ends in breaks.items() if word in last_of_word}
@@ -153,12 +150,15 @@ def _with_unspelt_words(
 
     Where most have none, the user has segmented only those that matter, and the rest stay out.
     """
-    said = [p for p in phones if p.end > p.start and phone_set.classify(p.label)]
-    times, covered = middles(said), Spans(said)
-    words = [word for word in words if is_spoken(word.label)]
+    is_phone = {label: bool(phone_set.classify(label)) for label in {p.label for p in phones}}
+    said = [p for p in phones if p.end > p.start and is_phone[p.label]]
+    times, words = middles(said), [word for word in words if is_spoken(word.label)]
+    if not said or all(within(times, start, end) for start, end, _ in words):
+        return phones
+    covered = Spans(said)
     bare = [
         word
-        for word in (words if said else ())
+        for word in words
         if not within(times, word.start, word.end)
         and (is_unspelt(word.label) or _WORD.match(word.label.strip()))
         and phone_set.classify(word.label)  # not "noise" or "breath" over a pause
@@ -178,7 +178,7 @@ def _with_unspelt_words(
             start, end = (phone.end, end) if phone.start <= start else (start, phone.start)
         added.append(Interval(start, end, UNSPELT.symbol))
     filled = Spans(added)
-    pauses = [p for p in phones if not phone_set.classify(p.label) and not filled.overlap(*p[:2])]
+    pauses = [p for p in phones if not is_phone[p.label] and not filled.overlap(*p[:2])]
     return sorted([*said, *pauses, *added])
 
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 
-from trochee.records import Interval, Phone, Seconds, Syllable
+from trochee.records import Interval, Phone, Phrase, Seconds, Syllable
 from trochee.structure.phones import Sound
 from trochee.structure.resources import DATA, data_lines
 
@@ -13,7 +13,7 @@ TOUCHING: Seconds = 0.03  # phones this close are in one stretch of speech
 _ENGLISH_ONSETS = frozenset(" ".join(data_lines(DATA / "english_onsets.txt")).split())
 
 
-def middles(spans: Sequence[Interval | Phone | Syllable]) -> list[Seconds]:
+def middles(spans: Sequence[Interval | Phone | Syllable | Phrase]) -> list[Seconds]:
     """The middle of each span. Tiers are matched by these, as their edges seldom agree exactly."""
     return [(span[0] + span[1]) / 2 for span in spans]
 

@@ -79,7 +79,12 @@ class _Grid:
 
     def entries(self) -> list[tuple[str, Tier]]:
         return [
-            (who, tier if fold(tier.name) in self.wanted else replace(tier, name=what))
+            (
+                who,
+                replace(tier, name=what, participant=who)
+                if who and fold(tier.name) not in self.wanted
+                else tier,
+            )
             for tier, (who, what) in zip(self.tiers, self.names, strict=True)
         ]
 

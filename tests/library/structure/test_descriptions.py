@@ -150,6 +150,23 @@ def test_a_speaker_tier_of_another_name_is_advised_and_then_obeyed():
     assert not described(tiers, speaker_tiers="none")[""].advice
 
 
+@pytest.mark.parametrize("name", ["subject", "participant"])
+def test_a_tier_of_marked_words_names_no_speakers(name):
+    marks = Tier(name, (Interval(0.3, 0.8, "lemon"), Interval(1.8, 2.1, "lime")))
+    assert list(described([marks])) == list(described([marks, *two_turns()[0]])) == [""]
+
+
+def test_turns_alone_give_speakers_and_nothing_to_align():
+    turns = (Interval(0, 3, "Ann Lee"), Interval(3, 6, "Bob Roy"))
+    found = described([Tier("speaker", turns)])
+    assert list(found) == ["Ann Lee", "Bob Roy"] and not any(map(texts, found.values()))
+
+
+def test_a_listener_who_only_says_mhm_is_a_speaker():
+    tiers = [sentences("tx@A", SAID), sentences("tx@B", ["mhm"] * 5, start=6)]
+    assert texts(described(tiers)["B"]) == ("mhm",) * 5
+
+
 def test_speech_in_nobodys_turn_is_kept_apart():
     tiers, turns = two_turns()
     found = described([Tier("x", (turns[0]._replace(label="SPEAKER_01"),)), *tiers])

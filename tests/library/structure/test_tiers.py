@@ -88,3 +88,10 @@ def test_overlap_matters_only_on_a_shared_channel():
     first, second = find_overlaps([FIRST, SECOND], [None, None])
     assert first.intervals == second.intervals == ((0.4, 0.5, "overlap"),)
     assert find_overlaps([FIRST, SECOND], [0, 1]) == [None, None]
+
+
+def test_an_utterance_that_was_not_aligned_still_overlaps():
+    talk = [Interval(0.0, 0.2, "xxx"), Interval(0.4, 0.9, "a")]
+    second = build_speech(*spell("a:M AA1 M AA0 M", 0.4), utterances=talk)
+    first, _ = find_overlaps([FIRST, second], [None, None])
+    assert [item[:2] for item in first.intervals] == [(0.0, 0.2), (0.4, 0.5)]
