@@ -55,6 +55,8 @@ class Lexicon:
                     continue
                 optional += [(len(slots), len(slots) + 1)] * is_symbol(token)
                 slots.append(tuple(dict.fromkeys(self._readings(variants))))
+        if self.language == LETTERS:
+            slots = [*(_with_elision(*pair) for pair in pairwise(slots)), *slots[-1:]]
         return Script(tuple(slots), tuple(optional))
 
     def _listed(self, word: str) -> Variants:
@@ -88,6 +90,17 @@ class Lexicon:
             _one_syllable(segments) if is_character(word) else segments
             for word, segments in zip(words, found, strict=True)
         ]
+
+
+def _with_elision(slot: Slot, following: Slot) -> Slot:
+    """Let a short final vowel go unsaid before a vowel, which a spelling seldom shows."""
+    word, onset = slot[0][0][0], following[0][0][0].segments[:1]
+    if word.origin != "rule" or len(word.segments) < 2 or not (onset and onset[0].vowel):
+        return slot
+    last = word.segments[-1]
+    if not last.vowel or "ː" in last.label:
+        return slot
+    return (((word, word._replace(segments=word.segments[:-1])),),)
 
 
 def _one_syllable(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:

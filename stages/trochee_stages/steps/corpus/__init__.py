@@ -1,6 +1,5 @@
 """The corpus step, and what later steps may read of its work."""
 
-from trochee_stages.steps.corpus.step import run
 from trochee_stages.steps.corpus.stored import (
     load_bare_tracks,
     load_files,
@@ -23,7 +22,6 @@ __all__ = [
     "load_utterances",
     "load_warnings",
     "part_count",
-    "run",
     "unit_kind",
     "unit_tier",
 ]

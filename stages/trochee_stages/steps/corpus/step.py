@@ -7,13 +7,12 @@ from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import write_summary
+from trochee_stages.steps.corpus.notes import describe, group_problems, nothing_usable
+from trochee_stages.steps.corpus.reading import read_corpus
 from trochee_stages.steps.corpus.stored import CorpusMetrics, CorpusModel, save_part
 
 
 def run(job: Job, engine: Engine) -> None:
-    from trochee_stages.steps.corpus.notes import describe, group_problems, nothing_usable
-    from trochee_stages.steps.corpus.reading import read_corpus
-
     found = read_corpus(job, engine.map, save=save_part)
     tally, plan = found.tally, found.plan
     if not tally.usable:

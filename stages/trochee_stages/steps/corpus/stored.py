@@ -9,7 +9,6 @@ from pydantic_core import to_json
 from trochee.records import Interval, Seconds, Speech, Tier, Track, UnitKind
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import read_summary
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def part_count(job: Job) -> int:
 
 def unit_kind(job: Job) -> UnitKind:
     """The kind of unit for the whole corpus, with `auto` resolved."""
-    return read_summary(job, "corpus").metrics["unit_kind"]
+    return _layout(job)["kind"]
 
 
 def unit_tier(job: Job) -> str:
