@@ -1,4 +1,4 @@
-"""DVC itself, on one small project: experiments, restoring, sharing, and a project of 0.1."""
+"""DVC itself, on one small project: experiments, restoring, sharing, and older projects."""
 
 import json
 import re
@@ -7,49 +7,29 @@ from pathlib import Path
 
 import pytest
 
+from project_user import call, commit, register
+from stored_folders import unpack
 from support import results, run, shell
 from trochee.errors import InputError
 from trochee.simulation.corpus import generate_utterances, write_corpus
-from trochee_stages.commands.options import open_job
-from trochee_stages.project.create import add_corpus, init_project
+from trochee_stages.project.create import init_project
 from trochee_stages.project.dvc_file import render_dvc
 from trochee_stages.project.layout import GROUPS, RESULTS
 from trochee_stages.project.upgrade import upgrade_project
+from trochee_stages.runner.publish import NOT_WRITTEN
+from trochee_stages.runner.start import open_job
 from trochee_stages.settings.load import read_params
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 
-RELEASED = Path(__file__).with_name("project-0.1")
 CORPUS = 'it\'s $(touch x) "$HOME"'
 LABELS = "file,start,end,class\n"
 USERS = ("notes.csv", "plots/mine.txt", "textgrids/speaker1/my [1].TextGrid")
 
 
-def call(folder, *words):
-    done = shell(*words, cwd=folder)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
 def stages_run(folder, *words):
     """Those besides `inputs`, which always runs."""
     return re.findall(r"Running stage '(?!inputs)(\w+)", call(folder, "dvc", *words))
-
-
-def commit(folder, tag):
-    for setting in (("user.name", "Test"), ("user.email", "test@example.org")):
-        call(folder, "git", "config", *setting)
-    call(folder, "git", "add", "--all")
-    call(folder, "git", "commit", "--message", tag)
-    call(folder, "git", "tag", tag)
-
-
-def register(project, corpus):
-    """In place of the demo, with one worker, since starting more costs more than they save."""
-    params = project / "params.yaml"
-    text = re.sub(r"\n  demo:\n    path: .*", "", params.read_text())
-    params.write_text(text.replace("  jobs: 0", "  jobs: 1"))
-    add_corpus("mine", corpus, params)
 
 
 def ours(project):
@@ -103,7 +83,9 @@ def test_dvc_writes_what_run_writes_and_keeps_all_of_it(project, corpus, tmp_pat
     monkeypatch.chdir(project)
     run(corpus, tmp_path, "cluster.k=3", "edits.file=labels.csv")
     direct, out = results(tmp_path), project / "outputs" / "mine"
-    assert direct == ours(project)
+    notes = {name for name in ours(project) if (out / name).read_bytes() == NOT_WRITTEN}
+    differing = {name for name, _ in direct.items() ^ ours(project).items()} - notes
+    assert differing <= {"report.html"}, "which differs in the commands that it offers"
     listed = {name.rstrip("/") for name in RESULTS}
     assert {name.partition("/")[0] for name in direct} <= listed, "list it in steps/order.py"
     assert not (project / "x").exists()
@@ -125,7 +107,7 @@ def test_a_checkout_restores_that_commits_results(project, history):
     assert history[1]["two"] != history[1]["three"]
     for tag, place in (("two", "two"), ("three", "-")):
         call(project, "git", "checkout", place)
-        call(project, "dvc", "checkout")
+        call(project, "trochee", "dvc", "checkout")
         assert ours(project) == history[1][tag]
 
 
@@ -135,6 +117,7 @@ def test_a_checkout_undoes_a_run_that_failed(project, history):
     assert "too few units" in shell("dvc", "repro", cwd=project).stderr
     call(project, "git", "checkout", "--", ".")
     call(project, "dvc", "checkout")
+    call(project, "trochee", "restore")
     assert ours(project) == history[1]["three"]
 
 
@@ -146,19 +129,20 @@ def test_a_clone_that_pulls_has_the_results_and_nothing_to_do(project, history, 
         (folder / ".dvc" / "config.local").write_text(config)
     call(project, "dvc", "push", *remote)
     call(clone, "dvc", "pull", *remote)
+    assert (clone / "outputs" / "mine" / "report.html").exists()
+    (clone / "labels.csv").write_text(LABELS)
+    assert "not here" in call(clone, "trochee", "stage", "inputs", "mine")
     assert results(clone / "outputs" / "mine") == history[1]["three"]
     assert open_job(clone / "outputs" / "mine").corpus == clone / "corpora" / "link"
     call(clone, "trochee", "compare", "outputs/mine", "--by", "speaker")
-    assert "not here" in shell("trochee", "stage", "inputs", "mine", cwd=clone).stderr
 
     (clone / "corpora" / "link").symlink_to(shutil.copytree(corpus, tmp_path / CORPUS))
-    (clone / "labels.csv").write_text(LABELS)
     assert stages_run(clone, "repro") == []
     assert call(clone, "git", "status", "--porcelain") == ""
 
 
-def test_an_edited_result_stops_a_run_and_a_checkout(project):
-    path = next((project / "outputs" / "mine" / "textgrids").glob("speaker2/*.TextGrid"))
+def test_an_edited_table_stops_a_run_and_a_checkout(project):
+    path = project / "outputs" / "mine" / "units.csv"
     original = path.read_bytes()
     path.chmod(0o644)
     path.write_text("corrected")
@@ -193,21 +177,21 @@ def test_a_queued_experiment_is_shown_and_applied(project, history):
     call(project, "dvc", "checkout")
 
 
-@pytest.fixture
-def released(tmp_path, corpus):
-    """A project as `trochee init` of 0.1 made it."""
-    call(tmp_path, "git", "init")
-    (tmp_path / ".dvc").mkdir()
-    (tmp_path / ".dvc" / "config").write_text("[core]\nanalytics = false\ncheck_update = false\n")
-    (tmp_path / ".dvc" / ".gitignore").write_text("/tmp\n/cache\n")
-    (tmp_path / ".gitignore").write_text("/outputs/\n/corpora/demo/\n/dvc_plots/\n")
-    for name in ("dvc.yaml", "params.yaml"):
-        shutil.copy(RELEASED / f"{name}.txt", tmp_path / name)
-    register(tmp_path, corpus)
-    return tmp_path
+def released_project(folder, corpus, release):
+    """A project as `trochee init` of an earlier release made it."""
+    call(folder, "git", "init")
+    (folder / ".dvc").mkdir()
+    (folder / ".dvc" / "config").write_text("[core]\nanalytics = false\ncheck_update = false\n")
+    (folder / ".dvc" / ".gitignore").write_text("/tmp\n/cache\n")
+    (folder / ".gitignore").write_text("/outputs/\n/corpora/demo/\n/dvc_plots/\n")
+    for path in Path(__file__).with_name(f"project-{release}").glob("*.txt"):
+        shutil.copy(path, folder / path.stem.replace("dvcignore", ".dvcignore"))
+    register(folder, corpus)
+    return folder
 
 
-def test_a_project_of_the_first_release_runs_as_it_is_and_after_its_upgrade(released):
+def test_a_project_of_the_first_release_runs_as_it_is_and_after_its_upgrade(tmp_path, corpus):
+    released = released_project(tmp_path, corpus, "0.1")
     ran = stages_run(released, "repro", "report@mine")
     assert len(ran) == 16 and "draft" in ran
     call(released, "git", "add", "--force", "outputs/mine/metrics.json")
@@ -220,7 +204,39 @@ def test_a_project_of_the_first_release_runs_as_it_is_and_after_its_upgrade(rele
     assert results(released / "outputs" / "mine").items() <= before.items()
 
 
-def test_an_upgrade_keeps_the_users_settings_comments_and_stages(released):
+def test_a_project_of_the_second_release_runs_and_its_upgrade_guards_the_users_files(
+    tmp_path, corpus
+):
+    released = released_project(tmp_path, corpus, "0.2")
+    out = released / "outputs" / "mine"
+    assert "trochee upgrade" in call(released, "dvc", "repro")
+    commit(released, "old")
+    (out / "plots" / "mine.txt").write_text("mine")
+    call(released, "trochee", "upgrade")
+    call(released, "dvc", "checkout", "--force", "--allow-missing")
+    assert (out / "plots" / "mine.txt").read_text() == "mine"
+
+    commit(released, "new")
+    edited = next(out.glob("textgrids/speaker1/*.TextGrid"))
+    edited.write_text("corrected")
+    shell("trochee", "restore", cwd=released)  # any command that looks at the results
+    call(released, "git", "checkout", "old")
+    call(released, "dvc", "checkout", "--force")
+    assert "restored" in call(released, "trochee", "restore")
+    assert "corrected" in [path.read_text() for path in edited.parent.iterdir()]
+
+
+def test_an_upgrade_keeps_the_old_results_and_model(tmp_path, corpus):
+    out = released_project(tmp_path, corpus, "0.2") / "outputs" / "mine"
+    unpack(Path(__file__).with_name("format-2") / "out.jsonl", out)
+    before = results(out)
+    assert "model of trochee 0.2.0 are kept" in upgrade_project(tmp_path)[0]
+    assert results(out / "earlier" / "0.2.0") == before
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_an_upgrade_keeps_the_users_settings_comments_and_stages(tmp_path, corpus, release):
+    released = released_project(tmp_path, corpus, release)
     params, dvc_file = released / "params.yaml", released / "dvc.yaml"
     params.write_text(params.read_text().replace("k: auto", "k: 4  # as in the pilot"))
     own = "  stats:\n    cmd: Rscript stats.R\n"

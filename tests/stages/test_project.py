@@ -18,6 +18,8 @@ from trochee_stages.settings.schema import Settings
 from trochee_stages.settings.template import render_params
 from trochee_stages.steps.order import STAGE_NAMES, STAGES
 
+EDITS = "file,start,end,class,correction,median_hz\n"
+
 
 @pytest.fixture
 def params(tmp_path):
@@ -68,7 +70,7 @@ def changed(params, monkeypatch):
     outside = params.parents[1]
     for name in ("linked/a.wav", "phones.csv", "words.txt", "labels.csv", "fixed/a.Pitch"):
         (outside / name).parent.mkdir(exist_ok=True)
-        (outside / name).write_text("1")
+        (outside / name).write_text(EDITS if name == "labels.csv" else "1")
     (outside / "speech" / "anna").symlink_to(outside / "linked")
     (outside / "speech" / "loop").symlink_to(outside)
     params.write_text(
@@ -95,7 +97,9 @@ def changed(params, monkeypatch):
         ("phones.csv", "22", "pitch"),
         ("words.txt", "22", "pitch"),
         ("fixed/b.Pitch", "1", "pitch"),
-        ("labels.csv", "22", "cluster"),
+        ("labels.csv", f"{EDITS}a,0,1,H*,,\n", "cluster"),
+        ("labels.csv", f"{EDITS}a,0,1,,no head,\n", "stylise"),
+        ("labels.csv", f"{EDITS}a,0,1,,unvoice,\n", "pitch"),
         ("linked/a.wav", "1", None),
         ("speech/.DS_Store", "1", None),
     ],

@@ -1,5 +1,6 @@
 """`trochee add`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +14,12 @@ def command(
     ],
 ) -> None:
     """Register a corpus in this folder's params.yaml."""
-    from trochee_stages.project.create import add_corpus
+    from trochee_stages.project.create import add_corpus, ignore_corpus
+    from trochee_stages.project.tools import dvc_command
 
     add_corpus(name, path, Path("params.yaml"))
-    print(f"{name} is in params.yaml. `dvc repro` writes its results to outputs/{name}.")
+    print(
+        *ignore_corpus(Path.cwd(), Path(os.path.abspath(path))),
+        f"{name} is in params.yaml. `{dvc_command()} repro` writes its results to outputs/{name}.",
+        sep="\n",
+    )

@@ -4,17 +4,16 @@ The `dvc.yaml` of trochee 0.1 has a stage for each step, with no `--from`, and o
 """
 
 import json
-import sys
 from pathlib import Path
 
 from trochee.errors import SettingsError
 from trochee_stages.project import inputs, keeping
 from trochee_stages.project.headline import write_headline
 from trochee_stages.project.layout import DEMO, OUTPUTS
-from trochee_stages.runner import freshness, store
+from trochee_stages.runner import earlier, freshness, saved, store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import PRIVATE, Job
-from trochee_stages.runner.pipeline import run_stages
+from trochee_stages.runner.pipeline import run_stages, say
 from trochee_stages.settings.load import CorpusEntry, Params, read_params
 from trochee_stages.settings.schema import PRESETS
 from trochee_stages.steps.order import RETIRED, STAGE_NAMES, STAGES, STOPS
@@ -47,7 +46,7 @@ def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
             keeping.make_folders(job, stage_name)
             keeping.guard(job)
         if stage_name == STAGE_NAMES[-1]:
-            _finish(job, upgraded=bool(first))
+            _finish(job, has_headline=bool(first))
 
 
 def _run_steps(job: Job, engine: Engine, first: str, last: str) -> None:
@@ -61,18 +60,14 @@ def _run_steps(job: Job, engine: Engine, first: str, last: str) -> None:
     run_stages(job, engine, STAGES, names, called_for=first)
 
 
-def _finish(job: Job, *, upgraded: bool) -> None:
+def _finish(job: Job, *, has_headline: bool) -> None:
     from trochee_stages.commands.closing import closing_text
 
-    print(closing_text(job, Path(OUTPUTS, job.out.name)))
-    if upgraded:
+    print(closing_text(job, Path(OUTPUTS, job.out.name)), flush=True)
+    if has_headline:
         write_headline(job)
-    else:
-        print(
-            "This project's dvc.yaml is from an earlier trochee, and does not watch newer settings "
-            "such as edits. `trochee upgrade` mends that, and lets DVC compare and share results.",
-            file=sys.stderr,
-        )
+    # Once more, since what `inputs` said has scrolled away.
+    say(*saved.in_use(job), *earlier.compare_classes(job), *inputs.reminders(job))
 
 
 def _update_demo(params: Params) -> None:

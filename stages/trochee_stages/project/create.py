@@ -2,20 +2,28 @@
 
 import io
 import os
+import re
 from pathlib import Path
 
 from ruamel.yaml import YAML
 
 from trochee.errors import InputError, SettingsError
 from trochee_stages.project.dvc_file import render_dvc
-from trochee_stages.project.layout import DVCIGNORE
+from trochee_stages.project.layout import CORPORA, DEMO, DVCIGNORE, OUTPUTS
 from trochee_stages.project.tools import run_dvc
 from trochee_stages.runner.store import write_bytes
 from trochee_stages.runner.versioning import git
 from trochee_stages.settings.load import check_corpus_name, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
 
-GITIGNORE = ("/outputs/", "/corpora/demo/", "/dvc_plots/")
+
+def _corpus_rules(folder: str) -> tuple[str, ...]:
+    """Git is to ignore all in a folder but the files that `dvc add` writes."""
+    top = "/" + re.sub(r"[\\*?\[\]]", r"\\\g<0>", folder)
+    return f"{top}/**", f"!{top}/**/", f"!{top}/**/*.dvc", f"!{top}/**/.gitignore"
+
+
+GITIGNORE = (f"/{OUTPUTS}/", *_corpus_rules(CORPORA), f"/{DEMO}/", "/dvc_plots/")
 
 
 def init_project(folder: Path) -> None:
@@ -41,16 +49,34 @@ def init_project(folder: Path) -> None:
 
 def add_ignore_rules(folder: Path) -> list[str]:
     """Add our lines to `.gitignore` and `.dvcignore`, and return the names of those changed."""
-    changed = []
-    for name, rules in ((".gitignore", GITIGNORE), (".dvcignore", DVCIGNORE)):
-        path = folder / name
-        text = path.read_bytes() if path.exists() else b""
-        present = {line.strip() for line in text.splitlines()}
-        if missing := [rule.encode() for rule in rules if rule.encode() not in present]:
-            lines = [text.removesuffix(b"\n")] if text else []
-            write_bytes(path.resolve(), b"\n".join([*lines, *missing, b""]))
-            changed.append(name)
-    return changed
+    files = {".gitignore": GITIGNORE, ".dvcignore": DVCIGNORE}
+    return [name for name, rules in files.items() if _add_lines(folder / name, rules)]
+
+
+def ignore_corpus(project: Path, corpus: Path) -> list[str]:
+    """Keep `git add --all` from taking a folder of recordings. Return a sentence if it would have.
+
+    Git never forgets a file, so a corpus that it has once been given swells every clone for good.
+    """
+    if not (corpus.is_dir() and corpus.is_relative_to(project)):
+        return []
+    name = corpus.relative_to(project).as_posix()
+    listing = ("--literal-pathspecs", "ls-files", "-z", "--others", "--exclude-standard", "--")
+    exposed = (git(project, *listing, name) or "").split("\0")[:-1]
+    if all(each.endswith((".dvc", ".gitignore")) for each in exposed):
+        return []
+    if not _add_lines(project / ".gitignore", _corpus_rules(name)):
+        return []
+    return [f".gitignore now keeps new files in {name} out of git, which is no place for audio."]
+
+
+def _add_lines(path: Path, rules: tuple[str, ...]) -> bool:
+    text = path.read_bytes() if path.exists() else b""
+    present = {line.strip() for line in text.splitlines()}
+    if missing := [os.fsencode(rule) for rule in rules if os.fsencode(rule) not in present]:
+        lines = [text.removesuffix(b"\n")] if text else []
+        write_bytes(path.resolve(), b"\n".join([*lines, *missing, b""]))
+    return bool(missing)
 
 
 def add_corpus(name: str, path: Path, params: Path) -> None:

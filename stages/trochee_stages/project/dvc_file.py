@@ -10,6 +10,8 @@ from ruamel.yaml import YAML
 
 from trochee_stages.project.headline import PLOTS
 from trochee_stages.project.layout import DEMO, GROUPS, INPUTS, OUTPUTS, PLOT_DATA, Group
+from trochee_stages.runner import manifest
+from trochee_stages.runner.copies import stored_as
 from trochee_stages.runner.job import PRIVATE
 
 HEADER = """\
@@ -17,6 +19,7 @@ HEADER = """\
 # `inputs` always runs, since DVC cannot see through links or tell trochee's version. It writes a
 # checksum of all that each later stage depends on, so only those that are touched run again.
 # Outputs persist, so that trochee replaces them and `dvc repro` deletes no file of yours.
+# DVC has hidden originals of the results that people edit, and never touches the copies.
 """
 OUT = f"{OUTPUTS}/${{key}}"
 
@@ -58,8 +61,11 @@ def dump_yaml(content: Any) -> str:
 def _stage(group: Group, before: Group | None) -> dict[str, Any]:
     names = [f"{PRIVATE}/work/{step.name}" for step in group.steps]
     for step in group.steps:
-        if step.outputs:  # with the ledger, which tells them from the user's own files
-            names += [*step.outputs, f"{PRIVATE}/ledger/{step.name}.json"]
+        if step.outputs:  # with the manifest, which tells them from the user's own files
+            names += [
+                *map(stored_as, step.outputs),
+                f"{PRIVATE}/{manifest.FOLDER}/{step.name}.json",
+            ]
     earlier = [f"{OUT}/{PRIVATE}/work/{before.last}"] if before else []
     fields: dict[str, Any] = {
         "desc": group.description,

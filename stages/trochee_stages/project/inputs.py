@@ -1,17 +1,23 @@
 """The stage that always runs: find a project's corpus, and tell DVC what has changed."""
 
 import os
-import sys
 from pathlib import Path
 
 from trochee.errors import InputError, SettingsError
-from trochee_stages.project import keeping
-from trochee_stages.project.layout import DEMO, GROUPS, INPUTS, OUTPUTS, RESULT_FILES
-from trochee_stages.runner import freshness, publish, saved, store
+from trochee_stages.project import keeping, recordings
+from trochee_stages.project.layout import DEMO, EDITABLE, GROUPS, INPUTS, OUTPUTS, RESULTS
+from trochee_stages.runner import earlier, freshness, publish, saved, store
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.pipeline import claim, describe
+from trochee_stages.runner.pipeline import claim, describe, say
+from trochee_stages.runner.start import last_job
 from trochee_stages.settings.load import Params
 from trochee_stages.steps.order import STAGES
+
+NAMED_FILES = f"{INPUTS}/named-files.json"
+UPGRADE = (
+    "This project's dvc.yaml is from an earlier trochee: it does not watch newer settings, and may "
+    "let DVC undo your changes to TextGrids, figures and to_label.csv. Run `trochee upgrade`."
+)
 
 
 def project_job(home: Path, name: str, params: Params) -> Job:
@@ -38,25 +44,37 @@ def need_corpus(job: Job) -> None:
 
 
 def write_inputs(job: Job) -> None:
-    """Write the stamps that each of DVC's stages should have, for it to depend on."""
+    """Look after the user's work, and write the stamps that each of DVC's stages depends on."""
     _refuse_labels_among_results(job)
-    if not job.corpus.exists() and _results_stand(job):
-        print(
-            f"{job.corpus}: the corpus is not here, so its results are kept, unchecked.",
-            file=sys.stderr,
-        )
-        keeping.guard(job)
-        return
-    need_corpus(job)
+    say(*saved.in_use(job), *recordings.store_corpus(job))
+    say(*reminders(job))
     with claim(job):
-        publish.check_free(job, sorted({*RESULT_FILES, *keeping.kept(job)}))
+        say(*earlier.keep_results(job, STAGES))
+        if job.corpus.exists():
+            tables = {*RESULTS, *keeping.held_by_dvc(job)} - set(EDITABLE)
+            publish.check_free(job, sorted(tables))
+            _write_stamps(job)
+        else:
+            _check_results_stand(job)
         keeping.guard(job)
-        stamps = freshness.stamps(job, STAGES)
-        # Here, so that DVC has stored it even if a later stage fails.
-        store.write_json(job.private / "job.json", describe(job))
-        for group in GROUPS:
-            own = {step.name: stamps[step.name] for step in group.steps}
-            store.write_json(job.out / INPUTS / f"{group.name}.json", own)
+
+
+def reminders(job: Job) -> list[str]:
+    """Renew the copies of editable results, and say which of the user's work needs attention."""
+    losses = [*recordings.corpus_losses(job), *keeping.result_losses(job)]
+    with claim(job):
+        left_alone = keeping.refresh_copies(job)
+    return [*[UPGRADE] * job.needs_upgrade, *left_alone, *saved.notices(job, losses)]
+
+
+def _write_stamps(job: Job) -> None:
+    stamps = freshness.stamps(job, STAGES)
+    # Here, so that DVC has stored it even if a later stage fails.
+    store.write_json(job.private / "job.json", describe(job))
+    store.write_json(job.out / NAMED_FILES, freshness.named_file_digests(job, STAGES))
+    for group in GROUPS:
+        own = {step.name: stamps[step.name] for step in group.steps}
+        store.write_json(job.out / INPUTS / f"{group.name}.json", own)
 
 
 def _workspace(home: Path) -> Path | None:
@@ -65,10 +83,26 @@ def _workspace(home: Path) -> Path | None:
     return root if home.is_relative_to(root / ".dvc") else None
 
 
-def _results_stand(job: Job) -> bool:
-    """Whether the results, as after `dvc pull`, are those of this path and these settings."""
-    path = job.private / "job.json"
-    return path.exists() and (job.out / INPUTS).exists() and store.read_json(path) == describe(job)
+def _check_results_stand(job: Job) -> None:
+    """With no corpus, as after `dvc pull`, pass only results of these settings and these labels."""
+    if not ((job.private / "job.json").exists() and (job.out / INPUTS).exists()):
+        need_corpus(job)
+    last = last_job(job.out)
+    if last.registered != job.registered:
+        need_corpus(job)
+    then = store.read_json(job.out / NAMED_FILES) if (job.out / NAMED_FILES).exists() else {}
+    now = freshness.named_file_digests(job, STAGES)
+    changed = [key for key in sorted({*then, *now}) if then.get(key) != now.get(key)]
+    if changed or last.settings != job.settings:
+        what = "the settings have changed"
+        if changed:
+            what = f"{saved.WORK.get(changed[0], 'the files')} ({changed[0]}) are not as they were"
+        raise InputError(
+            f"{job.corpus}: no such folder or file. The results in {saved.shown(job.out)} are out "
+            f"of date, since {what}, and cannot be renewed without the recordings. Put the corpus "
+            f"there, or correct corpora.{job.out.name}.path in params.yaml."
+        )
+    say(f"{job.corpus}: the corpus is not here, so its results are kept, unchecked.")
 
 
 def _refuse_labels_among_results(job: Job) -> None:
@@ -76,7 +110,6 @@ def _refuse_labels_among_results(job: Job) -> None:
     outputs = [(folder / OUTPUTS).resolve() for folder in (job.home, job.workspace) if folder]
     if labels and any(labels.resolve().is_relative_to(folder) for folder in outputs):
         raise SettingsError(
-            f"{job.settings.edits.file}: git does not keep the files in {OUTPUTS}, and DVC may "
-            f"replace them. Move your labels to edits/{job.out.name}.csv, and give that as "
-            "edits.file in params.yaml."
+            f"{job.settings.edits.file}: git does not keep the files in {OUTPUTS}. Move your "
+            f"labels to edits/{job.out.name}.csv, and empty edits.file in params.yaml."
         )

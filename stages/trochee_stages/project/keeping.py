@@ -1,17 +1,17 @@
-"""Hand a corpus's results to DVC, and keep the user's files away from it.
+"""Hand a corpus's results to DVC, and look after the user's files among them.
 
-`dvc exp run` and `dvc exp apply` restore DVC's outputs by force. So `dvc.yaml` names the results
-one by one, and whatever else lies in an output folder is no concern of DVC's.
+`dvc.yaml` names the results one by one, so whatever else lies in an output folder is no concern of
+DVC's. Those that people edit reach DVC as hidden originals: see `runner/copies.py`.
 """
 
-import re
 import stat
-import sys
 from contextlib import suppress
 
-from trochee_stages.project.layout import RESULT_FILES, RESULT_FOLDERS
-from trochee_stages.runner import publish, store
-from trochee_stages.runner.job import Job
+from trochee_stages.project.layout import EDITABLE, RESULTS
+from trochee_stages.runner import copies, manifest, saved
+from trochee_stages.runner.job import ORIGINALS, Job
+from trochee_stages.runner.journal import files_at, journal_of, read_if_there
+from trochee_stages.runner.losses import Loss, find_losses
 from trochee_stages.steps.order import STAGE_NAMES, STAGES
 
 WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -19,54 +19,78 @@ WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 def make_folders(job: Job, last: str) -> None:
     """DVC needs every output of a stage, also a folder that this corpus puts nothing in."""
-    for name in STAGES[STAGE_NAMES.index(last)].outputs:
-        if name.endswith("/"):
-            (job.out / name).mkdir(exist_ok=True)
+    for stage in STAGES[: STAGE_NAMES.index(last) + 1]:
+        for name in stage.outputs:
+            if name.endswith("/"):
+                stored = copies.stored_as(name) if copies.has_originals(job) else name
+                (job.out / stored).mkdir(parents=True, exist_ok=True)
 
 
-def kept(job: Job) -> list[str]:
-    """The published files that DVC keeps, which those of `compare` are not."""
-    names = {*RESULT_FILES, *RESULT_FOLDERS}
-    return sorted(name for name in publish.published(job) if name.partition("/")[0] in names)
+def held_by_dvc(job: Job) -> list[str]:
+    """The published files that DVC keeps where the user sees them."""
+    outputs = set(RESULTS) - set(EDITABLE if copies.has_originals(job) else ())
+    tops = {name.rstrip("/") for name in outputs}
+    return sorted(name for name in manifest.read_all(job) if name.partition("/")[0] in tops)
 
 
 def guard(job: Job) -> None:
-    """Make the results read-only, so that an edit is saved where DVC will not undo it.
+    """Make those files read-only, so that an edit is saved where DVC will not undo it.
 
     DVC makes a stage's outputs writable when it stores them, so this is done after each stage.
     """
-    ours = set(kept(job))
-    for path in (job.out / name for name in ours):
+    for name in held_by_dvc(job):
+        path = job.out / name
         with suppress(OSError):  # it is gone, or the disk keeps no permissions
             if (mode := path.stat().st_mode) & WRITABLE:
                 path.chmod(mode & ~WRITABLE)
-    hide_users_files(job, ours)
 
 
-def hide_users_files(job: Job, ours: set[str]) -> None:
-    """List the user's files among the TextGrids and figures in `outputs/.dvcignore`."""
-    found = (
-        f"{folder}/{name}"
-        for folder in RESULT_FOLDERS
-        for name in publish.files_under(job.out / folder)
-    )
-    theirs = [name for name in found if name not in ours]
-    path, prefix = job.out.parent / ".dvcignore", f"/{job.out.name}/"
-    old = path.read_text("utf-8", "surrogateescape").splitlines() if path.exists() else []
-    rules = {prefix + _literal(name): name for name in theirs}
-    new = sorted({*(line for line in old if not line.startswith(prefix)), *rules})
-    if new != old:
-        store.write_bytes(path, "".join(f"{line}\n" for line in new).encode(errors="replace"))
-    added = [name for rule, name in rules.items() if rule not in old and "/." not in name]
-    if added:
-        more = f" (and {len(added) - 1:,} more)" if len(added) > 1 else ""
-        print(
-            f"{job.out / added[0]}{more}: your file is left alone, but DVC may clear its folder "
-            f"when it restores results. It is safe directly in {job.out}.",
-            file=sys.stderr,
+def refresh_copies(job: Job) -> list[str]:
+    """Renew the TextGrids, figures and `to_label.csv`, and name those that were left alone."""
+    changed = copies.refresh(job)
+    lines = []
+    if copies.TO_LABEL in changed:
+        changed.remove(copies.TO_LABEL)
+        edits = saved.edits_file(job)
+        how = "add its rows to" if edits.exists() else "move it to"
+        lines.append(
+            f"{saved.shown(job.out / copies.TO_LABEL)} has your changes, so it was left as it is. "
+            f"It is not read from there: to use your labels, {how} {saved.shown(edits)}."
         )
+    if changed:
+        more = f" (and {len(changed) - 1:,} more)" if len(changed) > 1 else ""
+        lines.append(
+            f"{saved.shown(job.out / changed[0])}{more} has your changes, so it was left as it is, "
+            "and may not match the other results. Rename it to get this run's version, which is "
+            f"in {saved.shown(job.out / ORIGINALS)}."
+        )
+    return lines
 
 
-def _literal(name: str) -> str:
-    """A pattern of `.dvcignore` that matches this name."""
-    return re.sub(r"[\r\n]", "?", re.sub(r"[\\*?\[\] ]", r"\\\g<0>", name))
+def result_losses(job: Job) -> list[Loss]:
+    """Journal the user's files among the results, and find any that DVC has taken.
+
+    Only the `dvc.yaml` of an earlier release lets DVC do that, and an old commit or experiment can
+    bring one back. It leaves its folder of manifests behind, so call this before they are moved.
+    """
+    if job.workspace:
+        return []
+    known, journal = manifest.read_all(job), journal_of(job)
+    tops = [job.out / name for name in EDITABLE]
+    theirs = {
+        path
+        for top in tops
+        for path in files_at(top)
+        if manifest.is_users(path, known.get(path.relative_to(job.out).as_posix(), []))
+    }
+    followed = {path for top in tops for path in journal.files(top)}
+    if not (theirs or followed):
+        return []
+    exposed = (job.private / manifest.OLD_FOLDER).exists()
+    with journal.open():
+        for path in sorted(theirs | followed):
+            if path in theirs:
+                journal.record("found", path, read_if_there(path))
+            else:
+                journal.record("rewound" if exposed else "found", path, None)
+        return [loss for top in tops for loss in find_losses(journal, top)]

@@ -23,8 +23,8 @@ def dvc_environment() -> dict[str, str]:
     return os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1"}
 
 
-def run_dvc(folder: Path, *words: str, remedy: str) -> None:
-    """Run a DVC command in silence."""
+def run_dvc(folder: Path, *words: str, remedy: str) -> str:
+    """Run a DVC command, and return what it prints."""
     done = subprocess.run(
         [*DVC, *words],
         cwd=folder,
@@ -36,4 +36,6 @@ def run_dvc(folder: Path, *words: str, remedy: str) -> None:
         check=False,
     )
     if done.returncode:
-        raise TrocheeError(f"{folder}: `dvc {words[0]}` failed: {done.stderr.strip()} {remedy}")
+        name = next(word for word in words if not word.startswith("-"))
+        raise TrocheeError(f"{folder}: `dvc {name}` failed: {done.stderr.strip()} {remedy}")
+    return done.stdout

@@ -1,6 +1,8 @@
 """Bring the files of a project that an earlier trochee made up to this one."""
 
+import os
 import re
+import stat
 from pathlib import Path
 from typing import Any
 
@@ -8,23 +10,29 @@ from ruamel.yaml import YAML, CommentedMap, YAMLError
 
 from trochee.errors import InputError
 from trochee.formats.text import read_text
-from trochee_stages.project import keeping
+from trochee_stages.project import inputs, keeping, recordings
 from trochee_stages.project.create import add_ignore_rules
 from trochee_stages.project.dvc_file import HEADER, dump_yaml, dvc_stages
-from trochee_stages.project.layout import DEMO, OUTPUTS, RESULTS
-from trochee_stages.runner import publish
+from trochee_stages.project.layout import DEMO, EDITABLE, OUTPUTS, RESULTS
+from trochee_stages.runner import earlier, manifest, publish
 from trochee_stages.runner.job import PRIVATE, Job
+from trochee_stages.runner.journal import files_at, read_if_there
 from trochee_stages.runner.store import write_bytes
 from trochee_stages.runner.versioning import git
 from trochee_stages.settings.load import Params, parse_yaml, read_params
 from trochee_stages.settings.template import render_params
+from trochee_stages.steps.order import STAGES
 
 OUR_COMMAND = re.compile(rf"trochee (stage|demo {DEMO})\b")
+OLD_RULES = {
+    ".dvcignore": re.compile(rb"# Among the results, DVC|!?/outputs/\*/(plots|textgrids)/"),
+    f"{OUTPUTS}/.dvcignore": re.compile(rb"/[\w-]+/(plots|textgrids)/"),
+}
 BACKUP = ".dvc/tmp/dvc.yaml.old"
 
 
 def upgrade_project(folder: Path) -> list[str]:
-    """Return a sentence for each change. Settings and the user's own stages are kept."""
+    """Return a sentence for each change. Settings, results and the user's stages are kept."""
     for name in ("dvc.yaml", "params.yaml"):
         if not (folder / name).is_file():
             raise InputError(
@@ -32,26 +40,55 @@ def upgrade_project(folder: Path) -> list[str]:
                 "in the folder that `trochee init` made."
             )
     params = read_params(folder / "params.yaml")
-    jobs = [
-        Job(entry.path, (folder / OUTPUTS / name).resolve(), params.resolve().for_results())
-        for name, entry in params.corpora.items()
-    ]
     dvc_file = _new_dvc_file(folder / "dvc.yaml")
-    for job in jobs:  # before DVC takes charge of the results, and could undo an edit of one
-        publish.check_free(job, keeping.kept(job))
     changes = []
+    for job in _jobs(folder, params):
+        changes += earlier.keep_results(job, STAGES)
+        keeping.result_losses(job)
     if dvc_file != (old := read_text(folder / "dvc.yaml")):
+        for job in _jobs(folder, params):  # DVC may not have the tables yet, and could undo an edit
+            tables = set(keeping.held_by_dvc(job)) & set(RESULTS) - set(EDITABLE)
+            publish.check_free(job, sorted(tables))
+            _take_back_from_dvc(job)
         write_bytes(folder / BACKUP, old.encode())
         _forget_runs(folder / "dvc.lock")
         write_bytes((folder / "dvc.yaml").resolve(), dvc_file.encode())
         changes.append(f"dvc.yaml: renewed trochee's stages. The old file is {BACKUP}.")
     if added := _add_settings(folder / "params.yaml", params):
         changes.append(f"params.yaml: added {', '.join(added)}, with their defaults.")
-    changes += [f"{name}: added trochee's rules." for name in add_ignore_rules(folder)]
-    for job in jobs:
-        changes += _take_out_of_git(folder, job)
+    renewed = {*_drop_old_rules(folder), *add_ignore_rules(folder)}
+    changes += [f"{name}: renewed trochee's rules." for name in sorted(renewed)]
+    for job in _jobs(folder, params):
+        manifest.migrate(job)
+        changes += [*_take_out_of_git(folder, job), *recordings.store_corpus(job)]
         keeping.guard(job)
     return changes
+
+
+def _jobs(folder: Path, params: Params) -> list[Job]:
+    """A job goes by the `dvc.yaml` of the moment at which it is made."""
+    return [inputs.project_job(folder.resolve(), name, params) for name in params.corpora]
+
+
+def _take_back_from_dvc(job: Job) -> None:
+    """`dvc checkout` deletes a former output, whole, if none of its files' times has changed."""
+    known = manifest.read_all(job)
+    for path in (path for name in EDITABLE for path in files_at(job.out / name)):
+        ours = manifest.holds(path, known.get(path.relative_to(job.out).as_posix(), []))
+        if ours and not path.is_symlink() and path.stat().st_nlink == 1:  # or it is DVC's cache
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+            os.utime(path)
+
+
+def _drop_old_rules(folder: Path) -> list[str]:
+    """Hiding the user's files from DVC let it take a folder that held them for unchanged."""
+    changed = []
+    for name, rule in OLD_RULES.items():
+        lines = (read_if_there(folder / name) or b"").splitlines(keepends=True)
+        if (kept := [line for line in lines if not rule.match(line)]) != lines:
+            write_bytes((folder / name).resolve(), b"".join(kept))
+            changed.append(name)
+    return changed
 
 
 def _new_dvc_file(path: Path) -> str:
@@ -148,13 +185,13 @@ def _end(lines: list[str], mapping: Any, key: str) -> int:
 def _take_out_of_git(folder: Path, job: Job) -> list[str]:
     """DVC refuses an output that git tracks, as metrics.json often is."""
     out = f"{OUTPUTS}/{job.out.name}"
-    paths = [f"{out}/{name}" for name in (*RESULTS, PRIVATE)]
+    paths = [f"{out}/{name}" for name in (*RESULTS, PRIVATE) if name not in EDITABLE]
     tracked = (git(folder, "ls-files", "-z", "--", *paths) or "").split("\0")[:-1]
     if not tracked:
         return []
-    ours = publish.published(job)
+    ours = manifest.read_all(job)
     for name in tracked:
-        # A clone has the file without its ledger. Git removes it only if it is as committed.
+        # A clone has the file without its manifest. Git removes it only if it is as committed.
         if name.removeprefix(f"{out}/") not in ours and PRIVATE not in name:
             git(folder, "rm", "--quiet", "--", f":(literal){name}")
     git(folder, "rm", "-r", "--quiet", "--cached", "--force", "--ignore-unmatch", "--", *paths)

@@ -16,7 +16,7 @@ from typing import Any
 
 from trochee import __version__
 from trochee.formats.edits import rows_of_kinds
-from trochee_stages.runner import publish
+from trochee_stages.runner import manifest, publish
 from trochee_stages.runner.code import source_files
 from trochee_stages.runner.job import PRIVATE, Job
 from trochee_stages.runner.stage import Stage
@@ -42,6 +42,27 @@ def stamps(job: Job, stages: Sequence[Stage]) -> dict[str, str]:
         stamp = digest([stamp, stage.name, code_digest(stage.module), read])
         found[stage.name] = stamp
     checksums.save()
+    return found
+
+
+def corpus_digest(job: Job) -> str:
+    checksums = Checksums(job.cache / "checksums.json")
+    corpus = [(name, checksums.of(path)) for name, path in _corpus_files(job)]
+    checksums.save()
+    return digest(corpus)
+
+
+def named_file_digests(job: Job, stages: Sequence[Stage]) -> dict[str, str]:
+    """A digest for each setting that names a file or folder outside the corpus, such as labels."""
+    found = {}
+    for key in sorted({key for stage in stages for key in stage.files}):
+        files = [
+            (name, manifest.checksum(path))
+            for name, path in _named_files(job, key)
+            if os.path.isfile(path) and not Path(path).resolve().is_relative_to(job.corpus)
+        ]
+        if files:
+            found[key] = digest(files)
     return found
 
 
@@ -89,7 +110,7 @@ class Checksums:
             state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
             known, checksum = self._old.get(path, (None, ""))
             if known != state:
-                checksum = _checksum(path) if stat.S_ISREG(status.st_mode) else ""
+                checksum = manifest.checksum(path) if stat.S_ISREG(status.st_mode) else ""
         except OSError:
             return ""
         if time.time_ns() - status.st_ctime_ns > SETTLED_NS:
@@ -101,14 +122,9 @@ class Checksums:
             write_bytes(self._path, json.dumps(self._new).encode())
 
 
-def _checksum(path: str) -> str:
-    with open(path, "rb", buffering=0) as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
-
-
 def _sealed(job: Job, stage: Stage, stamp: str) -> bytes:
-    """With the ledger, so that work does not pass for fresh beside another run's files."""
-    return f"{stamp} {publish.ledger_checksum(job, stage.name)}\n".encode()
+    """With the manifest, so that work does not pass for fresh beside another run's files."""
+    return f"{stamp} {manifest.checksum_of(job, stage.name)}\n".encode()
 
 
 def _stamp_path(job: Job, stage: Stage) -> Path:

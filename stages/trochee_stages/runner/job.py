@@ -2,12 +2,14 @@
 
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from trochee_stages.settings.schema import Settings
 
 PRIVATE = ".trochee"
+ORIGINALS = f"{PRIVATE}/originals"  # see copies.py
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,14 @@ class Job:
     def project(self) -> Path | None:
         """The project in which the user works, if the corpus is registered in one."""
         return (self.workspace or self.home) if self.registered else None
+
+    @cached_property
+    def needs_upgrade(self) -> bool:
+        """Whether the job is in a project whose `dvc.yaml` is of the first or second release."""
+        path = self.home / "dvc.yaml"
+        return (
+            bool(self.registered) and path.is_file() and ORIGINALS.encode() not in path.read_bytes()
+        )
 
     @property
     def root(self) -> Path:

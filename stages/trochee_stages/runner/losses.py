@@ -44,11 +44,15 @@ def restore(journal: Journal, loss: Loss) -> list[Path]:
         journal.record("saved", loss.path, loss.content)
     beside = []
     for content in loss.conflicting:
-        path = loss.path.with_stem(f"{loss.path.stem}-restored-{checksum(content)[:6]}")
+        path = restored_name(loss.path, checksum(content))
         write_durably(path, content)
         beside.append(path)
     settle(journal, loss.path)
     return beside
+
+
+def restored_name(path: Path, version: str) -> Path:
+    return path.with_stem(f"{path.stem}-restored-{version[:6]}")
 
 
 def settle(journal: Journal, path: Path) -> None:

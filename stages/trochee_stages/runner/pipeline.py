@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
 from trochee.errors import InputError
-from trochee_stages.runner import freshness, publish
+from trochee_stages.runner import copies, earlier, freshness, manifest, publish
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.stage import Stage
@@ -42,6 +42,7 @@ def run_stages(
     chosen = [stage for stage in order if stage.name in names]
     asked = [stage.name for stage in chosen].index(called_for) if called_for else 0
     with claim(job, chosen):
+        say(*earlier.keep_results(job, order))
         stamps = freshness.stamps(job, chosen)
         fresh = list(takewhile(lambda s: freshness.is_fresh(job, s, stamps[s.name]), chosen))
         start = asked if called_for and fresh == chosen else len(fresh)
@@ -54,6 +55,8 @@ def run_stages(
                 summary_path(job, name).unlink(missing_ok=True)
             run_stage(job, engine, stage, outdates=later)
             freshness.mark_fresh(job, stage, stamps[stage.name])
+            if stage.outputs:
+                copies.refresh(job)
 
 
 def run_stage(job: Job, engine: Engine, stage: Stage, *, outdates: Sequence[str] = ()) -> None:
@@ -66,6 +69,8 @@ def run_stage(job: Job, engine: Engine, stage: Stage, *, outdates: Sequence[str]
             module.run(job, engine)
             if job.registered:
                 publish.stand_in(job, stage.name, stage.outputs)
+            if copies.has_originals(job):
+                copies.set_originals_aside(job, stage.name, stage.outputs)
             # Earlier results stay until there are new ones, and never stand beside them.
             if any(folder.iterdir()):
                 for owner in (*outdates, *(() if stage.name in ("tagging", "report") else DERIVED)):
@@ -89,9 +94,8 @@ def claim(job: Job, stages: Sequence[Stage] = ()) -> Iterator[None]:
             f"{job.out}: this holds the results of a run, which the new labels would replace. "
             "Give another folder."
         )
-    publish.check_free(
-        job, (name for stage in stages for name in stage.outputs if not name.endswith("/"))
-    )
+    files = [name for stage in stages for name in stage.outputs if not name.endswith("/")]
+    publish.check_free(job, map(copies.stored_as, files) if copies.has_originals(job) else files)
     for folder in (job.private, job.cache):
         folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -101,6 +105,7 @@ def claim(job: Job, stages: Sequence[Stage] = ()) -> Iterator[None]:
             f"{job.out}: another trochee is writing here. Wait for it, or choose another folder."
         ) from None
     with lock:
+        manifest.migrate(job)
         if stages:
             write_json(job.private / "job.json", describe(job))
         yield

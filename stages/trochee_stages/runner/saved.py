@@ -1,7 +1,7 @@
 """Find what `trochee review` and `trochee pitch` saved for a corpus, so that every run uses it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -61,10 +61,11 @@ def in_use(job: Job) -> list[str]:
     ]
 
 
-def notices(job: Job) -> list[str]:
+def notices(job: Job, others: Sequence[Loss] = ()) -> list[str]:
     """Bring the journal up to date with the user's files, and say what they have lost."""
     try:
-        return describe_losses(job, [loss for top in watched(job) for loss in _losses(job, top)])
+        losses = [*(loss for top in watched(job) for loss in _losses(job, top)), *others]
+        return _describe_all(job, list({loss.path: loss for loss in losses}.values()))
     except OSError as error:
         return [
             f"{error.filename}: {error.strerror}, so the journal of your edits is not up to date. "
@@ -82,7 +83,7 @@ def watched(job: Job) -> list[Path]:
     return [_place_to_save(job, setting) for setting in settings]
 
 
-def describe_losses(job: Job, losses: list[Loss]) -> list[str]:
+def _describe_all(job: Job, losses: list[Loss]) -> list[str]:
     if not losses:
         return []
     lines = [_describe(loss) for loss in losses[:FILES_NAMED]]
@@ -105,6 +106,9 @@ def shown(path: Path, folder: Path | None = None) -> str:
 def _describe(loss: Loss) -> str:
     when = f"{datetime.fromisoformat(loss.time):%d %B %Y at %H:%M}".lstrip("0")
     rows = f"{loss.rows:,} row{'s' * (loss.rows != 1)}"
+    if loss.path.suffix == versioning.POINTER:
+        data = shown(loss.path.with_suffix(""))
+        return f"{data} has gone backwards: it lacks files or changes that it had on {when}."
     if not loss.path.exists():
         what = f"is missing; trochee last saw it on {when}" + f", with {rows}" * bool(loss.rows)
     elif loss.rows:

@@ -14,6 +14,7 @@ from trochee.errors import InputError
 APPLY_HEAD = "refs/exps/apply/head"
 APPLY_STASH = "refs/exps/apply/stash"
 APPLIED = "refs/exps/exec/EXEC_APPLY"
+POINTER = ".dvc"  # the suffix of the file in which `dvc add` names a folder's content
 WAIT_SECONDS = 30
 POLL_SECONDS = 0.02
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from trochee.errors import SettingsError
-from trochee_stages.runner import saved
+from trochee_stages.runner import earlier, saved
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.pipeline import run_stages, say
@@ -29,4 +29,5 @@ def run_pipeline(
         run_stages(job, engine, STAGES, stages)
     finally:
         say(*notices)
+    say(*earlier.compare_classes(job))
     return job
