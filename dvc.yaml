@@ -2,6 +2,7 @@
 # `inputs` always runs, since DVC cannot see through links or tell trochee's version. It writes a
 # checksum of all that each later stage depends on, so only those that are touched run again.
 # Outputs persist, so that trochee replaces them and `dvc repro` deletes no file of yours.
+# DVC has hidden originals of the results that people edit, and never touches the copies.
 stages:
   demo:
     desc: Generate the synthetic corpus, if it is registered
@@ -77,17 +78,17 @@ stages:
             persist: true
         - outputs/${key}/phrases.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/cluster.json:
+        - outputs/${key}/.trochee/manifest/cluster.json:
             persist: true
         - outputs/${key}/classes.csv:
             persist: true
-        - outputs/${key}/to_label.csv:
+        - outputs/${key}/.trochee/originals/to_label.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/teach.json:
+        - outputs/${key}/.trochee/manifest/teach.json:
             persist: true
         - outputs/${key}/patterns.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/merge.json:
+        - outputs/${key}/.trochee/manifest/merge.json:
             persist: true
   alignment:
     foreach: ${corpora}
@@ -124,13 +125,13 @@ stages:
             persist: true
         - outputs/${key}/apm_accounts.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/apm.json:
+        - outputs/${key}/.trochee/manifest/apm.json:
             persist: true
         - outputs/${key}/segmental.csv:
             persist: true
         - outputs/${key}/segmental_fit.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/segmental.json:
+        - outputs/${key}/.trochee/manifest/segmental.json:
             persist: true
         - outputs/${key}/units.csv:
             persist: true
@@ -148,9 +149,9 @@ stages:
             persist: true
         - outputs/${key}/utterances.csv:
             persist: true
-        - outputs/${key}/textgrids:
+        - outputs/${key}/.trochee/originals/textgrids:
             persist: true
-        - outputs/${key}/.trochee/ledger/export.json:
+        - outputs/${key}/.trochee/manifest/export.json:
             persist: true
   report:
     foreach: ${corpora}
@@ -175,13 +176,13 @@ stages:
             persist: true
         - outputs/${key}/crossing_cells.csv:
             persist: true
-        - outputs/${key}/.trochee/ledger/tagging.json:
+        - outputs/${key}/.trochee/manifest/tagging.json:
             persist: true
         - outputs/${key}/report.html:
             persist: true
-        - outputs/${key}/plots:
+        - outputs/${key}/.trochee/originals/plots:
             persist: true
-        - outputs/${key}/.trochee/ledger/report.json:
+        - outputs/${key}/.trochee/manifest/report.json:
             persist: true
       metrics:
         - outputs/${key}.json:
