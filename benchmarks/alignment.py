@@ -1,6 +1,7 @@
 """How well alignment is measured and compared.
 
-    python benchmarks/alignment.py [accents] [skill] [peaks] [derry] [compare] [scale]
+    python benchmarks/alignment.py [accents] [delays] [skill] [peaks] [derry] [hiatus] [tunes]
+        [compare] [scale] [--keep FOLDER]
 
 Generated corpora go through the real stages. Those of PitchTiers bypass pitch tracking only.
 """
@@ -17,11 +18,12 @@ import numpy as np
 import pandas as pd
 from common import CORPORA, print_table, run
 
-from trochee.alignment.apm import fit_accent
-from trochee.alignment.comparison import TIME_ALLOWANCE, compare_alignment
-from trochee.alignment.differences import compare_measure, turn_delays
+from trochee.alignment.apm import SKILL, fit_accent
+from trochee.alignment.comparison import compare_alignment
+from trochee.alignment.differences import TIME_ALLOWANCE, compare_measure, turn_delays
 from trochee.alignment.feet import Feet
 from trochee.alignment.model import PARTS
+from trochee.alignment.turn_models import ANCHORS, Turns, fit_turns
 from trochee.formats.pitchtier import write_pitchtier
 from trochee.formats.results import read_results
 from trochee.numerics import select_rows
@@ -31,6 +33,7 @@ from trochee.simulation.inventory import ACCENTS
 from trochee_stages.commands.compare.run import measure
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import apm, export, final_classes, stylise, turning_points
+from trochee_stages.steps.items import find_items
 
 ONE = ACCENTS["early-peak"]
 # Sentences of the Derry corpus that differ in one respect, the reference first.
@@ -61,7 +64,9 @@ def accents(folder, corpora=12):
     """One planted accent: do its weights come back, and do their intervals cover?"""
     found, counts = {False: [], True: []}, []
     for seed in range(corpora):
-        job, _ = analyse(folder / str(seed), 120, classes=1, speakers=1 + seed % 4, seed=seed)
+        job, _ = analyse(
+            folder / f"accents-{seed}", 120, classes=1, speakers=1 + seed % 4, seed=seed
+        )
         counts.append(final_classes.load_classes(job)[["class", "accent"]].nunique())
         for by_accent, weights in found.items():
             table = apm.load_apm(job, accents=by_accent).query("anchor == 'peak' and foot == 1")
@@ -103,9 +108,9 @@ def deal(job, folder, within=None):
         for file, start, end in units[["file", "start", "end"]].itertuples(index=False)
     ]
     dealt = accent_st.copy()
-    for own, other in zip(spans, (spans[row] for row in donor), strict=True):
-        places = np.linspace(0, len(other) - 1, len(own))
-        dealt[own] = np.interp(places, np.arange(len(other)), accent_st[other])
+    for frames_of, other in zip(spans, (spans[row] for row in donor), strict=True):
+        places = np.linspace(0, len(other) - 1, len(frames_of))
+        dealt[frames_of] = np.interp(places, np.arange(len(other)), accent_st[other])
     f0_hz = np.where(frames["f0_hz"].notna(), to_hertz(phrase_st + dealt), np.nan)
     without = shutil.ignore_patterns("*.flac", "*.wav", "*.Pitch", "*.PitchTier", ".trochee")
     shutil.copytree(job.corpus, folder, ignore=without, dirs_exist_ok=True)
@@ -114,17 +119,39 @@ def deal(job, folder, within=None):
     return folder
 
 
+def delays(folder):
+    """Peaks planted with no regard for the segments must not be called aligned; others must."""
+    offsets = np.interp(
+        np.arange(len(ONE.anchors)), [0, ONE.peak, len(ONE.anchors) - 1], [-0.1, 0, 0.12]
+    )
+    planted = {"Segmental weights": ONE}
+    for delay, share in (
+        (0.08, 0.25),
+        (0.04, 0.4),
+        (0.0, 0.3),
+        (0.08, 0.0),
+        (0.12, 0.0),
+        (0.18, 0.0),
+    ):
+        matrix = np.column_stack([np.full((len(offsets), 3), share), delay + offsets])
+        name = f"{1000 * delay:.0f} ms and {share:.0%} of the foot"
+        planted[name] = replace(ONE, apm=dict.fromkeys(ONE.apm, matrix))
+    rows = []
+    for number, (name, accent) in enumerate(planted.items()):
+        options = {"classes": {"peak": accent}, "speakers": 1 + number % 2 * 3, "seed": number}
+        metrics = read_summary(
+            analyse(folder / f"delays-{number}", 150, **options)[0], "apm"
+        ).metrics
+        rows.append((name, *(metrics[key] for key in (*SKILL, "alignment_shown"))))
+    print_table(("Planted", "Skill", "Low", "High", "Called alignment"), rows)
+
+
 def skill(folder):
-    """The headline skill, beside that of the same curves dealt out at random."""
-    share = np.linspace(0, 0.9, len(ONE.anchors))[:, None] * [1, 1, 1, 0]
-    even = {"even": replace(ONE, apm=dict.fromkeys(ONE.apm, share))}
-    jobs = {
-        name: analyse(folder / name, 200, classes=classes, speakers=4, until="export")[0]
-        for name, classes in (("planted", 1), ("fixed-share", even))
-    }
+    """The headline skill on real speech, beside that of the same curves dealt out at random."""
+    jobs = {}
     for name in ("derry", "arctic-slt"):
         jobs[name] = run(CORPORA / name, folder / name, until="export")
-    for name in [name for name in jobs if name != "fixed-share"]:
+    for name in list(jobs):
         corpus = deal(jobs[name], folder / f"{name}-dealt")
         jobs[f"{name}, dealt"] = run(corpus, folder / f"{name}-dealt-out", until="apm")
     corpus = deal(jobs["arctic-slt"], folder / "by-class", within="class")
@@ -144,7 +171,7 @@ def skill(folder):
 
 
 def derry(folder):
-    """Turning points and peak delays against Antoin Rodgers's marks, and the rise in hiatus."""
+    """Turning points and peak delays against Antoin Rodgers's marks."""
     job = run(CORPORA / "derry", folder / "derry", until="export")
     units = export.load_units(job).query("tier_accent == 'L*H'")
     marks = units[["tier_l_s", "tier_h_s"]].astype(float)
@@ -168,22 +195,59 @@ def derry(folder):
     rows = []
     for title, (place, *sentences) in DERRY_SETS.items():
         names = [f"{place}-{sentence}" for sentence in sentences]
-        found = measure(job, "tier_design", conditions=names)["peak_delay"]["differences"]
-        own = units[units["tier_design"].isin(names)]
-        delay = marks["tier_h_s"][own.index] - own["start"]
-        condition = pd.Index(names).get_indexer(own["tier_design"])
+        found = measure(job, "tier_design", conditions=names).content["peak_delay"]["differences"]
+        some = units[units["tier_design"].isin(names)]
+        delay = marks["tier_h_s"][some.index] - some["start"]
+        condition = pd.Index(names).get_indexer(some["tier_design"])
         marked = compare_measure(
-            "", delay.to_numpy(), Feet.from_table(own), condition, names, allowance=0
+            "", delay.to_numpy(), Feet.from_table(some), condition, names, allowance=0
         ).pairs
         means = 1000 * delay.groupby(condition).mean()
         ours = [row["difference_ms"] for row in found if row["from_start_of"] == "foot"]
         columns = (ours, [1000 * pair.value for pair in marked[: len(ours)]], means[1:] - means[0])
         rows.append((title, *(", ".join(f"{ms:+.0f}" for ms in column) for column in columns)))
     print_table(("Peak delay (ms)", "`compare`", "His marks", "His marks, speakers ignored"), rows)
-    print(
-        measure(run(CORPORA / "hiatus", folder / "hiatus", until="export"), "sequence")["sentence"],
-        end="\n\n",
-    )
+    _derry_weights(job)
+
+
+def _derry_weights(job):
+    """The APM of `rise_end` in nuclear L*H feet, and the same fit to the author's marks of H."""
+    units = export.load_units(job)
+    chosen = (units["tier_accent"] == "L*H") & (units["tier_place"] == "nuclear")
+    chosen = (chosen & (units["structure"] == "polysyllabic")).to_numpy()
+    feet = Feet.from_table(units[chosen], find_items(job, units).codes[chosen])
+    units, rows = units[chosen], []
+    for title, column in (("`rise_end_s`", "rise_end_s"), ("His marks of H", "tier_h_s")):
+        times = units[[f"{anchor}_s" for anchor in ANCHORS]].assign(rise_end_s=units[column])
+        turns = Turns(
+            times.to_numpy(dtype=float) - units[["start"]].to_numpy(),
+            units[["rise_st", "fall_st"]].to_numpy(),
+            feet,
+            np.full(len(units), "nuclear"),
+        )
+        fit = fit_turns(turns)
+        row = fit.apms.set_index("anchor").loc["rise_end"]
+        cells = [
+            f"{row[x]:.2f} ({row[f'{x}_low']:.2f}, {row[f'{x}_high']:.2f})"
+            for x in (*PARTS, "skill")
+        ]
+        rows.append((title, row["n"], *cells))
+    print_table(("Nuclear L*H", "Feet", *PARTS, "skill"), rows)
+    print_table(fit.accounts.columns, fit.accounts.round(2).itertuples(index=False))
+
+
+def hiatus(folder):
+    """Gubian, Torreira and Boves's contrast between hiatus and diphthong."""
+    job = run(CORPORA / "hiatus", folder / "hiatus", until="export")
+    print(*measure(job, "sequence").sentences, "", sep="\n")
+
+
+def tunes(folder):
+    """Which accents the last feet of the Bestiary's tunes are in."""
+    units = export.load_units(run(CORPORA / "bestiary", folder / "bestiary", until="export"))
+    units = units[(units["position"] == "utterance-final") & (units["class"] != "")]
+    table = pd.crosstab([units["class_accent"], units["class"]], units["tune"]).reset_index()
+    print_table(table.columns, table.itertuples(index=False))
 
 
 def peaks(folder):
@@ -216,7 +280,7 @@ def compare(folder, draws=100):
     rows = []
     for classes in (1, 3):
         options = {"classes": classes, "conditions": conditions, "until": "cluster"}
-        job, units = analyse(folder / str(classes), 800, **options)
+        job, units = analyse(folder / f"compare-{classes}", 800, **options)
         turns = turning_points.measure_units(job)
         contours, rng = stylise.load_contours(job), np.random.default_rng(0)
         rare = (units["condition"] == "mix") & (units["accent"] == "early-peak")
@@ -233,9 +297,9 @@ def compare(folder, draws=100):
                     accents=feet["class_accent"].to_numpy(dtype=str),
                 )
                 shift = result.shared.query("anchor == 'peak'")["difference_ms"].mean()
-                own, second = Feet.from_table(feet), (feet["condition"] == other).to_numpy(int)
-                peak, _ = turn_delays(turns.loc[feet.index], feet["start"].to_numpy(), own.length)
-                delay = compare_measure("", peak, own, second, "ab", allowance=TIME_ALLOWANCE)
+                parts, second = Feet.from_table(feet), (feet["condition"] == other).to_numpy(int)
+                peak, _ = turn_delays(turns.loc[feet.index], feet["start"].to_numpy(), parts.length)
+                delay = compare_measure("", peak, parts, second, "ab", allowance=TIME_ALLOWANCE)
                 found.append((result.p_value < 0.05, shift, delay.p_value < 0.05))
             rejects, shift, delay = np.nanmean(found, axis=0)
             figures = (f"{rejects:.1%}", f"{shift:+.1f}", f"{delay:.1%}")
@@ -253,7 +317,7 @@ def _draw(units, condition, rng):
 
 def scale(folder, count=1_000_000):
     """The APMs of a million feet, drawn again and again from a generated corpus."""
-    job, units = analyse(folder, 400, classes=5, until="cluster")
+    job, units = analyse(folder / "scale", 400, classes=5, until="cluster")
     units = units[["class", "structure", "speaker", "file", *PARTS]]
     units = units.sample(count, replace=True, random_state=0)
     contours = select_rows(stylise.load_contours(job), units.index.to_numpy())
@@ -267,7 +331,10 @@ def scale(folder, count=1_000_000):
     )
 
 
-SECTIONS = {section.__name__: section for section in (accents, skill, peaks, derry, compare, scale)}
+SECTIONS = {
+    section.__name__: section
+    for section in (accents, delays, skill, peaks, derry, hiatus, tunes, compare, scale)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -278,4 +345,4 @@ if __name__ == "__main__":
         parser.error(f"no section {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
         for section in arguments.sections or SECTIONS:
-            SECTIONS[section]((arguments.keep or Path(scratch)) / section)
+            SECTIONS[section](arguments.keep or Path(scratch))

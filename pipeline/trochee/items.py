@@ -18,16 +18,18 @@ class Items(NamedTuple):
     source: str
 
 
-def _bare(text: str) -> str:
+def _bare(texts: list[str]) -> list[str]:
     """Without capitals, punctuation or spaces."""
-    text = unicodedata.normalize("NFKC", text).casefold()
-    return "".join(sign for sign in text if unicodedata.category(sign)[0] not in "PZC")
+    texts = [unicodedata.normalize("NFKC", text).casefold() for text in texts]
+    signs = set().union(*texts)
+    dropped = {ord(sign): None for sign in signs if unicodedata.category(sign)[0] in "PZC"}
+    return [text.translate(dropped) for text in texts]
 
 
 def _codes(labels: pd.Series, utterance: NDArray, *, fold: bool) -> NDArray:
     """Number the distinct labels. Units without one are an item for each utterance."""
     codes, texts = pd.factorize(labels.astype(str).where(labels.notna(), ""))
-    keys = np.array([_bare(text) if fold else text for text in texts], dtype=object)
+    keys = np.array(_bare(texts.tolist()) if fold else texts.tolist(), dtype=object)
     return np.where((keys == "")[codes], len(keys) + utterance, pd.factorize(keys)[0][codes])
 
 

@@ -58,21 +58,23 @@ def write_tables(
         for _, rows in groups
     )
     fits = engine.map(_fit, job, tasks, label="Fitting turning points")
-    names = [{"column": column, "category": category} for (column, category), _ in groups]
-    apms = [fit.apms.assign(**name) for name, fit in zip(names, fits, strict=True)]
-    accounts = [
-        fit.accounts.assign(
-            **name, explanation=list(map(_explain, fit.accounts.to_dict("records")))
-        )
-        for name, fit in zip(names, fits, strict=True)
-    ]
-    by_accent = [table.assign(accent=table["category"], foot=1) for table in apms[: len(accents)]]
-    for name, tables, columns in (
+    by_accent, by_category, accounts = [], [], []
+    for number, (((column, category), _), fit) in enumerate(zip(groups, fits, strict=True)):
+        names = {"column": column, "category": category}
+        if number < len(accents):
+            by_accent += [
+                {"accent": category, "foot": 1} | row for row in fit.apms.to_dict("records")
+            ]
+        else:
+            by_category += [names | row for row in fit.apms.to_dict("records")]
+        accounts += [
+            names | row | {"explanation": _explain(row)} for row in fit.accounts.to_dict("records")
+        ]
+    for name, rows, columns in (
         ("apm_turns", by_accent, ["accent", "foot", *COLUMNS]),
-        ("apm_turns_by", apms[len(accents) :], ["column", "category", *COLUMNS]),
+        ("apm_turns_by", by_category, ["column", "category", *COLUMNS]),
         ("apm_accounts", accounts, ["column", "category", *ACCOUNT_COLUMNS, "explanation"]),
     ):
-        rows = [row for table in tables for row in table[columns].itertuples(index=False)]
         table = pd.DataFrame(rows, columns=columns).round(6)
         store.write_table(job.work("apm") / f"{name}.parquet", table)
         store.write_csv(job.outbox("apm") / f"{name}.csv", table)
