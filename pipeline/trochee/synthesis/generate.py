@@ -34,7 +34,8 @@ def generate_f0(
     accents = place_accents(model, score, rise=rise, fall=fall)
     base_st = phrase_curves(model.phrase, score, time) if phrase_st is None else phrase_st
     if model.slopes_st is None:
-        f0_st = base_st + curves.accent_curves(time, accents)
+        raised = sorted([*accents, *_anacruses(model.phrase, score)], key=lambda one: one.start)
+        f0_st = base_st + curves.accent_curves(time, _join_neighbours(raised))
         f0_st += curves.perturbation_curve(time, score.speech.phones, model.effects)
         f0_st += curves.intrinsic_curve(time, score.speech.phones, model.intrinsic_st)
     else:
@@ -129,6 +130,18 @@ def _place(
         warp = np.linspace(0, unit.end - unit.start, len(values_st))
     edges = curves.joins(unit.start, unit.end, phrase)
     return PlacedAccent(*edges, unit.start + warp, values_st, int(np.argmax(np.abs(values_st))))
+
+
+def _anacruses(model: PhraseModel, score: Score) -> list[PlacedAccent]:
+    """A level curve over the syllables before each phrase's first unit."""
+    firsts = {event.unit.phrase: event.unit.start for event in reversed(score.events)}
+    values_st = np.full(2, score.stretch * model.anacrusis_st)
+    placed = []
+    for index, phrase in enumerate(score.speech.phrases if model.anacrusis_st else ()):
+        if (end := firsts.get(index, phrase.start)) - phrase.start > FRAME_STEP:
+            edges = curves.joins(phrase.start, end, phrase)
+            placed.append(PlacedAccent(*edges, np.array([phrase.start, end]), values_st, 0))
+    return placed
 
 
 def _typical_parts(duration: Seconds) -> dict:

@@ -34,6 +34,7 @@ class PhraseModel:
     bend: tuple[float, float] = (1.0, 1.0)
     ua_height_st: float = 0.0  # of the Japanese UA curves that ride on it
     ua_falls: bool = True  # false where the fall after an accented mora is left to the accent
+    anacrusis_st: float = 0.0  # how far above it the syllables before a phrase's first unit lie
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from trochee.alignment.segmental_model import SegmentalModel
 from trochee.alignment.sizes import Models, class_curves
-from trochee.records import Contours, Frames, Phone, Speech
+from trochee.records import FRAME_STEP, Contours, Frames, Phone, Speech
 from trochee.scales import to_semitones
 from trochee.synthesis.curves import perturbation_curve, phone_at
 from trochee.synthesis.fit import fit_heights
@@ -81,6 +81,32 @@ def with_knees(phrases: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     )
     knee = np.fmax(phrases["knee"], phrases["start"])
     return phrases.assign(knee=knee, final=phrases["position"] == "utterance-final")
+
+
+def anacrusis_sums(
+    phrases: pd.DataFrame,
+    units: pd.DataFrame,
+    frames: Sequence[Frames],
+    curves_st: Sequence[NDArray],
+) -> NDArray:
+    """The weighted sum of F0 above the phrase curve before phrases' first units, and its weight.
+
+    The tables are of one partition. Their column `track` indexes the sequences, and `stretch` is
+    the range of each phrase's speaker.
+    """
+    starts = {track: each.to_numpy() for track, each in units.groupby("track")["start"]}
+    sums = np.zeros(2)
+    for track, start, end, stretch in phrases[["track", "start", "end", "stretch"]].to_numpy(
+        object
+    ):
+        later = starts.get(track, np.empty(0))
+        later = later[(later > start - FRAME_STEP) & (later < end)]
+        if len(later):
+            pitch = frames[track]
+            span = slice(*np.searchsorted(pitch.time, (start, later[0])))
+            above_st = np.nan_to_num(to_semitones(pitch.f0_hz[span]) - curves_st[track][span])
+            sums += pitch.weight[span] @ above_st / stretch, pitch.weight[span].sum()
+    return sums
 
 
 def phrase_points(

@@ -1,6 +1,6 @@
 """Step: fit what `trochee synth` needs beyond the classes and their alignment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ MOST_UNITS = 20_000
 MOST_COMPOUNDS = 1000  # of each class
 # Frames are read for about a quarter of an hour, which gives a common phone hundreds of tokens.
 READ_PARTS = 4
+ANACRUSIS_PRIOR = 20.0  # frames that draw its height towards 0
 
 
 @dataclass(frozen=True)
@@ -133,12 +134,16 @@ def _phrase_model(job: Job, table: pd.DataFrame) -> PhraseModel:
     phrases = samples.with_knees(phrases, table[table["part"].isin(phrases["part"])])
     registers = pitch.load_registers(job)
     phrases["register_st"] = [registers[speaker].level_st for speaker in phrases["speaker"]]
-    points = []
+    phrases["stretch"] = _stretch(job, phrases)
+    points, above_st, weight = [], 0.0, ANACRUSIS_PRIOR
     for part, some in phrases.groupby("part"):
         frames, curves_st = pitch.load_frames(job, part), phrase.load_phrase_st(job, part)
         tracks = units.load_tracks(job, part) if job.settings.phrase.ua_groups else []
         points.append(
             samples.phrase_points(some, frames, curves_st, [one.speech for one in tracks])
         )
+        sums = samples.anacrusis_sums(some, table[table["part"] == part], frames, curves_st)
+        above_st, weight = above_st + sums[0], weight + sums[1]
     slopes_st = final_classes.load_summary(job).model["global"].get("slopes_st", {})
-    return fit_phrase_model(pd.concat(points), slopes_st)
+    model = fit_phrase_model(pd.concat(points), slopes_st)
+    return replace(model, anacrusis_st=round(float(above_st / weight), 4))

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from trochee.alignment.model import AccentModel
 from trochee.decomposition.ua import ua_groups
-from trochee.records import Phrase, Speech, Unit
+from trochee.records import Frames, Phrase, Speech, Unit
+from trochee.scales import to_hertz
 from trochee.simulation.corpus import EFFECTS, generate_utterances
 from trochee.simulation.inventory import ACCENTS
 from trochee.structure.read import read_speech
@@ -26,6 +27,7 @@ from trochee.synthesis.model import (
     Score,
     factor_levels,
 )
+from trochee.synthesis.samples import anacrusis_sums
 
 TIME = np.arange(200) / 100
 PEAK = AccentModel(
@@ -45,6 +47,18 @@ SCORE = Score(
     level_st=10.0,
 )
 MODEL = IntonationModel({"peak": [PEAK]}, phrase=PhraseModel(final_st=(2.0, 0.6, -2.2)))
+
+
+def test_the_syllables_before_the_first_foot_are_raised_as_they_were_measured():
+    score = replace(SCORE, events=SCORE.events[1:], stretch=2.0)
+    raised = replace(MODEL, phrase=replace(MODEL.phrase, anacrusis_st=0.75))
+    plain_st, raised_st = (generate_f0(model, score, TIME) for model in (MODEL, raised))
+    assert (raised_st - plain_st)[[20, 80, 90, 100]] == pytest.approx([1.5, 1.5, 0.75, 0])
+    phrases = pd.DataFrame({"track": [0], "start": 0.2, "end": 1.6, "stretch": 2.0})
+    frames = Frames(0.0, to_hertz(raised_st), np.isfinite(raised_st) * 1.0, TIME)
+    units = pd.DataFrame({"track": [0], "start": 0.9})
+    total, weight = anacrusis_sums(phrases, units, [frames], [plain_st])
+    assert total / weight == pytest.approx(0.75, abs=0.02)
 
 
 def test_two_feet_worked_by_hand():

@@ -57,6 +57,7 @@ class _Phrase(Section):
     bend: tuple[Bend, Bend] = (1.0, 1.0)
     ua_height_st: Semitones = 0.0
     ua_falls: bool = True
+    anacrusis_st: Semitones = 0.0
     classes: dict[str, tuple[float, float, float]] = Field(default_factory=dict)
 
 
