@@ -12,11 +12,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-LARGEST_TEXT = 50_000
+LARGEST_TEXT = 60_000
 # Of the steps' work, what `trochee compare` reads.
 WORK = re.compile(
     r"export/|stylise/(units|0+.npz)|cluster/(units|classes)|corpus/[a-z]|units/.*(json|parquet)|/summary"
 )
+# The first release did not measure turning points, so `compare` needs its frames too.
+FRAMES = re.compile(r"pitch/|units/|corpus/.*(bare|tracks)")
 
 
 def pack(out, path):
@@ -24,7 +26,8 @@ def pack(out, path):
     for file in sorted(each for each in out.rglob("*") if each.is_file()):
         name = file.relative_to(out).as_posix()
         content, private = None, name.startswith(".trochee")
-        if "/cache/" in name or ("/work/" in name and not WORK.search(name)):
+        needed = WORK.search(name) or (FRAMES.search(name) and not (out / "tree.csv").exists())
+        if "/cache/" in name or ("/work/" in name and not needed):
             continue
         if file.suffix == ".parquet" and private:
             table = pd.read_parquet(file)
