@@ -92,6 +92,7 @@ export function toggleBreak() {
 function drawBar() {
   const open = Boolean(store.selection);
   [$("answers").hidden, $("correcting").hidden] = [open, !open];
+  $("correct-mode").ariaPressed = open;
   if (!open || !loaded()) return;
   if (store.selectedAt !== store.current) return selectFirst();
   const found = selectedSyllables();

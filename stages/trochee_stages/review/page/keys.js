@@ -83,7 +83,12 @@ const CORRECTING = {
   before: [["ArrowLeft"], "", "Select the previous syllable", () => correcting.move(-1)],
   further: [["⇧ArrowRight"], "", "Add the next", () => correcting.move(1, { extend: true })],
   earlier: [["⇧ArrowLeft"], "", "Add the previous", () => correcting.move(-1, { extend: true })],
-  run: [["v"], "Run of F0", "Select F0 up to a gap or jump; again, the next", () => correcting.selectRun(1)],
+  run: [
+    ["v"],
+    "Run of F0",
+    "Select F0 up to a gap or jump; again, the next",
+    () => correcting.selectRun(1),
+  ],
   runBack: [["⇧v"], "", "Select the previous run of F0", () => correcting.selectRun(-1)],
   startEarlier: [[","], "", "Start 10 ms earlier", () => correcting.nudge(0, -1)],
   startLater: [["."], "", "Start 10 ms later", () => correcting.nudge(0, 1)],
@@ -93,9 +98,19 @@ const CORRECTING = {
   head: [["f"], "Foot head", "Make or unmake a foot head", correcting.toggleHead],
   break: [["b"], "Break after", "Add or remove a phrase break after it", correcting.toggleBreak],
   up: [["ArrowUp"], "Octave up", "Move F0 up an octave", () => correcting.correct("octave up")],
-  down: [["ArrowDown"], "Octave down", "Move F0 down an octave", () => correcting.correct("octave down")],
+  down: [
+    ["ArrowDown"],
+    "Octave down",
+    "Move F0 down an octave",
+    () => correcting.correct("octave down"),
+  ],
   unvoice: [["x"], "Unvoice", "Remove its F0", () => correcting.correct("unvoice")],
-  restore: [["Backspace", "Delete"], "Restore", "Remove your corrections in it", () => correcting.correct("restore")],
+  restore: [
+    ["Backspace", "Delete"],
+    "Restore",
+    "Remove your corrections in it",
+    () => correcting.correct("restore"),
+  ],
   done: [["Escape", "e"], "Done", "Go back to labelling", correcting.toggle],
 };
 const SHARED = "undo redo next previous sentence hum zoom spectrogram tiers update help".split(" ");
@@ -131,7 +146,8 @@ function commandFor(event) {
     const name = names.find((each) => table[each][0].includes(pressed));
     return name && [name, table[name][3]];
   };
-  if (event.ctrlKey || event.metaKey) return key === "z" && among(COMMANDS, event.shiftKey ? "y" : "u");
+  if (event.ctrlKey || event.metaKey)
+    return key === "z" && among(COMMANDS, event.shiftKey ? "y" : "u");
   if (event.altKey) return undefined;
   if (store.selection) {
     const shifted = event.shiftKey && among(CORRECTING, `⇧${key}`);

@@ -6,7 +6,7 @@ import { cell, nameOf, store, verdict } from "./store.js";
 
 const [LEFT, MARGIN, TIMES] = [58, 4, 16]; // pixels of margin
 const TIER = 19; // pixels
-const WAVEFORM = 40; // pixels
+const [WAVEFORM, NOTE] = [40, 17]; // pixels of height
 const USUAL_TIERS = 3; // phones, words and one more; others are shown on request
 
 export const toHertz = (semitones) => 100 * 2 ** (semitones / 12);
@@ -71,10 +71,21 @@ function overlays(sentence, x, [top, floor]) {
     return svg("rect", { class: kind, ...box });
   };
   const edges = sentence.phrases.flatMap(([start, end]) => [start, end]);
-  const corrections = sentence.corrections.flatMap(([start, end, kind]) => [
-    svg("path", { class: "corrected", d: `M${x(start) - 2} ${floor - 2}H${x(end) + 2}` }),
-    svg("text", { class: "note", x: x((start + end) / 2), y: floor - 8 }, kind),
-  ]);
+  const ends = []; // of the last correction on each line, so that none covers another
+  const corrections = sentence.corrections
+    .toSorted(([a], [b]) => a - b)
+    .flatMap(([start, end, kind]) => {
+      const middle = x((start + end) / 2);
+      const half = Math.max(x(end) - middle, 3 * kind.length);
+      const free = ends.findIndex((last) => last < middle - half);
+      const line = free < 0 ? ends.length : free;
+      const y = floor - 2 - NOTE * line;
+      ends[line] = middle + half;
+      return [
+        svg("path", { class: "corrected", d: `M${x(start) - 1} ${y}H${x(end) + 1}` }),
+        svg("text", { class: "note", x: middle, y: y - 5 }, kind),
+      ];
+    });
   return [
     svg("path", { class: "break", d: edges.map((time) => `M${x(time)} ${top}V${floor}`).join("") }),
     ...corrections,
@@ -138,7 +149,14 @@ export function drawSentence(canvas, sentence, [start, end], options) {
   const [from, to] = across(cell("start", store.current), cell("end", store.current));
   const fill = verdict(store.current).colour;
   const drawn = [
-    svg("rect", { x: from, y: ceiling, width: to - from, height: floor - ceiling, fill, opacity: 0.13 }),
+    svg("rect", {
+      x: from,
+      y: ceiling,
+      width: to - from,
+      height: floor - ceiling,
+      fill,
+      opacity: 0.13,
+    }),
   ];
   const { inHz } = store.units;
   const ticks = inHz ? roundTicks(toHertz(low), toHertz(high), 7) : roundTicks(low, high, 7);

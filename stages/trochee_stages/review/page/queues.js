@@ -15,7 +15,7 @@ const QUEUES = {
   },
   pitch: {
     title: "Suspect pitch",
-    hint: "Compare with the hum. Exclude what is wrong.",
+    hint: "Compare with the hum and the spectrogram.",
     units: () => [...(store.suspects?.keys() ?? [])],
   },
   all: {

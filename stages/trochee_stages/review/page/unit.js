@@ -127,7 +127,9 @@ function draw() {
   $("curves").dataset.unit = sentence.unit;
   $("tiers").hidden = !frame.moreTiers;
   const command = html("code", {}, sentence.correct);
-  $("correct").replaceChildren(...(sentence.correct ? ["To correct it, press e, or use Praat: ", command] : []));
+  $("correct").replaceChildren(
+    ...(sentence.correct ? ["To correct it, press e, or use Praat: ", command] : []),
+  );
   const pitches = [toHertz(frame.low), toHertz(frame.high)];
   drawSound("waveform", true, frame.waveform, paintWaveform, frame.waveform);
   drawSound("spectrogram", shown.spectrogram, frame, paint, pitches);
