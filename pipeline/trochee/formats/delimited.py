@@ -39,7 +39,7 @@ IsHeader = Callable[[list[str]], bool]
 class ShortRows(NamedTuple):
     """The rows that have fewer cells than the header has names."""
 
-    count: int
+    rows: int
     everywhere: bool
     fewest: int  # cells in any of them
     message: str  # which line is the first, and the two counts

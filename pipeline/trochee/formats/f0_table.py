@@ -187,7 +187,7 @@ def _check_short_rows(table: Table, path: Path, wide_f0: str | None, warn: Warn)
     lacking = set(range(short.fewest, len(table.header)))
     # In a wide table, a shorter contour has a shorter row.
     if wide_f0 is None or not lacking <= set(f0_columns.f0_series(table.header, wide_f0)[0].places):
-        more = f", and {short.count - 1:,} more are short too" * (short.count > 1)
+        more = f", and {short.rows - 1:,} more are short too" * (short.rows > 1)
         warn(
             f"{short.message}{more}. The last cells were taken to be empty. If others are "
             "missing, put NA in their places."

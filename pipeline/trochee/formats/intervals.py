@@ -97,7 +97,7 @@ def _forward(intervals: Sequence[Interval], mends: _Mends) -> list[Interval]:
 def _without_covering(items: Sequence[Interval], mends: _Mends) -> list[Interval]:
     """Leave out a label that covers the middles of several others, as a mistyped time makes it."""
     middles = sorted((start + end) / 2 for start, end, label in set(items) if label.strip())
-    kept = []
+    kept: list[Interval] = []
     for item in items:
         first = bisect_right(middles, item.start + MAX_OVERLAP)
         covering = item.label.strip() and bisect_left(middles, item.end - MAX_OVERLAP) - first > 2

@@ -155,7 +155,12 @@ def _tracks(items: Sequence[Interval], *, in_seconds: bool) -> list[Tier]:
         return [Tier("labels", tuple(items))]
     runs: list[list[Interval]] = []
     for item in (item for item in items if item.start != item.end):
-        if not runs or item.start <= runs[-1][-1].start:
+        # A track of one label, such as the sentence, may hold the whole of the next track.
+        if (
+            not runs
+            or item.start <= runs[-1][-1].start
+            or (len(runs[-1]) == 1 and item.end <= runs[-1][0].end)
+        ):
             runs.append([])
         runs[-1].append(item)
     tracks = runs[:1]

@@ -1,5 +1,6 @@
 """`metadata.csv`: columns about each recording, or a transcript in the style of LJ Speech."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -92,6 +93,11 @@ def _read_transcripts(
     if place is None:
         return Metadata(transcripts=transcripts)
     column = f"field {place + 1}"
+    if place > 1:
+        warn(
+            f"the short labels after the text, in {column}, were taken for speakers. If they are "
+            "not, add --set input.speaker_column=none"
+        )
     speakers = {line: row["speaker"] for line, row in matched.values()}
     check_speakers(column, speakers, "the recording's tiers or folder name the speaker", warn)
     return Metadata({name: row for name, (_, row) in matched.items()}, transcripts, column)
@@ -108,12 +114,14 @@ def _speaker_field(fields: Sequence[Sequence[str]]) -> int | None:
             continue
         if sum(column_key(name) == column_key(text) for name, text in pairs) >= len(pairs) / 2:
             continue
-        # "21|twenty one" is a text and its spelling, which go together wherever they occur.
-        independent = len(set(pairs)) > min(len(names), len(texts))
         sentences = sum(len(text.split()) > 3 for text in texts) > len(texts) / 2
-        if (independent and (at == 1 or sentences)) or (
-            sentences and not "".join(names).isdecimal()
-        ):
+        if at > 1 and not sentences:
+            continue
+        # A speaker says several things, whereas a text has one spelling, as in "21|twenty one".
+        if len(set(pairs)) >= 1.5 * len(names):
+            return at
+        codes = all(re.fullmatch(r"[\w-]+", name, re.ASCII) for name in names)
+        if codes and (len(texts) < len(names) or (sentences and not "".join(names).isdecimal())):
             return at
     return None
 

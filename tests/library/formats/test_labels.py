@@ -127,6 +127,7 @@ def test_audacity_tracks_points_blanks_and_spaces(tmp_path):
         "labels_2": ((0, 0.4, "m"), (0.4, 1, "i")),
         "points": ((0.5, 0.5, "H*"),),
     }
+    assert list(tiers("0.0|2.0|so be it\n0.1|0.5|so\n0.5|1.0|be\n")) == ["labels", "labels_2"]
     assert tiers("0.5|1.0|b\n0.0|0.5|a\n") == {"phones": ((0, 0.5, "a"), (0.5, 1, "b"))}
     assert tiers("0.0|0.5|\n0.6|1.0|\n") == {"phones": ((0, 0.5, "1"), (0.6, 1, "2"))}
     assert tiers("0.0 0.5 will we\n0.6 1.0 go\n") == {

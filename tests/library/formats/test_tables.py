@@ -195,11 +195,12 @@ def test_the_order_of_rows_does_not_matter(tmp_path_factory, rows):
         ("a|7|ma\nb|8|ma", ["7", "8"], "ma"),
         ("a.wav|Will we ever go|3\nb.wav|I think not, Ann|3", ["3", "3"], "Will we ever go"),
         ("a|21|twenty one\nb|Dr. No|Doctor No", [], "twenty one"),
+        ("a|你好世界|ni3 hao3 shi4 jie4\nb|我不知道|wo3 bu4 zhi1 dao4", [], "ni3 hao3 shi4 jie4"),
         ("a|Yes.|yes\nb|No.|", [], "yes"),
     ],
 )
 def test_transcripts_may_name_the_speaker(tmp_path, text, speakers, said):
-    (tmp_path / "metadata.csv").write_text(text)
+    (tmp_path / "metadata.csv").write_text(text, "utf-8")
     found = read_metadata(tmp_path / "metadata.csv", ["a", "b"])
     assert [row["speaker"] for row in found.rows.values()] == speakers
     assert found.transcripts["a"] == said
