@@ -47,6 +47,7 @@ def _how(job: Job, out: Path, step: NextStep) -> str:
             f"In params.yaml, put `{name}: {value}` under {job.out.name}, then: trochee dvc repro"
         )
     kept = set_options([row for row in setting_rows(job.settings) if row.name != name])
+    kept += [word for setting in job.turned_off for word in ("--set", f"{setting}=none")]
     corpus = job.corpus.relative_to(job.home) if job.corpus.is_relative_to(job.home) else job.corpus
     words = (as_argument(corpus), "-o", as_argument(out), *kept, "--set", step.setting)
     return command("trochee", "run", *words)

@@ -17,6 +17,7 @@ from trochee_stages.steps import stylise
 
 MOST_SPEAKERS = 16
 SKETCH = (140, 76)
+LEAST_SPAN_ST = 8.0  # of a class's sketch, which has no axis to show that a movement is slight
 HUM_SECONDS = (0.45, 3.0)
 HUM_RANGE_ST = 9.0  # given to contours whose scale is unknown
 
@@ -65,6 +66,8 @@ def class_cards(
     shares = _speaker_shares(results.units[["speaker", "class"]][results.units["class"] != ""])
     durations = (results.units["end"] - results.units["start"]).to_numpy()
     described = results.classes.set_index("class")
+    low, high = padded(prototypes, 0.15)
+    room = max(LEAST_SPAN_ST * in_hz - (high - low), 0) / 2
     cards = []
     for (name, members), panel in zip(results.members.items(), chart.panels, strict=True):
         colour, prototype, row = (
@@ -86,7 +89,7 @@ def class_cards(
                 given=row.get("given", 0),
                 agreement=row.get("agreement", np.nan),
                 panel=panel,
-                sketch=draw_sketch([line], padded(prototypes, 0.15), SKETCH),
+                sketch=draw_sketch([line], (low - room, high + room), SKETCH),
                 hum=" ".join(f"{value:.2f}" for value in hum_scale * prototype),
                 hum_seconds=round(float(np.clip(np.median(durations[members]), *HUM_SECONDS)), 2),
                 speakers=list(shares[name].items()) if name in shares else [],

@@ -165,7 +165,10 @@ class Facts:
                 f"The {nouns} fall into {classes} that overlap.",
                 "There is more than one kind of contour, but many lie between two classes.",
             )
-        return f"The {nouns} fall into {classes} that are well separated.", "Few lie between them."
+        return (
+            f"The {nouns} fall into {classes} that are well separated.",
+            "Few contours lie between them.",
+        )
 
     def remarks(self, classes: pd.DataFrame) -> list[Remark]:
         """How far to trust the rows of classes.csv, with the warnings first."""
@@ -203,7 +206,8 @@ class Facts:
         stability = classes["stability"].astype(float)
         again = f"when the analysis is repeated on random draws of the {self.cluster.resampled}"
         if names := classes["class"][stability < UNSTABLE].tolist():
-            which = listed(names) if len(names) <= 3 else f"{len(names)} of the {self.k} classes"
+            which = f"the class{'es' * (len(names) > 1)} {listed(names)}"
+            which = which if len(names) <= 3 else f"{len(names)} of the {self.k} classes"
             verb = "it does" if len(names) == 1 else "they do"
             yield Remark(f"Do not rely on {which}: {verb} not come back {again}.", True)
         elif stability.notna().all():

@@ -9,13 +9,15 @@ USUAL = "DejaVu Sans"
 
 def families_for(text: str) -> list[str]:
     """The installed families that `text` needs besides the usual one."""
-    found = (_family_with(character) for character in text if not character.isascii())
-    return [family for family in dict.fromkeys(found) if family != USUAL]
+    found = (family_with(character) for character in text)
+    return [family for family in dict.fromkeys(found) if family not in (USUAL, "")]
 
 
 @cache
-def _family_with(character: str) -> str:
-    """The usual family if no font has the character, which then shows as a box."""
+def family_with(character: str) -> str:
+    """The first family that has the character, or "" if none has."""
+    if character.isascii():
+        return USUAL
     fonts = sorted(
         font_manager.fontManager.ttflist, key=lambda f: (f.name != USUAL, f.name, f.fname)
     )
@@ -23,7 +25,7 @@ def _family_with(character: str) -> str:
         plain = font.style == "normal" and "lastresort" not in font.name.lower().replace(" ", "")
         if plain and font.weight in (400, 500, "normal") and ord(character) in _letters(font.fname):
             return font.name
-    return USUAL
+    return ""
 
 
 @cache

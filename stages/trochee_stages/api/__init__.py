@@ -1,0 +1,1 @@
+"""The Python interface to whole analyses. `trochee` hands its public names on."""
