@@ -41,7 +41,8 @@ def corpus(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(corpus, tmp_path_factory):
-    names = {"cluster.names": {"rise": AWKWARD, "fall": AWKWARD + "2", "early-peak": "=H*"}}
+    shapes = ("rise", "fall", "peak", "early-peak", "late-peak", "valley")
+    names = {"cluster.names": {shape: AWKWARD + shape for shape in shapes}}
     return trochee.analyse(str(corpus), tmp_path_factory.mktemp("out"), SETTINGS | names, jobs=1)
 
 
@@ -126,7 +127,9 @@ def test_apply_gives_the_same_speech_the_same_classes(found, corpus, tmp_path):
     assert again.units["class"].equals(found.units["class"])
     assert "saved model" in repr(again)
     assert not (tmp_path / "contours.csv").exists()
-    pd.testing.assert_frame_equal(again.contours, found.contours, atol=0.02, check_dtype=False)
+    derived, written = again.contours, found.contours.copy()
+    assert (derived.pop("measured") == written.pop("measured")).mean() > 0.99  # all but for ties
+    pd.testing.assert_frame_equal(derived, written, atol=0.02, check_dtype=False)
     with pytest.raises(trochee.InputError, match="measures no alignment"):
         _ = again.apm
 

@@ -1,9 +1,11 @@
 import base64
+import html
 import io
 import re
 import shlex
 import shutil
 import warnings
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -13,21 +15,27 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import run
+from support import run, shell
 from trochee.formats.results import read_results
 from trochee.formats.textgrid import read_textgrid, write_textgrid
 from trochee.records import Tier
 from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.commands.closing import closing_text
 from trochee_stages.report import clips, page
+from trochee_stages.report.charts import contours
 from trochee_stages.report.charts.files import save_chart
 from trochee_stages.report.charts.marks import Chart, Label, Line, Panel, round_ticks
+from trochee_stages.report.next_steps import NextStep, next_steps
+from trochee_stages.report.results import load_results
+from trochee_stages.report.sections import transcripts
 from trochee_stages.report.wording import number, percent
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.summary import read_summary
-from trochee_stages.steps import export
+from trochee_stages.steps import export, stylise
 from trochee_stages.steps.order import STAGE_NAMES
 
 AWKWARD = "<u>$\\x{$声\"'"
+CONDITION = "Ann's $(task) <b>"
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync"),
@@ -64,7 +72,7 @@ def spoken(tmp_path_factory):
         words, phones = read_textgrid(path)
         marked = tuple(word._replace(label=AWKWARD) for word in utterance.speech.words)
         write_textgrid(path, (words, phones, Tier("remark", marked[::2])), utterance.duration)
-    metadata = pd.read_csv(corpus / "metadata.csv")
+    metadata = pd.read_csv(corpus / "metadata.csv").rename(columns={"condition": CONDITION})
     metadata.assign(speaker=AWKWARD + metadata["speaker"]).to_csv(
         corpus / "metadata.csv", index=False
     )
@@ -215,3 +223,61 @@ def test_rounding_never_misleads():
         "100%",
     ]
     assert [number(value) for value in (-0.001, np.nan, -1234.5)] == ["0.00", "–", "−1,234.50"]
+
+
+def commands_in(job):
+    """The commands that the first screen offers, as they are without JavaScript."""
+    screen = (job.out / "report.html").read_text(encoding="utf-8").partition('class="fold"')[0]
+    found = re.findall(r'class="command"><code>(.*?)</code>', screen, re.S)
+    return [shlex.split(html.unescape(re.sub("</?span.*?>", "", each))) for each in found]
+
+
+def test_the_next_steps_can_be_typed_as_they_stand(spoken, tmp_path):
+    review, compare = commands_in(spoken)
+    assert (review, compare) == (
+        ["trochee", "review", "."],
+        ["trochee", "compare", ".", "--by", CONDITION],
+    )
+    done = shell(*compare, cwd=shutil.copytree(spoken.out, tmp_path / "out"))
+    assert done.returncode == 0, done.stderr
+    closing = closing_text(spoken, spoken.out).splitlines()
+    typed = [shlex.split(line) for line in closing if line.startswith("    trochee")]
+    assert typed == [[*words[:2], str(spoken.out), *words[3:]] for words in (review, compare)]
+
+
+def test_a_project_gets_its_own_commands_and_no_step_reads_every_contour(
+    spoken, tmp_path, no_files, monkeypatch
+):
+    def few(load):
+        def checked(job, rows):
+            assert len(rows) <= 3 * 10 < len(export.load_units(job))
+            return load(job, rows)
+
+        return checked
+
+    monkeypatch.setattr(contours, "SPREAD_FROM", 10)
+    for name in ("load_shapes", "load_contours"):
+        monkeypatch.setattr(stylise, name, few(getattr(stylise, name)))
+    step = NextStep("Try 4 classes", "", setting="cluster.k=4")
+    monkeypatch.setattr(page, "next_steps", lambda *given: [next_steps(*given)[0], step])
+    out = shutil.copytree(spoken.out, tmp_path / "outputs" / "mine")
+    job = replace(spoken, out=out, home=tmp_path, registered="corpora/mine")
+    page.write_report(job, Engine())
+    shutil.copy(job.outbox("report") / "report.html", out)
+    assert commands_in(job) == [["trochee", "review", "outputs/mine"], ["trochee", "dvc", "repro"]]
+    assert "put cluster.k: 4 under the corpus mine" in Page(job).text
+
+
+def test_the_aligners_doubts_are_listed_worst_first(spoken, monkeypatch):
+    table = pd.DataFrame(
+        {
+            "file": ["a", "b", "c"],
+            "status": ["aligned", "doubted", "not aligned"],
+            "fit": [2, 1, -1],
+        }
+    )
+    monkeypatch.setattr(transcripts.corpus, "load_utterances", lambda job: table.assign(reason=""))
+    section = transcripts.build(load_results(spoken))
+    assert section.gist.endswith("could not align 1 and doubts part of 1.")
+    assert [row["file"] for row in section.worst] == ["c", "b"]
+    assert 'id="transcripts"' not in (spoken.out / "report.html").read_text(encoding="utf-8")

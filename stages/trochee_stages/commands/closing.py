@@ -8,7 +8,7 @@ from trochee_stages.report.next_steps import NextStep, next_steps
 from trochee_stages.report.overview import class_table
 from trochee_stages.runner.job import Job
 from trochee_stages.settings.command_line import as_argument, command
-from trochee_stages.steps import apm, export, final_classes, merge
+from trochee_stages.steps import apm_metrics, export, final_classes, merge
 
 COMPOUNDS_SHOWN = 5
 FILES_SHOWN = 3
@@ -26,7 +26,7 @@ def closing_text(job: Job, out: Path) -> str:
     lines.append(" ".join(facts.finding()).strip())
     lines += [remark.text for remark in facts.remarks(classes)]
     if not facts.applied and metrics["apm"].get("accents"):
-        lines.append(apm.skill_sentence(metrics["apm"]))
+        lines.append(apm_metrics.verdict(metrics["apm"]))
     patterns = merge.load_patterns(job).nlargest(COMPOUNDS_SHOWN, "n")
     if len(patterns):
         shown = (f"{name} ({n:,})" for name, n in patterns[["class", "n"]].itertuples(index=False))

@@ -15,7 +15,7 @@ from trochee_stages.report.clips import Clip, make_clips
 from trochee_stages.report.methods import set_options, setting_rows, versions
 from trochee_stages.report.next_steps import next_steps
 from trochee_stages.report.results import Results, load_results
-from trochee_stages.report.sections import alignment, evidence, larger, notes, tagging
+from trochee_stages.report.sections import alignment, evidence, larger, notes, tagging, transcripts
 from trochee_stages.report.tokens import choose_tokens
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
@@ -30,6 +30,7 @@ SECTIONS = {
     "larger": larger.build,
     "alignment": alignment.build,
     "tagging": tagging.build,
+    "transcripts": transcripts.build,
     "notes": notes.build,
 }
 
