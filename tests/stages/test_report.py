@@ -72,7 +72,8 @@ def spoken(tmp_path_factory):
         words, phones = read_textgrid(path)
         marked = tuple(word._replace(label=AWKWARD) for word in utterance.speech.words)
         write_textgrid(path, (words, phones, Tier("remark", marked[::2])), utterance.duration)
-    metadata = pd.read_csv(corpus / "metadata.csv").rename(columns={"condition": CONDITION})
+    metadata = pd.read_csv(corpus / "metadata.csv")
+    metadata[CONDITION] = np.resize(["read", "read", "free", "free"], len(metadata))
     metadata.assign(speaker=AWKWARD + metadata["speaker"]).to_csv(
         corpus / "metadata.csv", index=False
     )

@@ -79,7 +79,7 @@ class _Sheet:
 
     def __init__(self, renderer: RendererBase) -> None:
         self.renderer = renderer
-        self.scale = float(renderer.points_to_pixels(1.0))
+        self.scale = float(np.asarray(renderer.points_to_pixels(1.0)))
         self.points = Affine2D().scale(self.scale)
 
     def write(
