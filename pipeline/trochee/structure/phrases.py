@@ -112,6 +112,7 @@ def find_phrases(
     marks: Mapping[int, bool],
     *,
     tier: Sequence[Interval] = (),
+    utterances: Sequence[Interval] = (),
     pause: Seconds = MIN_PAUSE,
 ) -> tuple[Phrase, ...]:
     """Group syllables (or words) into phrases.
@@ -119,8 +120,10 @@ def find_phrases(
     `marks` holds the spans that punctuation follows, as `punctuation` gives them. With a `tier`,
     only its intervals divide phrases; otherwise pauses and punctuation do. A phrase ends an
     utterance if it is the last, ends a sentence, or comes before a long pause with no comma.
+    A pause inside one of the transcribed `utterances` is only a hesitation, however long.
     """
-    owner = owners(middles(spans), tier)
+    times = middles(spans)
+    owner, sentence = owners(times, tier), owners(times, [u for u in utterances if u.label])
     phrases, first = [], 0
     for index, span in enumerate(spans):
         last = index + 1 == len(spans)
@@ -130,7 +133,8 @@ def find_phrases(
         else:
             ends = owner[index] < 0 and (gap >= pause or index in marks)
         if ends:
-            final = last or marks.get(index, gap >= UTTERANCE_PAUSE)
+            inside = not last and sentence[index] == sentence[index + 1] >= 0
+            final = last or marks.get(index, gap >= UTTERANCE_PAUSE and not inside)
             phrases.append(Phrase(spans[first].start, span.end, final))
             first = index + 1
     return tuple(phrases)

@@ -39,7 +39,7 @@ def add_syllables(
     phrases = speech.phrases or found.phrases
     if speech.utterances and not speech.words:
         ends = utterance_ends(syllables, speech.utterances)
-        phrases = find_phrases(syllables, ends, pause=pause)
+        phrases = find_phrases(syllables, ends, utterances=speech.utterances, pause=pause)
     cues = speech.head_cues or HeadCues()
     chosen, source = choose_heads(syllables, [None] * len(syllables), speech.words, cues, heads)
     if chosen is not None:

@@ -116,7 +116,7 @@ def build_speech(
         phones=tuple(spoken),
         words=words,
         syllables=tuple(found),
-        phrases=find_phrases(spans, breaks, tier=phrases, pause=pause),
+        phrases=find_phrases(spans, breaks, tier=phrases, utterances=utterances, pause=pause),
         tiers=tuple(tiers),
         heads_from=source,
         utterances=() if phrases else tuple(utterances),

@@ -26,6 +26,12 @@ def test_a_pause_inside_a_timed_sentence_ends_a_phrase():
     assert given.phrases == (Phrase(0, 2, True),)
 
 
+@pytest.mark.parametrize(("text", "final"), [("a b c", False), ("", True)])
+def test_a_long_pause_ends_an_utterance_inside_a_turn_but_not_inside_a_sentence(text, final):
+    speech = add_syllables(build_speech([], utterances=[Interval(0, 4, text)]), FOUND)
+    assert [phrase.utterance_final for phrase in speech.phrases] == [False, final, True]
+
+
 @pytest.mark.parametrize(
     ("texts", "ends"), [(("a b", "c d"), [0.4, 0.6, 1.5]), (("a b", "c d."), [0.6, 1.5])]
 )

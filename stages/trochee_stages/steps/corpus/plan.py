@@ -208,6 +208,8 @@ def _pick_kind(
         lone = [len(speech.syllables) == 1 and not speech.heads_from for speech in speeches]
         if sum(lone) > len(lone) / 2:
             return "syllable", "each recording is one syllable", ""
+        if sum(source.aligned for source, _ in sample) > len(sample) / 2:
+            return "foot", "aligning the text gives syllables", ""
         return "foot", "the speech is segmented", ""
     if sum(source.audio is not None for source, _ in sample) < len(sample) / 2:
         return "file", "there is no audio or phone tier to find feet in", ""
