@@ -8,6 +8,7 @@ from trochee.formats.sounds import Sound
 from trochee.records import Interval, Tier
 
 NO_TIER = "none"
+DOUBT_TIER = "doubt"  # our aligner always adds it, so it marks what that has made
 SEGMENT_ROLES = ("phones", "words", "syllables")
 SPEECH_ROLES = (*SEGMENT_ROLES, "utterances", "turns")  # these say when a speaker talks
 

@@ -116,7 +116,9 @@ def likely_words(phones: Tier, others: Sequence[Tier]) -> Tier | None:
         covered = sum(len(within(times, start, end)) for start, end, _ in items)
         varied = len({item.label for item in items}) > min(len(items) / 2, 20)
         fits = covered >= 0.9 * len(times) and 1.5 <= covered / len(items) <= 10
-        if varied and fits and holds_text(tier):
+        # A spelling has about a letter to a phone, and a Chinese character takes three bytes.
+        spelt = sum(len(item.label.encode()) for item in items) >= covered / 2
+        if varied and fits and spelt and holds_text(tier):
             fitting.append(tier)
     return min(fitting, key=lambda tier: len(spoken(tier)), default=None)  # not the syllables
 

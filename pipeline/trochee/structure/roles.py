@@ -13,6 +13,7 @@ from trochee.structure.description import (
     BY_SPEAKER,
     NO_TIER,
     SEGMENT_ROLES,
+    SPEECH_ROLES,
     Advice,
     Hints,
     SpeakerTiers,
@@ -256,8 +257,7 @@ def _divides(words: Tier, sentences: Tier) -> bool:
 
 
 def _accents_by_content(draft: _Draft) -> None:
-    roles = [draft.roles[role] for role in ("phones", "syllables", "words") if role in draft.roles]
-    talk = roles[0] if roles else draft.roles.get("utterances")
+    talk = next((draft.roles[role] for role in SPEECH_ROLES if role in draft.roles), None)
 
     def choose(tiers: list[Tier]) -> Tier | None:
         best = max(tiers, key=count_pitch_accents, default=None)

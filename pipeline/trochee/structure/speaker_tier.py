@@ -26,6 +26,15 @@ _TIER_NAMES -= {"subject", "subj"}  # on a tier, more often that of the sentence
 _DIARISED = re.compile(r"(?i:speaker|spkr?|talker)[-_ ]?\w{1,3}")
 _NAME = re.compile(r"[^\W\d_][\w.'’-]*( [\w.'’-]+)?")
 _SEVERAL = re.compile(r"[+&]|^(?i:both|all|overlap|crosstalk|\?+)$")
+_TUNE = re.compile(
+    r"[HLM!*%+-]+|T\d|(?i:(.*[-_ ])?(tone?|tune|accent|high|mid|low|level|rise|rising|fall|falling"
+    r"|question|statement|declarative|interrogative|focus|target|filler)s?([-_ \d].*)?)"
+)
+
+
+def names_a_tune(name: str) -> bool:
+    """Whether a name is more likely that of a tone, a tune or a condition than of a speaker."""
+    return bool(_TUNE.fullmatch(name))
 
 
 def names_speakers(tier: Tier, tiers: Sequence[Tier]) -> bool:
@@ -170,12 +179,12 @@ def _suggest(tiers: Sequence[Tier], talk: Tier | None) -> list[Advice]:
     """
     for tier in tiers if talk else ():
         labels = list(dict.fromkeys(item.label.strip() for item in _turns(tier)))
-        called_turns = fold(tier.name) in ("turn", "turns")
         if is_speaker_tier(tier) or (
             talk
             and 2 <= len(labels) <= MOST_SPEAKERS
-            and all(_NAME.fullmatch(x) and (x[0].isupper() or called_turns) for x in labels)
-            and guess.typical_length(tier) >= guess.LONGEST_WORDS
+            and all(map(_NAME.fullmatch, labels))
+            and not all(map(names_a_tune, labels))
+            and seconds_spoken(tier) / len(spoken(tier)) >= guess.LONGEST_WORDS
             and seconds_shared(tier, talk) >= 0.9 * seconds_spoken(talk)
         ):
             text = (

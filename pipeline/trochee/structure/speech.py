@@ -8,6 +8,7 @@ from itertools import groupby
 from trochee.formats.text import Warn, fold, ignore
 from trochee.records import HeadCues, Interval, Phone, Seconds, Speech, Syllable, Tier
 from trochee.structure import heads as rules
+from trochee.structure.description import DOUBT_TIER
 from trochee.structure.heads import HeadRule
 from trochee.structure.phones import (
     UNSPELT,
@@ -71,7 +72,8 @@ def build_speech(
     phones = _with_unspelt_words(phones, words, phone_set, warn)
     spoken, sounds = _classify(phones, phone_set)
     words = _spoken_words(words, spoken)
-    _warn_of_odd_words(phones, words, phone_set, warn)
+    if not any(tier.name == DOUBT_TIER for tier in tiers):  # a spelling may rightly elide a vowel
+        _warn_of_odd_words(phones, words, phone_set, warn)
     if function_words is None:
         language = pick_language(Counter(word.label for word in words), phone_set)
         function_words = listed_words(language) if language else ()

@@ -9,6 +9,7 @@ import numpy as np
 
 from trochee.pitch.trust import within
 from trochee.records import Frames, Track
+from trochee.structure.description import DOUBT_TIER
 from trochee.structure.label_fit import Doubt, Stretch, judge_fits, measure_fit
 from trochee.structure.voices import pitch_range, two_voices
 from trochee_stages.runner import store
@@ -23,6 +24,7 @@ class TrackFit(NamedTuple):
     speaker: str
     stretches: list[Stretch]
     range_st: tuple[float, float, float] | None
+    is_aligned: bool = False  # by us
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ def measure(tracks: Sequence[Track], frames: Sequence[Frames]) -> list[TrackFit]
             start, end = np.array([phrase[:2] for phrase in track.speech.phrases]).T
             trusted &= within(pitch.time, start, end)
         stretches = measure_fit(track.speech, pitch, others)
-        fits.append(
-            TrackFit(track.file, track.speaker, stretches, pitch_range(pitch.f0_hz[trusted]))
-        )
+        is_aligned = any(tier.name == DOUBT_TIER for tier in track.speech.tiers)
+        range_st = pitch_range(pitch.f0_hz[trusted])
+        fits.append(TrackFit(track.file, track.speaker, stretches, range_st, is_aligned))
     return fits
 
 
@@ -65,10 +67,14 @@ def judge(job: Job, fits: Sequence[TrackFit], *, sampled: bool = False) -> Judge
     """If `fits` is only `sampled`, a few odd recordings may stand for very few in all."""
     found = Judgement(FitMetrics(None, None, 0))
     if verdict := judge_fits([each.stretches for each in fits]):
-        found.doubts = {fits[at].file: _doubt_text(doubt) for at, doubt in verdict.doubts.items()}
+        found.doubts = {
+            fits[at].file: _doubt_text(doubt, fits[at].is_aligned)
+            for at, doubt in verdict.doubts.items()
+        }
         lag = round(verdict.lag, 3) + 0.0
         found.metrics = FitMetrics(round(verdict.fit, 3), lag, len(found.doubts))
-        if verdict.is_lagged:
+        # input.label_shift moves only the user's labels.
+        if verdict.is_lagged and sum(each.is_aligned for each in fits) <= len(fits) / 2:
             _add_lag(job, found, fits, verdict.lag)
     by_speaker = defaultdict(list)
     for each in fits:
@@ -108,7 +114,13 @@ def _early_or_late(lag: float) -> str:
     return f"{abs(lag) * 1000:.0f} ms {'early' if lag > 0 else 'late'}"
 
 
-def _doubt_text(doubt: Doubt) -> str:
+def _doubt_text(doubt: Doubt, is_aligned: bool) -> str:
+    if is_aligned:
+        where = "" if doubt.start is None else f"from about {doubt.start:.0f} s, "
+        return (
+            f"{where}the aligned phones fit the sound poorly (they correlate {doubt.fit:.2f} with "
+            "voicing and energy). Look at them in textgrids/, and check the transcript."
+        )
     labels = "its labels" if doubt.start is None else f"from about {doubt.start:.0f} s, its labels"
     if doubt.kind == "lag":
         return (

@@ -148,6 +148,8 @@ def test_a_speaker_tier_of_another_name_is_advised_and_then_obeyed():
     assert described(tiers)[""].advice[0][1:] == ("tiers.speakers", "wer")
     assert phones_of(described(tiers, speaker_tiers="wer")) == {"Ann": 13, "Bob": 13}
     assert not described(tiers, speaker_tiers="none")[""].advice
+    tunes = (turns[0]._replace(label="question"), turns[1]._replace(label="statement"))
+    assert not described([*tiers[:2], Tier("wer", tunes)])[""].advice
 
 
 @pytest.mark.parametrize("name", ["subject", "participant"])

@@ -13,6 +13,7 @@ from trochee.formats.text import fold, read_text
 from trochee.records import Seconds, UnitKind
 from trochee.structure.description import (
     BY_ALIGNER,
+    DOUBT_TIER,
     SpeakerTiers,
     unit_tier_name,
 )
@@ -38,7 +39,7 @@ SHORT_RECORDING: Seconds = 2.0  # a word or a short phrase, with some silence ar
 SAMPLE_RECORDINGS = 100
 SAMPLE_INTERVALS = 50_000
 
-_ALIGNERS_COLUMNS = (TONE_TIER, "doubt")
+_ALIGNERS_COLUMNS = (TONE_TIER, DOUBT_TIER)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from trochee.structure.guess import holds_prose
 from trochee.structure.heads import needs_words
 from trochee.structure.phones import CONSONANT, SET_NAMES, PhoneSet, detect_phone_set, is_unspelt
 from trochee.structure.roles import assign_roles
+from trochee.structure.speaker_tier import names_a_tune
 from trochee.structure.units import unit_intervals
 from trochee.structure.utterances import utterances_of
 from trochee_stages.runner.job import Job
@@ -27,11 +28,6 @@ from trochee_stages.steps.corpus.sources import Source
 from trochee_stages.steps.corpus.tally import Tally
 
 SHORTEST_SPEAKER: Seconds = 10.0  # less speech than this says little of a speaker's range
-
-_TUNE = re.compile(
-    r"[HLM!*%+-]+|T\d|(?i:(.*[-_ ])?(tone?|tune|accent|high|mid|low|level|rise|rising|fall|falling"
-    r"|question|statement|declarative|interrogative|focus)s?([-_ \d].*)?)"
-)
 
 
 def as_flag(key: str, value: str) -> str:
@@ -97,7 +93,7 @@ def finish_advice(job: Job, tally: Tally) -> None:
 
 def _doubt_of_folders(tally: Tally) -> str:
     folders = tally.folders
-    tunes = [name for name in folders if _TUNE.fullmatch(name.rpartition("/")[2])]
+    tunes = [name for name in folders if names_a_tune(name.rpartition("/")[2])]
     if len(tunes) > max(1, len(folders) / 2):
         return f'"{tunes[0]}" and "{tunes[1]}" look like the names of tones or tunes'
     short = tally.seconds < SHORTEST_SPEAKER * len(tally.usable)
