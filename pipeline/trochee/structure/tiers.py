@@ -21,7 +21,7 @@ from trochee.structure.roles import TIER_NAMES as TIER_NAMES
 from trochee.structure.roles import assign_roles
 from trochee.structure.speaker_tier import divide_by_speaker_tier, divide_shared, names_speakers
 from trochee.structure.transcription import is_called_transcription, is_commentary
-from trochee.structure.turns import spoken, take_turns, turn_tiers
+from trochee.structure.turns import join_turns, spoken, take_turns, turn_tiers
 
 BY_TURNS = "turns"  # in place of the names of the tiers that are speakers
 
@@ -42,6 +42,9 @@ def describe_tiers(tiers: Sequence[Tier], hints: Hints, warn: Warn = ignore) -> 
     setting's first.
     """
     grid = _Grid(tiers, hints)
+    if fold(hints.speaker_tiers) == NO_TIER and _are_talk(grid, talk := _taking_turns(grid)):
+        rest = [tier for tier in tiers if not any(tier is each for each in talk)]
+        grid = _Grid([join_turns(talk), *rest], hints)
     named_by, speakers = next(
         ((source, found) for source, rule in _RULES if (found := rule(grid))), ("", [])
     )
@@ -149,6 +152,9 @@ def _by_name(grid: _Grid) -> list[str]:
         speech = [(who, tier) for who, tier in speech if grid.is_segments_or_wanted(tier)]
         return list(dict.fromkeys(who for who, _ in speech if who))
     speakers, nameless = {who for who, _ in speech if who}, []
+    segmented = any(who and grid.is_segments_or_wanted(tier) for who, tier in speech)
+    if len(speakers) == 1 and not segmented and not any(map(_has_participant, grid.tiers)):
+        return []  # "Limbu - transcription" names no speaker
     for whole, (who, tier) in zip(grid.tiers, grid.entries(), strict=True):
         owned = bool(who) and _has_participant(whole)
         if (who or whole.name.strip()) in speakers or not (owned or speakers):
@@ -207,8 +213,7 @@ def _by_taking_turns(grid: _Grid) -> list[str]:
     """Tiers of sentences or phones that take turns, as the input to an aligner has them."""
     if grid.hints.speaker_tiers or not (tiers := _taking_turns(grid)):
         return []
-    phones = all(guess.looks_like_phones(tier, grid.hints.phone_table) for tier in tiers)
-    if phones or any(map(guess.holds_prose, tiers)):
+    if _are_talk(grid, tiers):
         grid.advice.append(_confirm_turns(tiers, BY_TURNS))
         return grid.make_speakers(tiers)
     text = (
@@ -217,6 +222,11 @@ def _by_taking_turns(grid: _Grid) -> list[str]:
     )
     grid.advice.append(Advice(text, "tiers.speakers", BY_TURNS))
     return []
+
+
+def _are_talk(grid: _Grid, tiers: Sequence[Tier]) -> bool:
+    phones = [guess.looks_like_phones(tier, grid.hints.phone_table) for tier in tiers]
+    return (bool(phones) and all(phones)) or any(map(guess.holds_prose, tiers))
 
 
 def _taking_turns(grid: _Grid) -> list[Tier]:

@@ -57,6 +57,18 @@ def turn_tiers(tiers: Sequence[Tier]) -> list[Tier]:
     return chosen
 
 
+def join_turns(tiers: Sequence[Tier]) -> Tier:
+    """One tier with the labels of several. A label that overlaps another starts as that ends."""
+    joined: list[Interval] = []
+    for item in sorted(item for tier in tiers for item in spoken(tier)):
+        start = max(item.start, joined[-1].end) if joined else item.start
+        if start < item.end:
+            joined.append(item._replace(start=start))
+        else:
+            joined[-1] = joined[-1]._replace(label=f"{joined[-1].label} {item.label}")
+    return Tier("+".join(tier.name for tier in tiers), tuple(joined))
+
+
 def _is_talk(tier: Tier) -> bool:
     """A few codes that recur, such as `target` and `filler`, are not a transcription."""
     labels = [item.label.strip() for item in spoken(tier)]

@@ -39,13 +39,14 @@ def texts(speaker):
         ("A_phrase-txt-fr", "A_phrase-gls-en"),
         ("Limbu", "text translation"),
         ("Limbu", "notes"),
+        ("Limbu - transcription", "English - translation"),
         ("utterance", "English"),
     ],
 )
 @pytest.mark.parametrize("order", [1, -1])
 def test_names_tell_a_transcription_from_the_rest(said, other, order):
     (only,) = described([sentences(said, SAID), sentences(other, ENGLISH)][::order]).values()
-    assert texts(only) == SAID and not only.advice
+    assert texts(only) == SAID and not only.advice and not only.speaker
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_tiers_of_sentences_that_take_turns_are_speakers_until_a_setting_denies_
     assert {who: texts(each) for who, each in found.items()} == {"Ann": SAID, "Bob": ENGLISH}
     assert found["Ann"].advice[0][1:] == ("tiers.speakers", "turns")
     assert not any(each.advice for each in described(tiers, speaker_tiers="turns").values())
-    assert list(described(tiers, speaker_tiers="none")) == [""]
+    assert texts(described(tiers, speaker_tiers="none")[""]) == (*SAID, *ENGLISH)
 
 
 def test_words_alone_give_runs_between_pauses_and_phones_give_nothing_to_align():
