@@ -17,6 +17,7 @@ from trochee.structure.description import (
     SpeakerTiers,
     tier_names,
 )
+from trochee.structure.phones import is_numbering
 from trochee.structure.turns import Spans, seconds_shared, seconds_spoken, spoken
 
 MOST_SPEAKERS = 20  # in one recording
@@ -184,6 +185,7 @@ def _suggest(tiers: Sequence[Tier], talk: Tier | None) -> list[Advice]:
             and 2 <= len(labels) <= MOST_SPEAKERS
             and all(map(_NAME.fullmatch, labels))
             and not all(map(names_a_tune, labels))
+            and not (is_numbering(labels) and len(labels) == len(spoken(tier)))  # identifiers
             and seconds_spoken(tier) / len(spoken(tier)) >= guess.LONGEST_WORDS
             and seconds_shared(tier, talk) >= 0.9 * seconds_spoken(talk)
         ):
