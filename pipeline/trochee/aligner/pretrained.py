@@ -19,6 +19,10 @@ from numpy.typing import NDArray
 from trochee.aligner.features import CEPSTRA
 from trochee.errors import TrocheeError
 
+NO_MODEL = (
+    "the aligner needs the model in the package pocketsphinx, which has no wheel for Python 3.14 "
+    "or later. Install trochee under Python 3.13."
+)
 SILENCE = "SIL"
 STATES = 3  # of each phone
 STREAMS = 3
@@ -108,13 +112,17 @@ def _weights(senones: tuple[int, ...]) -> NDArray:
     return np.exp(-_WEIGHT_STEP * _load().weights[list(senones)]).mean(axis=0).astype(np.float32)
 
 
-@cache
-def _load() -> _Model:
-    # The package is found and not imported, since none of its code is needed.
+def model_folder() -> Path | None:
+    """Where the model's files are, if they are installed. The package's code is never imported."""
     spec = find_spec("pocketsphinx")
     folder = Path(spec.origin if spec and spec.origin else "").parent / "model" / "en-us" / "en-us"
-    if not (folder / "mdef").is_file():
-        raise TrocheeError("The aligner's model is missing. Run: pip install pocketsphinx")
+    return folder if spec and (folder / "mdef").is_file() else None
+
+
+@cache
+def _load() -> _Model:
+    if (folder := model_folder()) is None:
+        raise TrocheeError(f"Nothing can be aligned: {NO_MODEL}")
     phones, senones = _read_definition((folder / "mdef").read_bytes())
     means = _read_gaussians((folder / "means").read_bytes())
     variances = np.maximum(_read_gaussians((folder / "variances").read_bytes()), _LEAST_VARIANCE)

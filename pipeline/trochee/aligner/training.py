@@ -34,6 +34,7 @@ class Aligner:
 
     language: str
     tonal: bool  # the transcripts give tones
+    onsets: tuple[str, ...] = ()  # that syllables may have in this language, beside the common ones
     model: AdaptedModel | None = None
     usual_fit: float = 0.0  # the median
 

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import takewhile
 
 from anyascii import anyascii
 
-from trochee.pronunciation.script import Segment
+from trochee.pronunciation.script import Segment, Word
 from trochee.pronunciation.segments import (
     SYLLABIC,
     data_table,
@@ -81,6 +83,16 @@ def changed_letters(words: Iterable[str], table: Table) -> dict[str, str]:
         elif ipa.replace("ɡ", "g") != spelling.replace("ɡ", "g"):
             found[spelling] = ipa
     return found
+
+
+def usual_onsets(words: Iterable[Word]) -> tuple[str, ...]:
+    """The consonants, with spaces between, that begin several words and so may begin a syllable."""
+    counts = Counter(
+        " ".join(each.name for each in takewhile(lambda each: not each.vowel, segments))
+        for segments in {word.segments for word in words}
+        if any(each.vowel for each in segments)
+    )
+    return tuple(sorted(onset for onset, count in counts.items() if onset and count > 1))
 
 
 def _is_vowel(label: str) -> bool:

@@ -100,7 +100,7 @@ def _with_elision(slot: Slot, following: Slot) -> Slot:
     last = word.segments[-1]
     if not last.vowel or "ː" in last.label:
         return slot
-    return (((word, word._replace(segments=word.segments[:-1])),),)
+    return (((word, word._replace(segments=word.segments[:-1], elided=True)),),)
 
 
 def _one_syllable(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:

@@ -27,6 +27,7 @@ class Word(NamedTuple):
     label: str
     segments: tuple[Segment, ...]
     origin: Literal["user", "cmudict", "rule"] = "rule"
+    elided: bool = False  # its last vowel has given way to the next word's first
 
 
 Variants = tuple[Word, ...]  # the pronunciations of one word

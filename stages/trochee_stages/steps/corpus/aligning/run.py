@@ -13,7 +13,10 @@ import numpy as np
 
 from trochee.aligner.adapted import Statistics, estimate
 from trochee.aligner.pieces import LONGEST_PIECE
+from trochee.aligner.pretrained import NO_MODEL, model_folder
 from trochee.aligner.training import ROUNDS, Aligner, select
+from trochee.pronunciation.letters import usual_onsets
+from trochee.pronunciation.lexicon import LETTERS
 from trochee.records import Seconds
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
@@ -48,13 +51,16 @@ def align_corpus(
     Gives the sources with what became of them, and notes for the user.
     """
     language, recordings = settle_language(job, recordings)
+    if model_folder() is None:
+        recordings = [[replace(p, error=p.error or NO_MODEL) for p in each] for each in recordings]
     lexicon = load_lexicon(job, language)
     readable = [passage for each in recordings for passage in each if not passage.error]
     words = [word for text in sample_texts(readable) for word in lexicon.script(text).words()]
     if checking or not readable:
         return expect(sources, recordings, lexicon, words)
     tones = [bool(segment.tone) for word in words for segment in word.segments if segment.vowel]
-    aligner = Aligner(language, tonal=sum(tones) > TONAL_SHARE * len(tones))
+    onsets = usual_onsets(words) if language == LETTERS else ()
+    aligner = Aligner(language, sum(tones) > TONAL_SHARE * len(tones), onsets)
     stamp = version(job, language)
     recordings = _cut_long(job, spread, recordings, language, stamp)
     sample = _training_sample(sources, recordings)

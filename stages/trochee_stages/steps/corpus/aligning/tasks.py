@@ -127,7 +127,7 @@ def _align(
     expected = lexicon.language == ENGLISH
     return replace(
         outcome,
-        tiers=tuple(make_tiers(spans, passage.start, lexicon.phone_set, tonal=aligner.tonal)),
+        tiers=tuple(make_tiers(spans, passage.start, lexicon.phone_set, aligner)),
         doubts=tuple(find_doubts(alignment, passage.start)),
         guessed_stress=tuple(guessed_stress),
         guessed_words=tuple(word.label for word in words if expected and word.origin == "rule"),
