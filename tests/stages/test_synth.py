@@ -213,6 +213,14 @@ def test_annotations_alone_get_pitchtiers(fitted, unspoken, spoken, tmp_path):
     assert ((accents["chosen_by"] == "predicted") == (accents["file"] != FIRST)).all()
 
 
+def test_a_model_that_predicts_nothing_gives_the_usual_classes(fitted, unspoken, tmp_path):
+    saved = json.loads((fitted.out / "model.json").read_text("utf-8"))
+    del saved["generator"]["prediction"]
+    (tmp_path / "model.json").write_text(json.dumps(saved), "utf-8")
+    _, accents = synth(tmp_path / "model.json", unspoken, tmp_path / "out")
+    assert set(accents["chosen_by"]) == {"usual"}
+
+
 @pytest.mark.parametrize("setting", ["units.kind=syllable", "preset=reichel"])
 def test_other_units_and_methods(tmp_path, setting):
     write_corpus(tmp_path / "corpus", TRAINING[:16], audio=False)

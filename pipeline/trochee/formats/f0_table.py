@@ -179,14 +179,15 @@ def _check_short_rows(table: Table, path: Path, wide_f0: str | None, warn: Warn)
     """A row does not say which of its cells is missing. `wide_f0` is None for a long table."""
     if not (short := table.short):
         return
-    if short.everywhere:
+    # In a wide table, a shorter contour has a shorter row.
+    series = () if wide_f0 is None else f0_columns.f0_series(table.header, wide_f0)[0].places
+    only_points = set(range(short.fewest, len(table.header))) <= set(series)
+    if short.everywhere and not only_points:
         raise InputError(
             f"{path}: {short.message}, and no row is whole, so the names may stand over the wrong "
             "columns. Remove from the header the names of the columns that are not there."
         )
-    lacking = set(range(short.fewest, len(table.header)))
-    # In a wide table, a shorter contour has a shorter row.
-    if wide_f0 is None or not lacking <= set(f0_columns.f0_series(table.header, wide_f0)[0].places):
+    if short.everywhere or not only_points:
         more = f", and {short.rows - 1:,} more are short too" * (short.rows > 1)
         warn(
             f"{short.message}{more}. The last cells were taken to be empty. If others are "

@@ -16,6 +16,7 @@ from trochee.records import Interval, Tier
 
 HTK_RATE = 1e7  # HTK counts time in units of 100 ns
 
+_LONGEST_PHONES = 0.2  # seconds, on average
 _NUMBER = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 _TIMED = re.compile(rf"\s*({_NUMBER})\s+({_NUMBER})(?:\s+(.*?))?\s*")
 _CENTRE = re.compile(r"[^^\s]+\^[^-]+-([^+]+)\+[^=]+=")
@@ -126,13 +127,11 @@ def _timed(
     if last / rate <= 0.005 * len(rows):
         raise ValueError(f"its times end at {last:g}, so are neither seconds nor units of 100 ns")
     items = [Interval(number(start) / rate, number(end) / rate, text) for start, end, text in rows]
-    # In seconds a label may hold spaces, unless tabs or scores show that there are more fields.
-    cells = [text.split("\t") if in_seconds and "\t" in text else text.split() for *_, text in rows]
-    scored = all(
-        len(each) > 1 and re.fullmatch(_NUMBER, each[1]) and "." in each[1] for each in cells
-    )
-    if in_seconds and not scored and not any("\t" in text for *_, text in rows):
+    tabbed = in_seconds and any("\t" in item.label for item in items)
+    audacity = "\t" in lines[0][1]
+    if in_seconds and not tabbed and (audacity or not _are_aligned_phones(items)):
         return items, [], True
+    cells = [item.label.split("\t" if tabbed else None) for item in items]
     phones, words = [], []
     for item, (label, *rest) in zip(items, (each or [""] for each in cells), strict=True):
         phones.append(item._replace(label=label))
@@ -141,6 +140,13 @@ def _timed(
         elif words and not is_silence(label):
             words[-1] = words[-1]._replace(end=item.end)
     return phones, words, in_seconds
+
+
+def _are_aligned_phones(items: Sequence[Interval]) -> bool:
+    """Whether spaces set apart an aligner's fields. Elsewhere they are part of the label."""
+    scored = all(re.match(r"\S+ +-?\d+\.\d", item.label) for item in items)
+    spaced = [item for item in items if " " in item.label]
+    return scored or _length(spaced) < _LONGEST_PHONES * len(spaced)
 
 
 def _tracks(items: Sequence[Interval], *, in_seconds: bool) -> list[Tier]:

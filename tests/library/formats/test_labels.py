@@ -32,8 +32,11 @@ def test_each_form_gives_the_same_phones(tmp_path, name, text):
     assert (tier.name, tier.intervals) == ("phones", PHONES)
 
 
-def test_words_in_an_htk_file(tmp_path):
-    _, words = read(tmp_path, HTK.replace(" m\n", " m -12.5 ME\n"))
+@pytest.mark.parametrize(
+    "text", [HTK.replace(" m\n", " m -12.5 ME\n"), "0.0 0.1 sil\n0.1 0.25 m ME\n0.25 0.5 iy1\n"]
+)
+def test_words_in_an_htk_file(tmp_path, text):
+    _, words = read(tmp_path, text)
     assert words.intervals == ((0.1, 0.5, "ME"),)
 
 
