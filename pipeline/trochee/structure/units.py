@@ -7,7 +7,7 @@ from typing import Any
 from trochee.formats.text import fold
 from trochee.records import Interval, Seconds, Speech, Syllable, Tier, Unit, UnitKind
 from trochee.structure.heads import FOOT_TIER, FROM_FOOT_TIER
-from trochee.structure.phones import is_silence
+from trochee.structure.phones import is_silence, is_unspelt
 from trochee.structure.syllables import middles, within
 from trochee.structure.turns import Spans
 from trochee.structure.words import plain
@@ -76,6 +76,11 @@ class _Index:
         self.syllable_times = middles(speech.syllables)
         self.phrase_starts = [phrase.start for phrase in speech.phrases]
         self.phrase_of = [self.phrase_at(time) for time in self.syllable_times]
+        # With labels such as C1 and V1, only bare vowels would have parts, which is no fair sample.
+        consonants = [phone for phone in speech.phones if phone.kind != "vowel"]
+        self.has_parts = not consonants or any(
+            phone.kind != "unknown" or is_unspelt(phone.label) for phone in consonants
+        )
         self.texts = self.utterance_texts()
         self.tiers = [_Labels(tier) for tier in speech.tiers]
 
@@ -206,7 +211,7 @@ class _Index:
         kinds = [phone.kind for phone in phones]
         nucleus = bisect_left(self.phone_times, head.nucleus_start) - span.start
         stop = bisect_left(self.phone_times, head.end) - span.start
-        if "unknown" in kinds or not 0 <= nucleus < stop:
+        if not self.has_parts or "unknown" in kinds or not 0 <= nucleus < stop:
             return {}
         first, coda = nucleus, nucleus + 1
         while first > 1 and kinds[first - 1] == "sonorant":

@@ -54,8 +54,8 @@ def test_a_glottal_mark_stays_in_its_tone(tones):
 
 
 def test_nothing_is_invented_about_consonants_and_vowels():
-    units = syllables("a:C1 V1 C2 V2 | b:C3 V3 C4")
-    assert [(u.start, u.end) for u in units] == [(0.1, 0.3), (0.3, 0.5), (0.5, 0.8)]
+    units = syllables("a:C1 V1 C2 V2 | b:C3 V3 C4 | c:V4")
+    assert [(u.start, u.end) for u in units] == [(0.1, 0.3), (0.3, 0.5), (0.5, 0.8), (0.8, 0.9)]
     assert {(u.onset_class, u.vowel_height, len(u.tags)) for u in units} == {("", "", 0)}
 
 
