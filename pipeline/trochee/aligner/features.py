@@ -6,8 +6,7 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.fft import dct, rfft
-from scipy.ndimage import uniform_filter1d
+from scipy.fft import dct, rfft, rfftfreq
 
 RATE = 16000
 HOP = 160  # one FRAME_STEP
@@ -37,13 +36,11 @@ def analyse(samples: NDArray, rate: int) -> tuple[NDArray, NDArray]:
     samples = samples - samples.mean()
     noise = np.random.default_rng(0).standard_normal(len(samples), dtype=np.float32)
     samples = samples / np.abs(samples).max() + DITHER * noise
-    energy = np.square(samples[: frames * HOP]).reshape(frames, HOP).mean(axis=1)
-    level_db = 10 * np.log10(uniform_filter1d(energy, 3) + 1e-10)
-
     samples[1:] -= PRE_EMPHASIS * samples[:-1]
     padded = np.pad(samples, ((WINDOW - HOP) // 2, WINDOW), mode="symmetric")
     windows = sliding_window_view(padded, WINDOW)[::HOP][:frames]
     power = np.abs(rfft(windows * np.hamming(WINDOW).astype(np.float32), FFT_SIZE)) ** 2
+    level_db = 10 * np.log10(power @ _level_weights() + 1e-12)
     bands = power @ _mel_filters() + 1e-12
     cepstra = dct(np.log(bands), norm="ortho")[:, :CEPSTRA]
     cepstra *= 1 + LIFTER / 2 * np.sin(np.pi * np.arange(CEPSTRA) / LIFTER)
@@ -66,6 +63,14 @@ def _mean_weights(log_energy: NDArray) -> NDArray:
     quiet = log_energy < np.quantile(log_energy, [0.05, 0.95]).mean()
     share = max(quiet.mean(), QUIET_SHARE)
     return np.where(quiet, QUIET_SHARE / share, (1 - QUIET_SHARE) / (1 - share))
+
+
+@cache
+def _level_weights() -> NDArray:
+    """Undo the pre-emphasis, and leave out the rumble of wind or of breath on the microphone."""
+    hertz = rfftfreq(FFT_SIZE, 1 / RATE)
+    gain = np.abs(1 - PRE_EMPHASIS * np.exp(-2j * np.pi * hertz / RATE)) ** 2
+    return ((hertz >= BAND_EDGES_HZ[0]) / gain).astype(np.float32)
 
 
 @cache

@@ -13,7 +13,6 @@ from trochee.structure.phones import UNKNOWN, PhoneSet
 from trochee.structure.syllables import middles, syllabify, within
 from trochee.structure.tones import TONE_TIER
 
-DOUBT_TIER = "doubt"
 NOT_ALIGNED = "not aligned"
 POOR_FIT = "poor fit"
 NOT_TRANSCRIBED = "not transcribed"

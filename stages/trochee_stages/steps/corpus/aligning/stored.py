@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trochee.records import Interval, Seconds, Tier
+from trochee.structure.description import DOUBT_TIER
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 
@@ -38,7 +39,7 @@ def load_outcomes(job: Job, key: str) -> list[Outcome]:
 def load_tiers(job: Job, keys: Iterable[str]) -> dict[str, tuple[Tier, ...]]:
     """Join the tiers of a recording's utterances, for each speaker who has any aligned."""
     found: dict[str, dict[str, list[Interval]]] = defaultdict(lambda: defaultdict(list))
-    doubts = defaultdict(list)
+    doubts: dict[str, list[Interval]] = defaultdict(list)
     for key in keys:
         for outcome in load_outcomes(job, key):
             doubts[outcome.speaker] += outcome.doubts
@@ -47,7 +48,7 @@ def load_tiers(job: Job, keys: Iterable[str]) -> dict[str, tuple[Tier, ...]]:
     return {
         speaker: tuple(
             Tier(name, tuple(sorted(intervals)))
-            for name, intervals in (*tiers.items(), ("doubt", doubts[speaker]))
+            for name, intervals in (*tiers.items(), (DOUBT_TIER, doubts[speaker]))
         )
         for speaker, tiers in found.items()
     }
