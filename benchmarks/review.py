@@ -25,7 +25,8 @@ from review_support import chromium, serving, type_label
 
 UNITS = 50_000
 SETTINGS = ("units.kind=syllable", "cluster.k=5", "export.contours=false")
-OPENINGS, SHOWINGS, LABELS = 3, 30, 24
+OPENINGS, SHOWINGS, LABELS = 3, 30, 30
+UNPREDICTED = 12  # the labels that are given before prediction is asked for
 # Each resolves once the browser has painted what was waited for.
 PAINTED = """async (condition) => {
   const frame = () => new Promise(requestAnimationFrame);
@@ -75,12 +76,15 @@ def measure(out: Path, edits: Path) -> None:
             ]
             tab.get_by_role("tab", name="To label").click()
             for number in range(LABELS):
+                if number == UNPREDICTED:
+                    tab.keyboard.press("p")
+                    tab.get_by_role("dialog").get_by_role("button", name="Predict").click()
+                    tab.get_by_role("button", name="Stop predicting").wait_for()
                 began = time.perf_counter()
                 type_label(tab, "ABC"[number % 3])
                 tab.evaluate(PAINTED, {})
-                times.setdefault("Label, and predict the rest", []).append(
-                    time.perf_counter() - began
-                )
+                action = "Label" if number < UNPREDICTED else "Label, and predict the rest"
+                times.setdefault(action, []).append(time.perf_counter() - began)
             assert "predicted" in served.api("state")["source"]["levels"]
     print_table(
         (f"{count:,} units", "Median (s)", "Slowest (s)"),

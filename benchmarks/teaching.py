@@ -9,7 +9,7 @@ WORK keeps the analyses between runs.
 import sys
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +29,18 @@ OTHERS = {
 }
 COUNTS = (15, 30, 60, 120)
 DRAWS = 10
+# With these settings, the tokens of a word share a class.
+WORDS = {
+    "aishell": ("units.kind=syllable", "cluster.same=label"),
+    "f0-tables/xu-tones.csv": ("cluster.same=char",),
+}
 
 
 class Pupil:
     """A corpus, and the key from which its questions are answered."""
 
-    def __init__(self, name: str, work: Path) -> None:
-        job = run(CORPORA / name, work / Path(name).stem, *SETTINGS.get(name, ()), until="cluster")
+    def __init__(self, name: str, out: Path, settings: Sequence[str]) -> None:
+        job = run(CORPORA / name, out, *settings, until="teach")
         self.teacher: Teacher = load_teacher(job)
         finder, units = self.teacher.finder, self.teacher.units
         self.asked = [finder.find(edit) for edit in spans(read_results(job.out / "to_label.csv"))]
@@ -55,9 +60,8 @@ class Pupil:
     def teach(self, rows: list[int]) -> Taught:
         places = self.teacher.places.iloc[rows]
         names = self.answers.reindex(rows, fill_value="")
-        return self.teacher.label(
-            Edits([e._replace(name=n) for e, n in zip(spans(places), names, strict=True)])
-        )
+        labels = [e._replace(name=n) for e, n in zip(spans(places), names, strict=True)]
+        return self.teacher.label(Edits(labels, predict=True))
 
     def in_rounds(self, count: int) -> list[int]:
         """The rows asked for by a new to_label.csv after the first 30, and after every 15 more."""
@@ -86,7 +90,7 @@ def main(work: Path) -> None:
     curves: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     honesty = []
     for name in (*SETTINGS, *OTHERS):
-        pupil = Pupil(name, work)
+        pupil = Pupil(name, work / Path(name).stem, SETTINGS.get(name, ()))
         usable, rng = np.flatnonzero(pupil.teacher.usable), np.random.default_rng(0)
         draws = [rng.permutation(usable).tolist() for _ in range(DRAWS)]
         rounds = pupil.in_rounds(COUNTS[-1])
@@ -100,9 +104,9 @@ def main(work: Path) -> None:
                 for group, score in scores.items():
                     curves[way][f"{Path(name).stem}, {group}"].append(score)
         rest = pupil.rest(pupil.asked[:60]).dropna()
-        checked = pupil.teacher.agreement(pupil.teach(pupil.asked[:60]))
+        checked = pupil.teach(pupil.asked[:60]).agreement.summary()
         right = rest["label"] == rest["found"]
-        figures = checked["baseline"], checked["agreement"], rest["sure"].mean(), right.mean()
+        figures = checked.baseline, checked.agreement, rest["sure"].mean(), right.mean()
         honesty.append((Path(name).stem, *(f"{figure:.0%}" for figure in figures)))
 
     tables = {way: pd.DataFrame(rows).T for way, rows in curves.items()}
@@ -128,6 +132,19 @@ def main(work: Path) -> None:
     )
     header = ("Corpus", "Commonest class", "Cross-validated", "Mean confidence", "Right")
     print_table(header, honesty)
+    compare_words(work)
+
+
+def compare_words(work: Path) -> None:
+    rows = []
+    for name, settings in WORDS.items():
+        out = work / f"{Path(name).stem}-words"
+        for way, chosen in (("tokens", settings[:-1]), ("words", settings)):
+            pupil = Pupil(name, out, chosen)
+            scores = (pupil.scores(pupil.asked[:count]).mean() for count in (0, *COUNTS))
+            rows.append((f"{Path(name).stem}, {way}", *(f"{score:.2f}" for score in scores)))
+    print("ARI on the other tokens, without and with cluster.same\n")
+    print_table(("Corpus", "No labels", *map(str, COUNTS)), rows)
 
 
 if __name__ == "__main__":

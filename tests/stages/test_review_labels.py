@@ -232,3 +232,19 @@ def test_an_update_uses_pitch_from_praat_and_a_swapped_file_loses_no_label(desk,
     frames = pd.read_parquet(out / "frames.parquet").query("file == @file")
     assert frames["f0_hz"][frames["time"].between(start + 0.01, start + 0.09)].isna().all()
     assert read_results(out / "units.csv")["class"][:3].tolist() == ["H*"] * 3
+
+
+def test_an_edits_file_of_the_last_release_is_used_and_added_to(desk):
+    name = desk.found[0]
+    rows = (  # as the page of 4bdbad6 wrote them
+        "file,start,end,label,class,exclude,speaker,from_class",
+        *("{},{},{},,L*,,,".format(*desk.place(0)), "{},{},{},,,yes,,".format(*desk.place(1))),
+        *(f",,,,{part},,,{name}" for part in ("x", "y")),
+    )
+    desk.path.write_text("\n".join(rows) + "\n", encoding="utf-8-sig", newline="\r\n")
+    before = desk.verdicts
+    assert (before["class"][0], before["status"][1]) == ("L*", "excluded")
+    assert set(before["class"][2:][desk.teacher.discovered[2:] == name]) == {"x", "y"}
+    desk.do("rename", name="x", into=["H*"])
+    assert (desk.verdicts["class"] == before["class"].replace("x", "H*")).all()
+    assert (rerun(desk) == desk.verdicts["class"]).all()

@@ -14,15 +14,13 @@ _DATE_IN_ANY_LANGUAGE = re.compile(r"(?=.*\d)(?=.*[./-])[\d\s.,/:-]*[^\W\d]*[\d\
 _EXCEL_DAY_0 = date(1899, 12, 30)
 
 
-def slips(
-    labels: Iterable[str], declared: Collection[str], present: Collection[str]
-) -> dict[str, str]:
+def slips(labels: Iterable[str], known: Collection[str]) -> dict[str, str]:
     """The labels that are only another class's name in another case or spacing, with that name.
 
-    `h*` is a slip for `H*` if it is used once, while `H*` is used more, or is `declared` in the
-    label set, or is a `present` class. A declared or present name is never a slip.
+    `h*` is a slip for `H*` if it is used once and is not a `known` class, while `H*` is known or
+    is used more often.
     """
-    counts, known = Counter(labels), {*declared, *present}
+    counts = Counter(labels)
     usual = {_plain(name): name for name in (*(n for n in counts if counts[n] > 1), *sorted(known))}
     return {
         name: usual[_plain(name)]

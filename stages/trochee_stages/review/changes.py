@@ -75,7 +75,7 @@ class Change:
         if units["status"].iloc[unit] == NOT_SELECTED and action in ("label", "exclude"):
             raise InputError(f"units.where leaves {words} out of the analysis.")
         if action == "label":
-            if not self._request.new and (meant := slips([name], (), self._shown)):
+            if not self._request.new and (meant := slips([name], self._shown)):
                 raise InputError(f"There is no class {name}. Did you mean {meant[name]}?")
             rows.set(unit, {"class": name, "exclude": ""})
             tokens = rows.relabel_word(unit, name)

@@ -71,8 +71,7 @@ class Session:
 
     async def state_after(self, version: str, tab: str) -> dict[str, Any] | None:
         if version == str(self._version):
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._news.wait(), POLL_SECONDS)
+            await _wait(self._news, POLL_SECONDS)
         if version == str(self._version):
             return None
         return self._state | {
@@ -121,8 +120,7 @@ class Session:
         while True:
             if self._edited.is_set() or self._stamps() != self._seen:
                 await self._refresh()
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._edited.wait(), LOOK_SECONDS)
+            await _wait(self._edited, LOOK_SECONDS)
 
     async def close(self) -> None:
         self._announce()
@@ -180,3 +178,10 @@ class Session:
             # The page fetches its sentence again when this changes.
             "corrected": str(hash(tuple(each._replace(line=0) for each in edits.corrections))),
         }
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    """Python 3.11's `wait_for` would swallow a Ctrl+C that comes together with the event."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()

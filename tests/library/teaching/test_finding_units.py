@@ -97,8 +97,8 @@ def test_a_name_that_a_spreadsheet_has_altered_is_found_by_the_times(cell, end, 
 
 
 def test_a_name_in_the_wrong_case_is_a_slip_unless_it_is_declared_or_repeated():
-    assert slips(["H*", "H*", "h*", "L* H", "l*"], ["L*H"], []) == {"h*": "H*", "L* H": "L*H"}
-    assert slips(["H*", "H*", "h*"], ["h*"], []) == slips(["H*", "h*", "H*", "h*"], [], []) == {}
+    assert slips(["H*", "H*", "h*", "L* H", "l*"], ["L*H"]) == {"h*": "H*", "L* H": "L*H"}
+    assert slips(["H*", "H*", "h*"], ["h*"]) == slips(["H*", "h*", "H*", "h*"], []) == {}
 
 
 @pytest.mark.parametrize(

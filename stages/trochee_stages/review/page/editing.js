@@ -180,6 +180,8 @@ export async function predict() {
   const rows = moves.map(([from, to, units]) =>
     html("tr", {}, ...[from || "no class", "→", to || "no class", count(units)].map(tableCell)),
   );
+  const unlisted = moves.reduce((left, [, , units]) => left - units, changed);
+  if (unlisted) rows.push(html("tr", {}, ...["others", "", "", count(unlisted)].map(tableCell)));
   const body = html(
     "div",
     {},

@@ -10,7 +10,7 @@ const NO_CLASS = "none"; // the classes themselves are "=name"
 const QUEUES = {
   label: {
     title: "To label",
-    hint: "Start at the top, and stop when the predictions are good.",
+    hint: "Start at the top: any first part of this list covers the corpus.",
     units: () => store.state.queue,
   },
   pitch: {

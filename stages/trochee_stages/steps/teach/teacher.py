@@ -130,13 +130,14 @@ class Teacher:
     @cached_property
     def named(self) -> NDArray:
         """Each unit's class after `cluster.names`, which is what the edits file renames."""
-        return Lesson(self.settings_names).rename(self.discovered, self.discovered)
+        return np.array([self.settings_names.get(n, n) for n in self.discovered], dtype=object)
 
     def label(self, edits: Edits) -> Taught:
         renames = self.renames(edits)
         lesson = self._names(renames)
         renamed = lesson.rename(np.where(self.usable, self.discovered, ""), self.features)
-        meant = slips((row.name for row in edits.rows), edits.label_set, set(renamed))
+        known = {*edits.label_set, *self.settings_names, *renamed, *self.tier.given}
+        meant = slips((row.name for row in edits.rows), known)
         unused = {row: meant[row.name] for row in edits.rows if row.name in meant}
         rows = [row._replace(name="") if row in unused else row for row in edits.rows]
         marks = self.finder.mark(rows, edits.corrections)
@@ -155,10 +156,12 @@ class Teacher:
         return Taught(verdicts, given, renamed, marks, unused, renames, lesson, agreement)
 
     def renames(self, edits: Edits) -> Renames:
-        said = (edits.names, edits.members)
-        if self.job.model is None and self._followed[0] != said:
-            self._followed = said, follow_renames(self.job, edits, self.finder, self.named)
-        return self._followed[1]
+        """Following the members is slow, and the page asks after every label."""
+        said, (known, renames) = (edits.names, edits.members), self._followed
+        if self.job.model is None and known != said:
+            renames = follow_renames(self.job, edits, self.finder, self.named)
+            self._followed = said, renames
+        return renames
 
     def worth_labelling(self, taught: Taught | None = None, count: int = QUEUE_LENGTH) -> NDArray:
         """The rows of the units that have no label yet, the most useful first.
