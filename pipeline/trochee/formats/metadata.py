@@ -37,7 +37,8 @@ def read_metadata(
     """Read the rows that belong to the recordings `ids`. `speaker` names their column."""
     text = read_table_text(path, encoding, warn, _is_header)
     lines = [(at, line.split("|")) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if all(len(cells) > 1 for _, cells in lines) and not _is_header(lines[0][1]):
+    lines = [(at, cells) for at, cells in lines if cells != ["sep=", ""]]
+    if lines and all(len(cells) > 1 for _, cells in lines) and not _is_header(lines[0][1]):
         return _read_transcripts(lines, ids, path, speaker, warn)
     table = parse_table(text, path, _is_header, warn=warn)
     if table is None:
@@ -77,17 +78,28 @@ def _read_transcripts(
     lines: Sequence[tuple[int, list[str]]], ids: Sequence[str], path: Path, asked: str, warn: Warn
 ) -> Metadata:
     """Lines of `id|text`, `id|text|text spelt out`, `id|speaker|text` or `id|text|speaker`."""
-    width = min(len(cells) for _, cells in lines)
-    fields = [[cells[at].strip() for _, cells in lines] for at in range(width)]
-    named = _speaker_field(fields)
-    texts = [at for at in range(1, width) if at != named]
-    place = None if fold(asked) == NO_COLUMN else named
-    rows = []
-    for line, cells in lines:
-        # Where there are two texts, the last has its numbers and abbreviations spelt out.
-        said = [cells[at].strip() for at in (*texts, *range(width, len(cells)))]
-        row = {"text": said[-1] or said[0]}
-        rows.append((line, cells[0], row | ({"speaker": cells[place].strip()} if place else {})))
+    width = max(len(cells) for _, cells in lines)
+    quoted = all(re.fullmatch(r'".*"', cells[0].strip()) for _, cells in lines)
+    table = [
+        [cell.strip().removeprefix('"' * quoted).removesuffix('"' * quoted) for cell in cells]
+        + [""] * (width - len(cells))
+        for _, cells in lines
+    ]
+    fields = {at: cells for at, cells in enumerate(zip(*table, strict=True)) if at and any(cells)}
+    # Where there are two texts, the last has its numbers and abbreviations spelt out.
+    last = max([at for at in fields if _are_sentences(fields[at])] or fields, default=1)
+    beside = 1 if last > 1 else 2
+    named = beside in fields and _are_speakers(fields[beside], fields.get(last, fields[beside]))
+    place = beside if named and fold(asked) != NO_COLUMN else None
+    spare = 1 + (named and beside == 1)
+    rows = [
+        (
+            line,
+            cells[0],
+            {"text": cells[last] or cells[spare]} | ({"speaker": cells[place]} if place else {}),
+        )
+        for (line, _), cells in zip(lines, table, strict=True)
+    ]
     matched = _match(rows, ids, path, warn)
     transcripts = {name: row.pop("text") for name, (_, row) in matched.items()}
     if place is None:
@@ -103,27 +115,29 @@ def _read_transcripts(
     return Metadata({name: row for name, (_, row) in matched.items()}, transcripts, column)
 
 
-def _speaker_field(fields: Sequence[Sequence[str]]) -> int | None:
-    """The field that holds short names beside the text. It is the second, or else the last."""
-    if len(fields) < 3:
-        return None
-    for at, other in ((1, -1), (len(fields) - 1, 1)):
-        pairs = list(zip(fields[at], fields[other], strict=True))
-        names, texts = set(fields[at]), set(fields[other])
-        if not any(names) or not any(texts) or any(len(name.split()) > 3 for name in names):
-            continue
-        if sum(column_key(name) == column_key(text) for name, text in pairs) >= len(pairs) / 2:
-            continue
-        sentences = sum(len(text.split()) > 3 for text in texts) > len(texts) / 2
-        if at > 1 and not sentences:
-            continue
-        # A speaker says several things, whereas a text has one spelling, as in "21|twenty one".
-        if len(set(pairs)) >= 1.5 * len(names):
-            return at
-        codes = all(re.fullmatch(r"[\w-]+", name, re.ASCII) for name in names)
-        if codes and (len(texts) < len(names) or (sentences and not "".join(names).isdecimal())):
-            return at
-    return None
+def _are_sentences(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return (
+        len(filled) > len(cells) / 2 and sum(len(c.split()) > 3 for c in filled) > len(filled) / 2
+    )
+
+
+def _are_speakers(names: Sequence[str], texts: Sequence[str]) -> bool:
+    """Whether a field holds short names, and not another spelling of the text."""
+    pairs = [(column_key(name), column_key(text)) for name, text in zip(names, texts, strict=True)]
+    if (
+        any(len(name.split()) > 3 for name in names)
+        or sum(a == b for a, b in pairs) >= len(pairs) / 2
+    ):
+        return False
+    # A speaker says several things, whereas a text has one spelling, as in "21|twenty one".
+    different = {name for name, _ in pairs}
+    if len(set(pairs)) >= 1.5 * len(different):
+        return True
+    if not all(name.isascii() or name.upper() != name for name in different):
+        return False  # characters beside their romanisation
+    shared = len({text for _, text in pairs}) < len(different) and not "".join(texts).isdecimal()
+    return shared or (_are_sentences(texts) and not "".join(different).isdecimal())
 
 
 def _is_header(cells: list[str]) -> bool:

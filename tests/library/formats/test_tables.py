@@ -196,6 +196,12 @@ def test_the_order_of_rows_does_not_matter(tmp_path_factory, rows):
         ("a.wav|Will we ever go|3\nb.wav|I think not, Ann|3", ["3", "3"], "Will we ever go"),
         ("a|21|twenty one\nb|Dr. No|Doctor No", [], "twenty one"),
         ("a|你好世界|ni3 hao3 shi4 jie4\nb|我不知道|wo3 bu4 zhi1 dao4", [], "ni3 hao3 shi4 jie4"),
+        (
+            '"a"|"Zoë"|"Will we ever go"|\n"b"|"bo"|"I think not, Ann"|',
+            ["Zoë", "bo"],
+            "Will we ever go",
+        ),
+        ("a|7|Will we ever go|ok\nb|7|I think not, Ann|ok", ["7", "7"], "Will we ever go"),
         ("a|Yes.|yes\nb|No.|", [], "yes"),
     ],
 )
