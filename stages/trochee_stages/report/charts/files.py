@@ -7,6 +7,7 @@ and Matplotlib's axes and text objects would take most of the time by working th
 import logging
 import math
 import warnings
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -155,8 +156,14 @@ class _Drawing(Artist):
         sheet, (across, down) = _Sheet(renderer), self.chart.size
         heading = shorten(self.heading, int(self.width / LETTER))
         sheet.write(8, self.height - 14, heading, align="left")
-        for number, panel in enumerate(self.chart.panels):
+        panels = self.chart.panels
+        for number, panel in enumerate(panels):
             row, column = divmod(number, self.columns)
+            # An axis is named once for a row or a column of panels that share it.
+            if column and panels[number - 1].y_label == panel.y_label:
+                panel = replace(panel, y_label="")
+            if any(each.x_label == panel.x_label for each in panels[number :: self.columns][1:]):
+                panel = replace(panel, x_label="")
             x, y = (
                 column * across + LEFT,
                 self.below + (self.rows - 1 - row) * (down + TOP) + BOTTOM,
