@@ -5,6 +5,9 @@ from sklearn.metrics import adjusted_rand_score
 
 from support import run
 from trochee.errors import TooLittleDataError
+from trochee.formats.pitchtier import write_pitchtier
+from trochee.formats.textgrid import write_textgrid
+from trochee.records import Interval, Tier
 from trochee.scales import to_hertz
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.steps import cluster, final_classes, stylise
@@ -132,3 +135,30 @@ def test_a_sharp_peak_is_worded_as_measured_and_not_as_its_polynomial(tmp_path):
     moves = classes.set_index("class")["description"]["peak"].split(";")[0].split(", then ")
     assert [move.split()[0] for move in moves] == ["rises", "falls"]
     assert [float(move.split()[1]) for move in moves] == pytest.approx([6, 6], abs=0.7)
+
+
+def test_flat_goes_by_each_speakers_range_and_an_accent_is_read_on_through_it(tmp_path):
+    """Each sentence has a peak, a level foot, and a last foot that is level too."""
+    words = [("ma", 0.2 + 0.3 * at, 0.5 + 0.3 * at) for at in range(3)]
+    phones = [
+        phone
+        for _, start, end in words
+        for phone in (Interval(start, start + 0.08, "M"), Interval(start + 0.08, end, "AA1"))
+    ]
+    tiers = [
+        Tier("words", tuple(Interval(start, end, word) for word, start, end in words)),
+        Tier("phones", tuple(phones)),
+    ]
+    rng, time = np.random.default_rng(0), np.arange(0.2, 1.1, 0.01)
+    for speaker, range_st in (("narrow", 1.2), ("wide", 12)):
+        (tmp_path / "corpus" / speaker).mkdir(parents=True)
+        for number in range(15):
+            corners = np.array([0, 0, 1, 1, 0, 0, 0]) + rng.normal(0, 0.03, 7)
+            f0_st = range_st * np.interp(time, [0.2, 0.25, 0.33, 0.4, 0.48, 0.8, 1.1], corners)
+            stem = tmp_path / "corpus" / speaker / f"{number}"
+            write_textgrid(stem.with_suffix(".TextGrid"), tiers, 1.3)
+            write_pitchtier(stem.with_suffix(".PitchTier"), time, to_hertz(10 + f0_st), 1.3)
+    job = run(tmp_path / "corpus", tmp_path / "out", until="cluster")
+    units = final_classes.load_units(job)
+    assert ((units["class"] == "flat") == (units["start"] > 0.4)).all()
+    assert stylise.load_arrays(job, "nuclear")[0][units["start"] < 0.4].all()

@@ -1,34 +1,32 @@
-"""Find the classes of a corpus.
+"""Find the classes of a corpus, and name them.
 
-Where valleys part the whole contours into clear classes, as with tones said in isolation, those
-are the classes. Connected speech seldom has such valleys. There the flat feet are set apart, and
-the rest are cut by the shape of their own movement: the last feet of phrases apart from the
-others, since they carry the boundary tone too. Classes that come out alike in both are one.
+1. Test the warped contours for categories (`selection.py`). Where they are clear, as with tones
+   said in isolation, those are the classes.
+2. Otherwise set the flat feet apart, and divide the other units' movements by shape
+   (`continuum.py`). Nuclear accents are divided apart, since they carry the boundary tone too.
+3. Name each class by its members' mean pitch (`naming.py`). A nuclear and a prenuclear class that
+   get the same name are one.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count, product
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
-from trochee.classes.cuts import DIFFERENT_SHAPE, Cut, least_class_size
-from trochee.classes.inventory import NO_CLASS, Inventory, Layer, Position
+from trochee.classes import continuum
+from trochee.classes.clustering import Clustering, least_class_size
+from trochee.classes.continuum import Normalisation, divide_continuum
+from trochee.classes.inventory import NO_CLASS, Inventory, Layer, Position, is_contrary
+from trochee.classes.kmeans import centroids
 from trochee.classes.measures import Measures
-from trochee.classes.selection import (
-    Rule,
-    Search,
-    Separation,
-    find_classes,
-    require_different,
-    to_partition,
-)
+from trochee.classes.naming import FLAT, direction_of, name_classes
+from trochee.classes.partition import fit_partition
+from trochee.classes.selection import Candidates, Rule, Separation, find_classes
 
 LEAST_UNITS = 20
+MOST_CONTRARY = 0.09  # the share of a rising class that may fall, or of a falling class rise
+_MOST_PENALTY_STEPS = 25
 SHAPE_COLUMNS = ("position", "k", "shape_distance", "valley_score", "smallest_share", "chosen")
 
 
@@ -37,118 +35,141 @@ class Discovery:
     """The classes that were found, and on what grounds."""
 
     inventory: Inventory
+    names: list[str]  # in the order of the inventory's numbers: alphabetical, with `flat` last
     separation: Separation
-    groups: int  # how many groups valleys part
-    evidence: pd.DataFrame  # for whole contours: a row for each k
-    shape_evidence: pd.DataFrame  # for own movements, if they were cut: a row a position and k
+    groups: int  # how many groups dips in density part
+    evidence: pd.DataFrame  # the test for categories: a row for each k
+    shape_evidence: pd.DataFrame  # if a continuum was divided: a row for each position and k
 
 
 def discover(
-    measures: Measures, *, k: int | None = None, max_k: int = 10, seed: int = 0
+    measures: Measures, pitch_st: NDArray, *, k: int | None = None, max_k: int = 10, seed: int = 0
 ) -> Discovery:
-    """Find `k` classes, or as many as are distinct."""
-    whole = Search(measures.space("contour"), max_k=max_k, seed=seed, level_st=measures.level_st)
-    require_different(whole, k)
-    groups = whole.by_valleys.k if whole.by_valleys and whole.has_categories else 1
-    if whole.is_clear or k == 1:
-        cut = whole.choose() if k is None else whole.exactly(k)
-        inventory = Inventory("contour", (_layer("any", cut),))
-        return Discovery(inventory, whole.verdict(cut), groups, whole.evidence(cut.k), _table([]))
-
-    flat = measures.flatness < 1
-    has_flat = flat.sum() >= 2 * least_class_size(len(flat)) and (~flat).sum() >= max(
-        LEAST_UNITS, 2 * (k or 0)
-    )
-    moving = measures.take(~flat) if has_flat else measures
-    chosen = _cut_by_position(moving, k and k - has_flat, max_k - has_flat, seed)
-    layers = [_layer(each.position, each.cut) for each in chosen]
-    if len(chosen) == 2:
-        layers[1] = replace(layers[1], numbers=_shared_numbers(*chosen))
-    inventory = Inventory("own", tuple(layers))
-    inventory = replace(inventory, flat=len(inventory) if has_flat else NO_CLASS)
-    return Discovery(
-        inventory,
-        "overlapping" if groups > 1 and len(inventory) > 1 else "continuum",
-        groups,
-        whole.evidence(len(inventory)),
-        _table(chosen),
-    )
+    """Find `k` classes, or choose how many. They are named by the (units, points) `pitch_st`."""
+    space = measures.space(measures.contour)
+    candidates = Candidates(space, max_k=max_k, seed=seed, level_st=measures.level_st)
+    candidates.require(k)
+    groups = candidates.by_dips.k if candidates.by_dips and candidates.has_categories else 1
+    if candidates.is_clear or k == 1:
+        chosen = candidates.exactly(k) if k else candidates.by_dips
+        assert chosen is not None
+        inventory, tried = Inventory("contour", (_layer("any", chosen),)), _shape_table([])
+        separation = candidates.separation(chosen)
+    else:
+        inventory, tried = divide_by_shape(measures, k=k, max_k=max_k)
+        separation = "overlapping" if groups > 1 and len(inventory) > 1 else "continuum"
+    inventory, names = name_inventory(inventory, measures, pitch_st)
+    return Discovery(inventory, names, separation, groups, candidates.evidence(len(names)), tried)
 
 
 def discover_plainly(
-    measures: Measures, *, k: int | None, select: Rule, max_k: int = 10, seed: int = 0
+    measures: Measures,
+    pitch_st: NDArray,
+    *,
+    k: int | None,
+    select: Rule,
+    max_k: int = 10,
+    seed: int = 0,
+    has_level: bool = True,
 ) -> Discovery:
-    """Cluster whole contours at their own size, in all positions together."""
-    points = measures.space("contour").values
+    """Cluster the warped contours at their full size, in all positions together."""
+    points = measures.with_extras(measures.contour)
     choice = find_classes(points, k=k, select=select, max_k=max_k, seed=seed)
     inventory = Inventory("plain", (Layer.of("any", choice.partition, points),))
-    valleys = choice.search.by_valleys
-    groups = valleys.k if valleys else 1
-    return Discovery(inventory, choice.separation, groups, choice.evidence, _table([]))
+    inventory, names = name_inventory(inventory, measures, pitch_st, has_level=has_level)
+    groups = choice.candidates.by_dips.k if choice.candidates.by_dips else 1
+    return Discovery(inventory, names, choice.separation, groups, choice.evidence, _shape_table([]))
 
 
-def _layer(position: Position, cut: Cut) -> Layer:
-    return Layer.of(position, to_partition(cut), cut.space.points[cut.labels >= 0])
+def divide_by_shape(
+    measures: Measures, *, k: int | None = None, max_k: int = 10
+) -> tuple[Inventory, pd.DataFrame]:
+    """Give the unnamed classes of a continuum, and the evidence for their number.
+
+    A given `k` counts the flat class, and is for all positions together.
+    """
+    flat = measures.flat
+    has_flat = bool(
+        flat.sum() >= least_class_size(len(flat))
+        and (~flat).sum() >= max(LEAST_UNITS, 2 * (k or 0))
+    )
+    accented = ~(flat & has_flat)
+    normalisation = Normalisation.fit(measures.movement[accented])
+    points = measures.with_extras(normalisation.points(measures.movement))
+    positions: dict[Position, NDArray] = {
+        "non-final": accented & ~measures.nuclear,
+        "final": accented & measures.nuclear,
+    }
+    room = max_k - has_flat
+    if k or room < 4 or min(rows.sum() for rows in positions.values()) < LEAST_UNITS:
+        positions = {"any": accented}
+    most = min(continuum.MOST_CLASSES, room // len(positions))
+
+    layers, results, count = [], [], 0
+    for position, rows in positions.items():
+        chosen, tried = divide_continuum(
+            points[rows], k=k and k - has_flat, most=most, extras=measures.extras.shape[1]
+        )
+        layers.append(replace(_layer(position, chosen), numbers=count + np.arange(chosen.k)))
+        results += [(position, each, each is chosen) for each in tried]
+        count += chosen.k
+    inventory = Inventory("own", tuple(layers), count if has_flat else NO_CLASS, normalisation)
+    return inventory, _shape_table(results)
 
 
-class _Option(NamedTuple):
-    """One way to cut the units in one position."""
-
-    position: Position
-    search: Search
-    cut: Cut
-    shapes: NDArray  # of the classes' whole contours, which are read alike in every position
-
-
-def _cut_by_position(measures: Measures, k: int | None, max_k: int, seed: int) -> Sequence[_Option]:
-    def options(position: Position, rows: NDArray, k: int | None = None) -> list[_Option]:
-        """The cut that the rule prefers, or that has `k` classes, and then every other."""
-        own = measures.take(rows)
-        search = Search(own.space("own"), max_k=max_k, seed=seed, level_st=own.level_st)
-        whole = own.space("contour").take(search.rows)
-        cuts = [search.exactly(k) if k else search.choose(), search.exactly(1), *search.cuts]
-        return [_Option(position, search, cut, whole.shapes(cut.labels)) for cut in cuts]
-
-    final = measures.final
-    if min(final.sum(), (~final).sum()) >= LEAST_UNITS:
-        pairs = list(product(options("non-final", ~final), options("final", final)))
-        if k is None and _count(*pairs[0]) <= max_k:
-            return pairs[0]
-        if fitting := [pair for pair in pairs if _count(*pair) == (k or max_k)]:
-            return max(fitting, key=lambda pair: sorted(_least_distance(each.cut) for each in pair))
-    return options("any", np.ones(len(final), dtype=bool), k)[:1]
+def name_inventory(
+    inventory: Inventory, measures: Measures, pitch_st: NDArray, *, has_level: bool = True
+) -> tuple[Inventory, list[str]]:
+    """Name the classes by their members' (units, points) pitch, and number them by name."""
+    labels = inventory.label(measures).number
+    means_st, divided = centroids(pitch_st, labels), inventory.view == "own"
+    names = np.full(len(inventory), FLAT, dtype=object)
+    for layer in inventory.layers:
+        named = layer.numbers
+        if inventory.view == "contour" and len(named) > 1:  # a category may be the flat feet
+            flat_share = np.bincount(labels, measures.flat) / np.bincount(labels)
+            if flat_share.max() > 0.5 >= flat_share.min():
+                named = np.delete(named, flat_share.argmax())
+        names[named] = name_classes(
+            means_st[named],
+            usual_level_st=float(pitch_st.mean()) if has_level else None,
+            connected=divided,
+        )
+    ordered = sorted(set(names), key=lambda name: (name == FLAT, name))
+    numbers = np.array([ordered.index(name) for name in names])
+    inventory = inventory.renumbered(numbers)
+    return (_true_to_names(inventory, measures, ordered) if divided else inventory), ordered
 
 
-def _least_distance(cut: Cut) -> float:
-    """A position that is not cut at all counts as just distinct."""
-    distances = cut.space.distances(cut.labels)
-    return float(distances[np.triu_indices(cut.k, 1)].min()) if cut.k > 1 else DIFFERENT_SHAPE
+def _true_to_names(inventory: Inventory, measures: Measures, names: list[str]) -> Inventory:
+    """Make each rising class just so unlikely for falling units that few are left, and the reverse.
+
+    Those that leave are the ones that another class suits nearly as well.
+    """
+    directions = np.array([direction_of(name) for name in names])
+    contrary, penalties = is_contrary(measures.change_st, directions), np.zeros(len(names))
+    for _ in range(_MOST_PENALTY_STEPS):
+        inventory = replace(inventory, contrary_penalties=directions * penalties)
+        members = inventory.label(measures).number[:, None] == np.arange(len(names))
+        untrue = (contrary & members).sum(axis=0) > MOST_CONTRARY * members.sum(axis=0)
+        if not untrue.any():
+            break
+        penalties += untrue * np.maximum(0.25, penalties / 4)
+    return inventory
 
 
-def _shared_numbers(first: _Option, second: _Option) -> NDArray:
-    """Number the second's classes: as the first's, nearest first, where they do not differ."""
-    distance = cdist(first.shapes, second.shapes)
-    pairs: dict[int, int] = {}
-    while distance.min() < DIFFERENT_SHAPE:
-        one, other = np.unravel_index(distance.argmin(), distance.shape)
-        pairs[int(other)] = int(one)
-        distance[one], distance[:, other] = np.inf, np.inf
-    fresh = count(first.cut.k)
-    return np.array([pairs[own] if own in pairs else next(fresh) for own in range(second.cut.k)])
+def _layer(position: Position, chosen: Clustering) -> Layer:
+    points = chosen.space.points
+    return Layer.of(position, fit_partition(points, chosen.labels), points[chosen.labels >= 0])
 
 
-def _count(first: _Option, second: _Option) -> int:
-    return max(first.cut.k, int(_shared_numbers(first, second).max()) + 1)
-
-
-def _table(chosen: Sequence[_Option]) -> pd.DataFrame:
-    rows = []
-    for position, search, taken, _ in chosen:
-        for k, cut in sorted(
-            ({cut.k: cut for cut in search.cuts[::-1]} | {taken.k: taken}).items()
-        ):
-            pairs, counts = cut.contrasts.values(), np.bincount(cut.labels[cut.labels >= 0])
-            distance = min((pair.distance for pair in pairs), default=np.nan)
-            score = min((pair.score for pair in pairs), default=np.nan)
-            rows.append((position, k, distance, score, counts.min() / counts.sum(), cut is taken))
+def _shape_table(results: list[tuple[Position, Clustering, bool]]) -> pd.DataFrame:
+    rows = [
+        (
+            *(position, each.k, each.least_distance),
+            each.weakest.score if each.k > 1 else np.nan,
+            *(each.smallest_share, chosen),
+        )
+        for position, each, chosen in results
+    ]
     return pd.DataFrame(rows, columns=list(SHAPE_COLUMNS))

@@ -20,8 +20,8 @@ def kmeans(points: NDArray, k: int, rng: np.random.Generator, *, runs: int = 1) 
     if k == 1:
         return np.zeros(len(points), dtype=int)
     centred = points - points.mean(axis=0)
-    own = np.random.default_rng(rng.integers(2**31))
-    tries = (_lloyd(centred, _seeds(centred, min(k, len(points)), own)) for _ in range(runs))
+    seeds = np.random.default_rng(rng.integers(2**31))
+    tries = (_lloyd(centred, _seeds(centred, min(k, len(points)), seeds)) for _ in range(runs))
     return np.unique(min(tries, key=lambda found: found[1])[0], return_inverse=True)[1]
 
 
@@ -82,17 +82,9 @@ def null_reference(points: NDArray, rng: np.random.Generator) -> NDArray:
     centred = points - points.mean(axis=0)
     spread = np.linalg.svd(centred, compute_uv=False) / np.sqrt(len(points))
     count = min(len(points), _NULL_POINTS)
-    # Each axis gets the same even steps in its own order, which adds no variance of its own.
+    # Each axis gets the same even steps in another order, which adds no sampling variance.
     steps = np.sqrt(3) * ((2 * np.arange(count) + 1) / count - 1)
     return np.column_stack([each * rng.permutation(steps) for each in spread])
-
-
-def gap(points: NDArray, labels: NDArray, rng: np.random.Generator) -> float:
-    """The gap statistic: the log of how much tighter `labels` are than as many in the null."""
-    nulls = [null_reference(points, rng) for _ in range(1 if len(points) > 400 else 3)]
-    k = int(labels.max()) + 1
-    expected = np.mean([unexplained(null, kmeans(null, k, rng, runs=2)) for null in nulls])
-    return log_ratio(float(expected), unexplained(points, labels))
 
 
 def log_ratio(first: float, second: float) -> float:

@@ -1,4 +1,4 @@
-"""What kind of thing a corpus's units are, and so how they are sampled and weighed."""
+"""What kind of thing a corpus's units are, and so how they are sampled."""
 
 from typing import Literal, NamedTuple
 
@@ -6,23 +6,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.movement import LAG, own_times
-from trochee.classes.stylise import LEVEL_WEIGHT
+from trochee.classes import movement
 from trochee.classes.warp import MIDDLE, SYLLABLE_PLACES, warp_times
 from trochee.records import UnitKind
+
+Warp = Literal["foot", "syllable", "nucleus"]
 
 _TUNE_SYLLABLES = 3
 # Tunes differ most from the nuclear accent on, so that part gets two thirds of the points.
 _TUNE_NUCLEUS = np.array([1 / 3])
-# An accent's height follows its place in the phrase and the speaker's emphasis, so it counts for
-# little beside shape. It is kept, to tell a high plateau from a low one.
-ACCENT_LEVEL_WEIGHT = 0.1
 
 
 class Layout(NamedTuple):
     """`tones` are units of one syllable, whose height can be all that tells them apart."""
 
-    warp: Literal["foot", "syllable", "nucleus"]
+    warp: Warp
     tunes: bool
     tones: bool = False
 
@@ -42,28 +40,24 @@ class Layout(NamedTuple):
         return self.warp == "foot" and not self.tones
 
     def times(self, start: NDArray, end: NDArray, nucleus: NDArray, centre: NDArray) -> NDArray:
-        """When each unit is sampled. `nucleus` is (units, 2), and `centre` a foot's anchor."""
+        """The (units, CONTOUR_POINTS) times of the warped contours.
+
+        `nucleus` is (units, 2), and the rest (units,). `centre` is the usual time of a foot's peak.
+        """
         if self.warp == "syllable":
             return warp_times(start, end, nucleus, SYLLABLE_PLACES)
         landmark = centre if self.warp == "foot" else nucleus[:, 0]
         return warp_times(start, end, landmark[:, None], MIDDLE)
 
-    def own_times(self, start: NDArray, end: NDArray, nucleus: NDArray, joined: NDArray) -> NDArray:
-        """When each unit's own movement is sampled; `nucleus` is the start of its head's vowel.
-
-        A last foot is read from a little earlier, since the step onto its vowel is part of the
-        tune: it tells a fall that is over by the vowel from a low rise.
-        """
+    def movement_times(
+        self, start: NDArray, end: NDArray, nucleus_start: NDArray, runs_on: NDArray
+    ) -> NDArray:
+        """The (units, CONTOUR_POINTS) times at which movements are read; the rest are (units,)."""
         if self.tunes:
-            return warp_times(start, end, nucleus[:, None], _TUNE_NUCLEUS)
-        return own_times(start - LAG * (self.has_accents & ~joined), end, joined)
+            return warp_times(start, end, nucleus_start[:, None], _TUNE_NUCLEUS)
+        lag = movement.TONE_LAG if self.tones else movement.ACCENT_LAG
+        return movement.movement_times(start, end + lag * runs_on, runs_on)
 
-    def own_order(self, max_order: int) -> int:
+    def movement_order(self, max_order: int) -> int:
         """A tune has room for one more rise and fall than a foot."""
         return max_order + 2 * self.tunes
-
-    def weigh_own(self, coefficients: NDArray) -> NDArray:
-        """Tunes differ by where they turn more than by their tilt, so higher orders count more."""
-        order = np.arange(coefficients.shape[1])
-        level = LEVEL_WEIGHT if self.tones or self.tunes else ACCENT_LEVEL_WEIGHT
-        return coefficients * np.where(order > 0, np.sqrt(order) if self.tunes else 1.0, level)

@@ -1,51 +1,33 @@
-"""A unit's own movement in connected speech, apart from what its neighbours lend it."""
+"""The pitch movement that belongs to a unit in connected speech, and which feet have none.
 
-from typing import NamedTuple
+The pitch on a unit's first consonants is mostly on its way from the unit before, and its last
+target is reached early in the unit after. So a movement is read from the vowel until just past the
+unit's end.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.stylise import orthonormal_basis
-from trochee.records import CONTOUR_POINTS, Frames, Seconds
+from trochee.records import CONTOUR_POINTS, FRAME_STEP, Frames, Seconds
 
-# Pitch trails the segments, so a unit's last target is reached early in the next.
-LAG: Seconds = 0.12
+# How far a movement is followed into the next unit. `benchmarks/connected.py held-out` chose them.
+ACCENT_LAG: Seconds = 0.12
+TONE_LAG: Seconds = 0.02
 # An accent is made in about this time from its vowel. What follows in a long foot only leads on
 # to the next accent, so it is compressed.
 ACCENT_SPAN: Seconds = 0.3
-# Not all of the likeness between a unit and the pitch before it is carry-over: classes also
-# follow one another by habit.
-CARRY_SHARE = 0.8
-# A foot is flat if its rise and half its fall come to less than this, which is about the least
-# movement that lends prominence. Falls count half, since pitch drifts down by itself.
-FLAT_ST = 1.8
-# A plateau further than this from the phrase curve is a high or low accent.
-FLAT_LEVEL_ST = 2.5
-# The usual RMS movement of an accent is from 1.7 to 2.5 semitones in three corpora of many voices.
-NARROW_ST = 1.5
-
-# The pitch that a unit inherits is read this long before it, clear of its own first consonant.
+# The setting `cluster.flat_st` is given for a voice with this range, from the 10th to the 90th
+# percentile of its F0, and is scaled to each speaker's.
+REFERENCE_RANGE_ST = 6.0
+# The pitch that a unit inherits is read this long before it, clear of its first consonant.
 BEFORE: Seconds = 0.02
 LONGEST_GAP: Seconds = 0.1  # between units that still count as neighbours
 
 _LEAST_SPAN: Seconds = 0.05
 _LEAST_TO_REGRESS = 20
-
-
-def bridge_measured(f0_st: NDArray, weight: NDArray) -> NDArray:
-    """Follow F0 as closely as each frame deserves, and cross the gaps in straight lines.
-
-    Whittaker's smoother on first differences. Unlike filling by copy it borrows no shape from
-    other units, which would blur the very classes that are sought.
-    """
-    from scipy.linalg import solveh_banded
-
-    trust = np.where(np.isfinite(f0_st), np.square(weight, dtype=float), 0.0)
-    if len(trust) < 2 or not trust.any():
-        return f0_st
-    bands = np.array([np.full(len(trust), -1.0), 4 * trust + 2])
-    bands[1, [0, -1]] -= 1
-    return solveh_banded(bands, 4 * trust * np.nan_to_num(f0_st), check_finite=False)
 
 
 def runs_on(place: NDArray, start: NDArray, end: NDArray) -> NDArray:
@@ -56,82 +38,93 @@ def runs_on(place: NDArray, start: NDArray, end: NDArray) -> NDArray:
 
 
 def voiced_end(frames: Frames, start: NDArray, end: NDArray) -> NDArray:
-    """The time of each unit's last frame that has any weight."""
-    heard = frames.time[frames.weight > 0]
-    if not len(heard):
+    """The time of each unit's last frame that has any weight. All but `frames` are (units,)."""
+    trusted = frames.time[frames.weight > 0]
+    if not len(trusted):
         return end
-    return heard[(np.searchsorted(heard, end) - 1).clip(min=0)].clip(start, end)
+    return trusted[(np.searchsorted(trusted, end) - 1).clip(min=0)].clip(start, end)
 
 
-def read_movement(
-    time: NDArray, measured_st: NDArray, phrase_st: NDArray, times: NDArray, *, whole: bool
-) -> NDArray:
-    """Sample a track at (units, points) `times`, with heights from the phrase curve.
+def movement_times(start: NDArray, end: NDArray, compressed: NDArray) -> NDArray:
+    """Give (units, CONTOUR_POINTS) times from `start` to `end`. The arguments are (units,).
 
-    With `whole`, the shape is that of the pitch itself. That is what a listener hears, and no
-    method can tell a phrase's fall from that of its last accent.
+    Where `compressed`, they are evenly spaced in `log(1 + (t - start) / ACCENT_SPAN)`. The last
+    unit of a phrase is sampled evenly instead, since its end holds the boundary tone.
     """
-    under = np.interp(times, time, phrase_st)
-    return np.interp(times, time, measured_st) - (under.mean(axis=1)[:, None] if whole else under)
-
-
-def own_times(start: NDArray, end: NDArray, joined: NDArray) -> NDArray:
-    """Give the (units, CONTOUR_POINTS) times of each unit's own movement.
-
-    A unit that is `joined` to the next is followed a little way in, with its later part compressed.
-    The last of a phrase is sampled evenly, since its end holds the boundary tone.
-    """
-    span = np.maximum(end + LAG * joined - start, _LEAST_SPAN)[:, None]
+    span = np.maximum(end - start, _LEAST_SPAN)[:, None]
     share = np.linspace(0, 1, CONTOUR_POINTS)
-    compressed = ACCENT_SPAN * np.expm1(share * np.log1p(span / ACCENT_SPAN))
-    return start[:, None] + np.where(joined[:, None], compressed, share * span)
+    logarithmic = ACCENT_SPAN * np.expm1(share * np.log1p(span / ACCENT_SPAN))
+    return start[:, None] + np.where(compressed[:, None], logarithmic, share * span)
 
 
-class Carry(NamedTuple):
-    """How contours depend on one thing that is not their class."""
+def net_changes_st(contours_st: NDArray) -> NDArray:
+    """The (units, 2) rises of (units, points) contours: from end to end, and by a fitted line."""
+    time = np.linspace(-0.5, 0.5, contours_st.shape[1])
+    return np.column_stack(
+        [contours_st[:, -1] - contours_st[:, 0], contours_st @ time / (time @ time)]
+    )
 
-    usual: float
-    slopes: list[float]  # of each coefficient
+
+def excursions_st(contours_st: NDArray) -> NDArray:
+    """The largest rise plus half the largest fall of each (units, points) contour.
+
+    Falls count half, since pitch drifts down by itself.
+    """
+    rise = (contours_st - np.minimum.accumulate(contours_st, axis=1)).max(axis=1)
+    fall = (np.maximum.accumulate(contours_st, axis=1) - contours_st).max(axis=1)
+    return rise + fall / 2
+
+
+def measure_prominence(pitch_st: NDArray, least_st: NDArray, phrase: NDArray) -> NDArray:
+    """How prominent each foot is, given its smooth (feet, points) pitch above the phrase curve.
+
+    That is `max(excursion, |mean height|) / least_st`, and a foot is flat if it is under 1. The
+    most prominent foot of each phrase gets at least 1. `least_st` and `phrase` are (feet,).
+    """
+    size_st = np.maximum(excursions_st(pitch_st), abs(pitch_st.mean(axis=1)))
+    greatest = size_st == pd.Series(size_st).groupby(phrase).transform("max").to_numpy()
+    prominence = np.divide(size_st, least_st, out=np.full(len(phrase), np.inf), where=least_st > 0)
+    return np.where(greatest, np.maximum(prominence, 1), prominence)
+
+
+def last_feet(flat: NDArray, joined: NDArray) -> NDArray:
+    """The row at which each foot's accent ends: the last of the flat feet that follow it, if any.
+
+    In the papers a foot runs from one accent to the next. `joined` is what
+    `runs_on` gives, and all the arrays are (feet,).
+    """
+    ends = np.flatnonzero(~(joined & np.roll(flat, -1)))
+    return ends[np.searchsorted(ends, np.arange(len(flat)))]
+
+
+def describe_context(carried_st: NDArray, duration: NDArray, joined: NDArray) -> NDArray:
+    """The (units, 4) circumstances that shape a syllable's pitch, whatever its tone.
+
+    They are the pitch before it, its log duration, and whether it is first and last in its run.
+    All are NaN for a syllable that is spoken alone. The arguments are (units,).
+    """
+    first, last = ~np.roll(joined, 1), ~joined
+    context = np.column_stack([carried_st, np.log(np.maximum(duration, FRAME_STEP)), first, last])
+    context[first & last] = np.nan
+    return context
+
+
+@dataclass(frozen=True)
+class ContextEffects:
+    """The linear regression of a movement's coefficients on its context."""
+
+    means: NDArray  # (predictors,)
+    slopes: NDArray  # (predictors, coefficients)
 
     @classmethod
-    def fit(cls, cause: NDArray, coefficients: NDArray, share: float = 1.0) -> "Carry":
-        """Regress (units, d) `coefficients` on `cause`, which is NaN where it does not apply."""
-        known = np.isfinite(cause)
-        if known.sum() < _LEAST_TO_REGRESS or not np.ptp(cause[known]) > 1e-6:
-            return cls(0.0, [0.0] * coefficients.shape[1])
-        centred = cause[known] - cause[known].mean()
-        slopes = share * centred @ coefficients[known] / (centred @ centred)
-        return cls(float(cause[known].mean()), slopes.tolist())
+    def fit(cls, context: NDArray, coefficients: NDArray) -> "ContextEffects":
+        """`context` is (units, predictors), with NaN as the mean; `coefficients` (units, d)."""
+        means = pd.DataFrame(context).mean().fillna(0).to_numpy()
+        design = np.nan_to_num(context - means)
+        if design.any(axis=1).sum() < _LEAST_TO_REGRESS:
+            return cls(means, np.zeros((len(means), coefficients.shape[1])))
+        return cls(means, np.linalg.lstsq(design, coefficients, rcond=1e-6)[0])
 
-    def remove(self, cause: NDArray, coefficients: NDArray) -> NDArray:
-        return coefficients - np.outer(np.nan_to_num(cause - self.usual), self.slopes)
-
-
-def stretch_of_narrow(coefficients: NDArray) -> float:
-    """The factor that brings a narrow voice's accents, (feet, d), up to a usual size.
-
-    Small contours are told apart less readily, which suits noise, but not all of a voice's accents.
-    """
-    sizes = np.linalg.norm(coefficients[:, 1:], axis=1)
-    return float(np.clip(NARROW_ST / max(np.median(sizes), 1e-9), 1, 3)) if len(sizes) else 1.0
-
-
-def flatness(coefficients: NDArray, carried_st: NDArray, carry: Carry) -> NDArray:
-    """Under 1 where a foot makes no movement of its own, given the coefficients of its pitch.
-
-    It may stay at the phrase curve, stay at the pitch that it inherits, or sink from that pitch
-    as the tail of the accent before.
-    """
-    basis = orthonormal_basis(coefficients.shape[1] - 1)[::2].T.astype(np.float32)
-
-    def moves(values: NDArray) -> NDArray:
-        contours = values.astype(np.float32) @ basis
-        rise = (contours - np.minimum.accumulate(contours, axis=1)).max(axis=1)
-        fall = (np.maximum.accumulate(contours, axis=1) - contours).max(axis=1)
-        return (rise + fall / 2) / FLAT_ST
-
-    level_st = coefficients[:, 0]
-    stands = np.fmin(abs(level_st), abs(level_st - carried_st)) / FLAT_LEVEL_ST
-    return np.maximum(
-        np.minimum(moves(coefficients), moves(carry.remove(carried_st, coefficients))), stands
-    )
+    def remove(self, context: NDArray, coefficients: NDArray) -> NDArray:
+        """Give `coefficients - (context - means) @ slopes`."""
+        return coefficients - np.nan_to_num(context - self.means) @ self.slopes

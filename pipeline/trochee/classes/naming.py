@@ -1,24 +1,22 @@
 """Name and describe each class by its shape, so that the same shape gets the same name."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, count, pairwise
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.classes.inventory import NO_CLASS, Inventory
-from trochee.classes.movement import FLAT_ST
-
 FLAT = "flat"
 
 _AUDIBLE_ST = 0.75
-_FLAT_ST = 0.25
+_PROMINENT_ST = 1.8
+_LEAST_MOVE_ST = 0.25
+_HEIGHTS = ("low", "mid", "high")
 _MINOR_SHARE = 0.38
 _MOVES = {(1, -1): "peak", (-1, 1): "valley", (): "level"}
 
 
 def turning_points(contour: NDArray, least: float) -> list[int]:
-    """Give the indices between which `contour` rises or falls by at least `least`."""
+    """Give the indices between which a (points,) `contour` rises or falls by at least `least`."""
     points: list[int] = []
     low = high = direction = 0
     for index, value in enumerate(contour):
@@ -35,95 +33,56 @@ def turning_points(contour: NDArray, least: float) -> list[int]:
     return [*points, high if direction > 0 else low] if points else []
 
 
-def name_classes(prototypes: NDArray, *, has_level: bool = True) -> list[str]:
-    """Give different names, such as `rise` or `early-peak`, to (classes, points) contours.
+def name_classes(
+    means_st: NDArray, *, usual_level_st: float | None = 0.0, connected: bool = False
+) -> list[str]:
+    """Give different names, such as `rise` or `early-peak`, to (classes, points) mean contours.
 
-    A name is the shape. Classes that share one are told apart by level, timing or size,
-    whichever differs the most, and failing that by a number.
+    A name is the shape, and for a level contour its height against `usual_level_st`, which is None
+    if the contours have no height. Classes that share a shape are told apart by height, timing or
+    size, whichever differs the most, and failing that by a number. In `connected` speech, a fall
+    that only leads in to a larger rise is left out.
     """
-    names = [""] * len(prototypes)
-    for shape, alike, traits in _by_shape(prototypes, has_level):
-        for index in alike:
-            names[index] = shape
+    contours = _without_lead_in(means_st) if connected else means_st
+    turns = _turns(contours)
+    shapes = [_shape(contour, points) for contour, points in zip(contours, turns, strict=True)]
+    level, size = contours.mean(axis=1), np.ptp(contours, axis=1)
+    timing = np.array([_timing(*each) for each in zip(contours, turns, strict=True)])
+    names = list(shapes)
+    for shape in dict.fromkeys(shapes):
+        alike, moves = np.flatnonzero(np.array(shapes) == shape), shape != "level"
+        if not moves and usual_level_st is not None:
+            bands = np.digitize(level[alike] - usual_level_st, [-_AUDIBLE_ST, _AUDIBLE_ST])
+            if len(set(bands)) == len(alike):
+                for index, band in zip(alike, bands, strict=True):
+                    names[index] = f"{_HEIGHTS[band]}-level"
+                continue
+        traits: dict[tuple[str, ...], NDArray] = {  # each roughly in semitones
+            _HEIGHTS: level * (usual_level_st is not None),
+            ("early", "central", "late"): timing * size[alike].mean() * 2 * moves,
+            ("small", "medium", "large"): size * 0.5 * moves,
+        }
         _tell_apart(names, alike, traits)
     return names
 
 
-def name_cuts(prototypes: NDArray, counts: NDArray, positions: Sequence[str]) -> list[str]:
-    """Name the pieces of a continuum, whose number a little more speech may change.
+def direction_of(name: str) -> int:
+    """1 for a name that says only that the pitch rises, -1 for only a fall, and otherwise 0."""
+    words = name.split("-")
+    return ("rise" in words) - ("fall" in words)
 
-    The commonest class of each shape has the plain name, and the others say how they differ from
-    it: in position, or else in their traits. So a class that comes or goes renames few.
+
+def _without_lead_in(contours: NDArray) -> NDArray:
+    """Level off the first quarter of each contour that falls and then rises further.
+
+    That fall is the way down from the last unit's pitch, and would make every low rise a valley.
     """
-    names = [""] * len(prototypes)
-    for shape, alike, traits in _by_shape(prototypes, True):
-        main, *others = alike[np.argsort(-counts[alike], kind="stable")]
-        names[main] = shape
-        for index in others:
-            steps = {words: trait[index] - trait[main] for words, trait in traits.items()}
-            ranked = sorted(steps, key=lambda words: -abs(steps[words]))
-            marks = [words[-1 if steps[words] > 0 else 0] for words in ranked if steps[words]]
-            if positions[index] not in ("any", positions[main]):
-                marks.insert(0, "final" if positions[index] == "final" else "medial")
-            longer = ("-".join([*marks[: used + 1], shape]) for used in range(len(marks)))
-            numbered = (f"{shape}-{number}" for number in count(2))
-            names[index] = next(name for name in chain(longer, numbered) if name not in names)
-    return names
-
-
-def _by_shape(
-    prototypes: NDArray, has_level: bool
-) -> Iterator[tuple[str, NDArray, dict[tuple[str, ...], NDArray]]]:
-    """Each shape, its classes, and every class's traits, roughly in semitones."""
-    turns = _turns(prototypes)
-    shapes = [_shape(contour, points) for contour, points in zip(prototypes, turns, strict=True)]
-    level, size = prototypes.mean(axis=1), np.ptp(prototypes, axis=1)
-    timing = np.array([_timing(*each) for each in zip(prototypes, turns, strict=True)])
-    for shape in dict.fromkeys(shapes):
-        alike, moves = np.flatnonzero(np.array(shapes) == shape), shape != "level"
-        traits: dict[tuple[str, ...], NDArray] = {
-            ("low", "mid", "high"): level * has_level,
-            ("early", "central", "late"): timing * size[alike].mean() * 2 * moves,
-            ("small", "medium", "large"): size * 0.5 * moves,
-        }
-        yield shape, alike, traits
-
-
-def name_inventory(
-    inventory: Inventory,
-    contours: NDArray,
-    labels: NDArray,
-    flatness: NDArray,
-    *,
-    has_level: bool = True,
-) -> list[str]:
-    """Name classes by their mean `contours`.
-
-    Among classes that valleys part, the flattest is `flat` if most of its feet are.
-    """
-    flat = inventory.flat
-    if flat == NO_CLASS and inventory.view == "contour" and len(contours) > 1:
-        usual = [np.median(flatness[labels == label]) for label in range(len(contours))]
-        flat = int(np.argmin(usual)) if min(usual) < 1 <= max(usual) else NO_CLASS
-    names = np.full(len(contours), FLAT, dtype=object)
-    rows = np.arange(len(contours)) != flat
-    if inventory.view == "own":
-        positions = np.array(inventory.positions())[rows].tolist()
-        names[rows] = name_cuts(contours[rows], np.bincount(labels)[rows], positions)
-    else:
-        names[rows] = name_classes(contours[rows], has_level=has_level)
-    return names.tolist()
-
-
-def without_lead_in(whole: NDArray, from_vowel: NDArray) -> NDArray:
-    """Of each class's two mean contours, the one to name it by.
-
-    A rise into the stressed vowel is part of the accent. A fall to it, before a larger rise, is
-    only the way down from the last unit's pitch, and would have every low rise called a valley.
-    """
-    moves = [np.diff(each[points]) for each, points in zip(whole, _turns(whole), strict=True)]
-    led_in = [len(each) > 1 and 0 < -each[0] < each[1] for each in moves]
-    return np.where(np.array(led_in)[:, None], from_vowel, whole)
+    contours, quarter = contours.copy(), contours.shape[1] // 4
+    for contour, points in zip(contours, _turns(contours), strict=True):
+        moves = np.diff(contour[points])
+        if len(moves) > 1 and 0 < -moves[0] < moves[1]:
+            contour[:quarter] = np.minimum(contour[:quarter], contour[quarter])
+    return contours
 
 
 def _tell_apart(names: list[str], alike: NDArray, traits: dict[tuple[str, ...], NDArray]) -> None:
@@ -146,7 +105,7 @@ def _tell_apart(names: list[str], alike: NDArray, traits: dict[tuple[str, ...], 
 
 
 def describe_classes(prototypes: NDArray, *, unit: str = "st", has_level: bool = True) -> list[str]:
-    """Put each contour in words, such as `rises 3.1 st until 40%, then falls 2.0 st`."""
+    """Put (classes, points) contours in words, like `rises 3.1 st until 40%, then falls 2.0 st`."""
     descriptions = []
     for contour, points in zip(prototypes, _turns(prototypes), strict=True):
         moves = [
@@ -177,12 +136,12 @@ def name_slopes(slopes_st: NDArray) -> list[str]:
 
 
 def _turns(prototypes: NDArray) -> list[list[int]]:
-    """A movement counts if it is audible, and not dwarfed by another in this class or the set.
+    """A movement counts if it is audible, and not small beside another in this class or the set.
 
-    One that lends prominence is never dwarfed by other classes, however wild a few contours are.
+    One that lends prominence counts however large the other classes are.
     """
     span = np.ptp(prototypes)
-    audible = max(min(_AUDIBLE_ST, 0.3 * span), min(0.17 * span, FLAT_ST), _FLAT_ST)
+    audible = max(min(_AUDIBLE_ST, 0.3 * span), min(0.17 * span, _PROMINENT_ST), _LEAST_MOVE_ST)
     return [turning_points(each, max(audible, _MINOR_SHARE * np.ptp(each))) for each in prototypes]
 
 

@@ -1,10 +1,16 @@
-"""A fitted set of classes, which labels any point the same way ever after."""
+"""A fitted set of classes, which labels any point the same way ever after.
+
+Pickles of `ContourClusterer` name `Groups` and `Partition` in this module, with these fields.
+"""
 
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from trochee.classes.kmeans import centroids
 
 _TAIL = 6.0  # degrees of freedom of the Student distribution that models a group
 _POOLED_UNITS = 10.0  # the weight, in units, of the pooled covariance in each group's own
@@ -13,7 +19,7 @@ _QUANTILES = np.linspace(0, 1, 51)
 
 @dataclass(frozen=True)
 class Groups:
-    """Clouds of points with valleys between them, each with its own size and shape."""
+    """A mixture of Student distributions, each with its own share and covariance."""
 
     means: NDArray  # (groups, d)
     covariances: NDArray  # (groups, d, d)
@@ -54,10 +60,18 @@ class Partition:
     centres: NDArray  # (classes, d)
     group_of: NDArray  # (classes,)
 
-    def predict(self, points: NDArray) -> NDArray:
-        distance = distances(points, self.centres)
-        distance[self.groups.predict(points)[:, None] != self.group_of] = np.inf
-        return distance.argmin(axis=1)
+    def predict(self, points: NDArray, penalties: NDArray | float = 0.0) -> NDArray:
+        """The (n,) classes of (n, d) points. `penalties` (n, classes) lower their log densities."""
+        density = self.groups.log_densities(points)[:, self.group_of] - penalties
+        likeliest = density == density.max(axis=1, keepdims=True)
+        return np.where(likeliest, cdist(points, self.centres), np.inf).argmin(axis=1)
+
+    def order(self) -> NDArray:
+        """The numbers of the classes, in falling order of the first feature."""
+        return np.lexsort(-self.centres.T[::-1])
+
+    def ordered(self) -> "Partition":
+        return Partition(self.groups, self.centres[self.order()], self.group_of[self.order()])
 
     def to_dict(self) -> dict[str, Any]:
         groups = {field.name: getattr(self.groups, field.name).tolist() for field in fields(Groups)}
@@ -73,9 +87,20 @@ class Partition:
         return cls(groups, np.array(saved["centres"], float), np.array(saved["group_of"], int))
 
 
-def distances(points: NDArray, centres: NDArray) -> NDArray:
-    """Give the (n, classes) Euclidean distances."""
-    return np.sqrt(np.column_stack([np.square(points - each).sum(axis=1) for each in centres]))
+def fit_partition(points: NDArray, labels: NDArray) -> Partition:
+    """Model the classes `labels` (n,) of (n, d) points, less those labelled -1. None is empty."""
+    points, labels = points[labels >= 0], labels[labels >= 0]
+    centres = centroids(points, labels)
+    partition = Partition(Groups.fit(points, labels), centres, np.arange(len(centres)))
+    if len(np.unique(partition.predict(points))) < len(centres):
+        return nearest_centre(points, labels)
+    return partition
+
+
+def nearest_centre(points: NDArray, labels: NDArray) -> Partition:
+    """The model of plain k-means, from (n, d) points and their (n,) labels."""
+    whole, centres = Groups.fit(points, np.zeros_like(labels)), centroids(points, labels)
+    return Partition(whole, centres, np.zeros(len(centres), dtype=int))
 
 
 def measure_spread(points: NDArray, labels: NDArray, centres: NDArray) -> NDArray:
@@ -86,7 +111,10 @@ def measure_spread(points: NDArray, labels: NDArray, centres: NDArray) -> NDArra
 
 
 def typicality(points: NDArray, labels: NDArray, centres: NDArray, spread: NDArray) -> NDArray:
-    """The share of its class's members that lie further from the centre than each point."""
+    """The share of its class's members that lie further from the centre than each point.
+
+    `points` is (n, d), `labels` (n,), `centres` (classes, d), and `spread` (classes, quantiles).
+    """
     distance = np.linalg.norm(points - centres[labels], axis=1)
     share = np.zeros(len(points))
     for label, quantiles in enumerate(spread):
@@ -95,11 +123,11 @@ def typicality(points: NDArray, labels: NDArray, centres: NDArray, spread: NDArr
 
 
 def fits_no_class(points: NDArray, centres: NDArray, spread: NDArray) -> NDArray:
-    """Whether each point is out of reach of every class.
+    """Whether each of the (n, d) points is out of reach of every class.
 
     A class reaches three times as far as its median member, and half as far again as 94% of them.
     A tight class reaches as far as the usual one, since a new speaker will not be so exact.
     """
     median, most = spread[:, 25], spread[:, 47]
     reach = np.maximum(3 * np.maximum(median, np.median(median)), 1.5 * most)
-    return (distances(points, centres) > reach + 1e-9).all(axis=1)
+    return (cdist(points, centres) > reach + 1e-9).all(axis=1)

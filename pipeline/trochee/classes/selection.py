@@ -1,187 +1,148 @@
-"""Choose the number of classes, fit them, and say whether they are really there.
+"""Test whether contours fall into categories, and choose how many.
 
-The rule: take the most classes of which every two are distinct. Two classes are distinct if a
-valley lies between them, by the robust Dunn index, or if their mean contours differ in shape.
-Where valleys alone give clear classes, only valleys count.
+The rule: take the most classes of which every two have a dip in density between them, by the
+robust Dunn index. If there are no such classes, the contours form a continuum.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes.cuts import VALLEY_SCORE, Cut, cut_each_way, least_class_size, without_strays
+from trochee.classes.clustering import DIP_SCORE, Clustering, without_outliers
+from trochee.classes.dunn import NO_DIP
 from trochee.classes.evidence import weigh_evidence
-from trochee.classes.kmeans import centroids, kmeans
-from trochee.classes.mixture import fit_classes, settle
-from trochee.classes.partition import Groups, Partition
+from trochee.classes.kmeans import kmeans
+from trochee.classes.mixture import fit_classes, relabel, split_and_join
+from trochee.classes.partition import Partition, fit_partition, nearest_centre
 from trochee.classes.space import Space
 from trochee.errors import TooLittleDataError
-from trochee.sampling import sample_rows
+from trochee.numerics import select_rows
 
 Rule = Literal["tested", "dunn", "gap", "silhouette"]
 Separation = Literal["separated", "overlapping", "continuum"]
 
 SELECTION_POINTS = 3000
-# Separated classes must explain this share of the variance. Otherwise they are a few odd contours
-# beside a cloud that holds the variety.
-CLEAR_SHARE = 0.7
-_DOUBTFUL_SHARE = 0.05  # of the pairs, and so none under seven classes
-_DWARFED = 0.75
-_SHALLOW_DUNN = 5.5
-_POINTS_A_PIECE = 5
-_SPARE_PIECES = 2  # beyond `max_k`, for strays to fall into
+# Categories must explain this share of the variance. Otherwise they are a few odd contours beside
+# a cloud that holds the variety.
+CLEAR_SHARE = 0.75
+# In a large corpus even a slight dip is significant, such as that between a tone said with creak
+# and without. So one class more must keep this share of the weakest dip's score.
+KEPT_SCORE = 0.4
+_POINTS_A_CLASS = 5
+_SPARE_CLASSES = 2  # beyond `max_k`, for outliers to fall into
 
 
-class Search:
-    """The ways to cut one space into classes, on a sample that does not depend on row order."""
+def spaced_rows(values: NDArray, most: int) -> NDArray:
+    """At most `most` row numbers, evenly spaced through the sorted (n, d) `values`.
+
+    Such a sample depends neither on a seed nor on the order of the rows.
+    """
+    order = np.lexsort(values.T[::-1])
+    return order[np.linspace(0, len(order) - 1, min(most, len(order))).round().astype(int)]
+
+
+class Candidates:
+    """The clusterings of a sample of one space, with each number of classes up to `max_k`."""
 
     def __init__(
         self, space: Space, *, max_k: int = 10, seed: int = 0, level_st: NDArray | None = None
     ) -> None:
         self.max_k, self.seed = max_k, seed
-        order = np.lexsort(space.values.T[::-1])
-        self.rows = order[sample_rows(len(order), SELECTION_POINTS, np.random.default_rng(seed))]
-        self.space = space.take(self.rows)
-        self.level_st = None if level_st is None else level_st[self.rows]
+        rows = spaced_rows(space.values, SELECTION_POINTS)
+        self.space = select_rows(space, rows)
+        self.level_st = None if level_st is None else level_st[rows]
         self.different = len(np.unique(self.space.values, axis=0))
 
     @cached_property
-    def pieces(self) -> dict[int, NDArray]:
-        most = min(self.max_k + _SPARE_PIECES, len(self.space) // _POINTS_A_PIECE, self.different)
-        return cut_each_way(self.space, most)
+    def labels(self) -> dict[int, NDArray]:
+        most = min(self.max_k + _SPARE_CLASSES, len(self.space) // _POINTS_A_CLASS, self.different)
+        return split_and_join(self.space.points, most)
 
     @cached_property
-    def cuts(self) -> list[Cut]:
-        """Those with two classes or more: the most classes first, then the fewest strays."""
-        cuts = (without_strays(self.space, each, self.level_st) for each in self.pieces.values())
-        usable = (cut for cut in cuts if cut is not None and 2 <= cut.k <= self.max_k)
-        return sorted(usable, key=lambda cut: -cut.k)
+    def clusterings(self) -> list[Clustering]:
+        """Those with two classes or more: the most classes first, then the fewest outliers."""
+        found = (without_outliers(self.space, each, self.level_st) for each in self.labels.values())
+        usable = (each for each in found if each is not None and 2 <= each.k <= self.max_k)
+        return sorted(usable, key=lambda each: -each.k)
 
     @cached_property
-    def by_valleys(self) -> Cut | None:
-        """The finest cut that has a valley between every two classes, and is not dwarfed."""
-        parted = [cut for cut in self.cuts if _is_parted(cut)]
-        kept = (cut for cut in parted if not any(_dwarfs(other, cut) for other in parted))
-        return next(kept, None)
+    def by_dips(self) -> Clustering | None:
+        """The most classes of which every two have a dip between them."""
+        parted: dict[int, Clustering] = {}
+        for each in filter(_has_dips, self.clusterings):
+            parted.setdefault(each.k, each)
+        for fine, coarse in pairwise(parted.values()):
+            weakest = fine.weakest
+            if weakest.score >= KEPT_SCORE * coarse.weakest.score or weakest.dunn >= 2 * NO_DIP:
+                return fine
+        return parted[min(parted)] if parted else None
 
     @property
     def is_clear(self) -> bool:
-        """Whether the valleys are all that there is to find."""
-        found = self.by_valleys
-        return (
-            found is not None
-            and (found.explained >= CLEAR_SHARE or not self.space.contour_columns)
-            and any(cut.k <= found.k and _is_separated(cut) for cut in self.cuts)
+        """Whether the classes that dips part are all that there is to find."""
+        found = self.by_dips
+        return found is not None and (
+            found.explained >= CLEAR_SHARE or not self.space.contour_columns
         )
 
     @cached_property
     def has_categories(self) -> bool:
-        """Whether there are valleys that taking size out of the contours cannot have made."""
-        if self.by_valleys is None or self.is_clear:
+        """Whether there are dips that taking size out of the contours cannot have made."""
+        if self.by_dips is None or self.is_clear:
             return self.is_clear
-        sized = Cut(replace(self.space, contour_columns=0), self.by_valleys.labels)
-        return all(pair.score >= VALLEY_SCORE for pair in sized.contrasts.values())
+        with_size = Clustering(replace(self.space, contour_columns=0), self.by_dips.labels)
+        return with_size.weakest.score >= DIP_SCORE
 
-    def choose(self) -> Cut:
-        if self.by_valleys is not None and self.is_clear:
-            return self.by_valleys
-        chosen = self.by_valleys or self.exactly(1)
-        for k in range(chosen.k + 1, self.max_k + 1):
-            finer = next((cut for cut in self.cuts if cut.k == k), None)
-            if finer is None or not _is_useful(finer):
-                break
-            chosen = finer
-        return chosen
-
-    def exactly(self, k: int) -> Cut:
-        """A cut into `k` classes, or into fewer if the points allow no more."""
+    def exactly(self, k: int) -> Clustering:
+        """A clustering with `k` classes, or with fewer if the points allow no more."""
         if k == 1:
-            return Cut(self.space, np.zeros(len(self.space), dtype=int))
-        if found := next((cut for cut in self.cuts if cut.k == k), None):
+            return Clustering(self.space, np.zeros(len(self.space), dtype=int))
+        if found := next((each for each in self.clusterings if each.k == k), None):
             return found
         points, rng = self.space.points, np.random.default_rng([self.seed, 2])
-        labels = settle(points, fit_classes(points, k, rng, starts=5).labels)
-        return Cut(self.space, labels if labels.max() + 1 == k else kmeans(points, k, rng, runs=10))
+        labels = relabel(points, fit_classes(points, k, rng, starts=5).labels)
+        if labels.max() + 1 < k:
+            labels = kmeans(points, k, rng, runs=10)
+        return Clustering(self.space, labels)
 
-    def verdict(self, cut: Cut) -> Separation:
+    def separation(self, chosen: Clustering) -> Separation:
         if not self.has_categories:
             return "continuum"
-        return "separated" if cut.k > 1 and _is_separated(cut) else "overlapping"
+        apart = chosen.k > 1 and all(pair.is_separated for pair in chosen.contrasts.values())
+        return "separated" if apart else "overlapping"
 
     def evidence(self, k: int, *, paper_dunn: bool = False, plain: bool = False) -> pd.DataFrame:
         """A row for each k up to `max_k`; with `plain`, for k-means alone."""
         rng = np.random.default_rng([self.seed, 3])
-        pieces = {size: each for size, each in self.pieces.items() if size <= self.max_k}
+        labels = {size: each for size, each in self.labels.items() if size <= self.max_k}
         if plain:
-            pieces = {size: kmeans(self.space.points, size, rng, runs=2) for size in pieces}
-        cuts = {size: Cut(self.space, each) for size, each in pieces.items() if each.any()}
-        table = weigh_evidence(self.space.points, cuts, rng, paper_dunn=paper_dunn)
+            labels = {size: kmeans(self.space.points, size, rng, runs=2) for size in labels}
+        tried = {size: Clustering(self.space, each) for size, each in labels.items() if each.any()}
+        if not plain:  # these were tested already, without their outliers
+            tried |= {each.k: each for each in self.clusterings[::-1]}
+            tried |= {self.by_dips.k: self.by_dips} if self.by_dips else {}
+        table = weigh_evidence(self.space.points, tried, rng, paper_dunn=paper_dunn)
         return table.assign(chosen=table["k"] == k)
 
+    def require(self, k: int | None) -> None:
+        if k is not None and self.different < k:
+            raise TooLittleDataError(
+                f"{k} classes need as many different contours, and there are {self.different} "
+                f"(n_samples={len(self.space)}). Ask for fewer classes, or add recordings."
+            )
 
-def _is_parted(cut: Cut) -> bool:
-    """Whether valleys part all the classes.
 
-    A small class has too few units for its valley to be sure, so a wide gap will do there. And
-    among many valleys some come out shallow by chance, so a few need only half the score.
-    """
-    pairs = cut.contrasts.values()
-    doubtful = [pair for pair in pairs if not (pair.has_valley or pair.is_separated)]
-    return (
-        2 * sum(pair.has_valley for pair in pairs) > len(pairs)
-        and len(doubtful) <= _DOUBTFUL_SHARE * len(pairs)
-        and all(pair._replace(score=2 * pair.score).has_valley for pair in doubtful)
+def _has_dips(clustering: Clustering) -> bool:
+    """Whether every two classes are apart, and most of them by a dip that is sure."""
+    pairs = clustering.contrasts.values()
+    return 2 * sum(pair.has_dip for pair in pairs) > len(pairs) and all(
+        pair.has_dip or pair.is_separated for pair in pairs
     )
-
-
-def _dwarfs(coarse: Cut, fine: Cut) -> bool:
-    """Whether `fine` only adds a shallow valley inside classes that are far clearer.
-
-    Such is a tone said now with creak and now without. The tree still shows it.
-    """
-    (distance, dunn, _), (wider, deeper, _) = (
-        np.min(list(cut.contrasts.values()), axis=0) for cut in (fine, coarse)
-    )
-    return bool(
-        coarse.k < fine.k
-        and coarse.explained >= CLEAR_SHARE
-        and dunn < min(_SHALLOW_DUNN, _DWARFED * deeper)
-        and distance < _DWARFED * wider
-    )
-
-
-def _is_separated(cut: Cut) -> bool:
-    return all(pair.is_separated for pair in cut.contrasts.values())
-
-
-def _is_useful(cut: Cut) -> bool:
-    """Whether the classes are distinct. With no valley to vouch for it, one must be larger."""
-    least = 3 * least_class_size(len(cut.labels))
-    counts = np.bincount(cut.labels[cut.labels >= 0])
-    return all(
-        pair.has_valley or (pair.is_distinct and min(counts[a], counts[b]) >= least)
-        for (a, b), pair in cut.contrasts.items()
-    )
-
-
-def to_partition(cut: Cut) -> Partition:
-    """Make a model of a cut. Its classes keep their numbers, and none is empty."""
-    kept = cut.labels >= 0
-    points, labels = cut.space.points[kept], cut.labels[kept]
-    partition = Partition(Groups.fit(points, labels), centroids(points, labels), np.arange(cut.k))
-    if len(np.unique(partition.predict(points))) < cut.k:
-        return nearest_centre(points, labels)
-    return partition
-
-
-def nearest_centre(points: NDArray, labels: NDArray) -> Partition:
-    """The model of plain k-means."""
-    whole, centres = Groups.fit(points, np.zeros_like(labels)), centroids(points, labels)
-    return Partition(whole, centres, np.zeros(len(centres), dtype=int))
 
 
 @dataclass(frozen=True)
@@ -190,7 +151,7 @@ class Choice:
 
     partition: Partition
     separation: Separation
-    search: Search
+    candidates: Candidates
     select: Rule
     table: pd.DataFrame | None = None
 
@@ -198,47 +159,35 @@ class Choice:
     def evidence(self) -> pd.DataFrame:
         k = len(self.partition.centres)
         if self.table is None:
-            return self.search.evidence(k, plain=self.select != "tested")
+            return self.candidates.evidence(k, plain=self.select != "tested")
         return self.table.assign(chosen=self.table["k"] == k)
 
 
 def find_classes(
-    points: NDArray | Space,
+    points: NDArray,
     *,
     k: int | None = None,
     select: Rule = "tested",
     max_k: int = 10,
     seed: int = 0,
 ) -> Choice:
-    """Partition (n, d) `points` into `k` classes, or as many as the rule `select` chooses.
+    """Partition any (n, d) `points` into `k` classes, or as many as the rule `select` chooses.
 
     Any rule but `tested` is plain k-means, at the k where that column of the evidence is highest.
     The classes come in falling order of the first feature.
     """
-    search = Search(points if isinstance(points, Space) else Space(points), max_k=max_k, seed=seed)
-    require_different(search, k)
-    table = None
+    candidates = Candidates(Space(points), max_k=max_k, seed=seed)
+    candidates.require(k)
+    sample, table = candidates.space.points, None
     if select == "tested":
-        cut = search.choose() if k is None else search.exactly(k)
-        if k is None and not (search.space.contour_columns or search.has_categories):
-            # Arbitrary values have no shapes to tell apart, so there is a low, a mid and a high.
-            cut = search.exactly(max(cut.k, min(3, max_k, len(search.pieces) + 1)))
+        # Arbitrary values have no shapes to tell apart, so a continuum is low, mid and high.
+        three = min(3, max_k, len(candidates.labels) + 1)
+        chosen = candidates.exactly(k) if k else candidates.by_dips or candidates.exactly(three)
+        partition = fit_partition(sample, chosen.labels)
     else:
         if k is None:
-            table = search.evidence(0, paper_dunn=select == "dunn", plain=True)
+            table = candidates.evidence(0, paper_dunn=select == "dunn", plain=True)
             k = int(table["k"][table[select].idxmax()]) if len(table) else 1
-        rng = np.random.default_rng([seed, 2])
-        cut = Cut(search.space, kmeans(search.space.points, k, rng, runs=10))
-    sample, kept = search.space.points, cut.labels >= 0
-    rank = np.lexsort(-centroids(sample[kept], cut.labels[kept]).T[::-1]).argsort()
-    cut = Cut(cut.space, np.where(kept, rank[cut.labels], -1))
-    partition = to_partition(cut) if select == "tested" else nearest_centre(sample, cut.labels)
-    return Choice(partition, search.verdict(cut), search, select, table)
-
-
-def require_different(search: Search, k: int | None) -> None:
-    if k is not None and search.different < k:
-        raise TooLittleDataError(
-            f"{k} classes need as many different contours, and there are {search.different} "
-            f"(n_samples={len(search.space)}). Ask for fewer classes, or add recordings."
-        )
+        labels = kmeans(sample, k, np.random.default_rng([seed, 2]), runs=10)
+        chosen, partition = Clustering(candidates.space, labels), nearest_centre(sample, labels)
+    return Choice(partition.ordered(), candidates.separation(chosen), candidates, select, table)

@@ -1,6 +1,6 @@
-"""The space in which contours are clustered: shape, with size taken out."""
+"""The spaces in which contours are clustered: shape, with size taken out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,40 +27,47 @@ class Space:
 
     values: NDArray
     contour_columns: int = 0
-    make_up: NDArray | None = None  # (n, predictors), from `variants.describe_segments`
+    segments: NDArray | None = None  # (n, predictors), from `variants.describe_segments`
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, rows: NDArray) -> "Space":
-        make_up = None if self.make_up is None else self.make_up[rows]
-        return replace(self, values=self.values[rows], make_up=make_up)
-
     @property
     def points(self) -> NDArray:
-        return self._sized(self.values, TOKEN_SOFTNESS_ST)
+        """(n, d): `c / sqrt(c[1]^2 + c[2]^2 + ... + TOKEN_SOFTNESS_ST^2)` for coefficients `c`."""
+        return self._without_size(self.values, TOKEN_SOFTNESS_ST)
 
     def shapes(self, labels: NDArray) -> NDArray:
-        """Each class's mean, on the scale on which classes are told apart. Ignores label -1.
+        """The (classes, d) means, on the scale on which classes are compared. Ignores label -1.
 
         Two contours of full size that correlate at r lie sqrt(2 - 2r) apart. Arbitrary values are
-        measured against their own spread.
+        measured against their spread.
         """
         means = centroids(self.values[labels >= 0], labels[labels >= 0])
         if self.contour_columns:
-            shapes = self._sized(means, CLASS_SOFTNESS_ST)
-            shapes[:, 0] = self._sized(means, CLASS_LEVEL_SOFTNESS_ST)[:, 0]
+            shapes = self._without_size(means, CLASS_SOFTNESS_ST)
+            shapes[:, 0] = self._without_size(means, CLASS_LEVEL_SOFTNESS_ST)[:, 0]
             return shapes
         return means / (np.sqrt(self.values.var(axis=0).sum()) or 1.0)
 
     def distances(self, labels: NDArray) -> NDArray:
+        """The (classes, classes) distances between shapes."""
         shapes = self.shapes(labels)
         return cdist(shapes, shapes)
 
-    def _sized(self, values: NDArray, softness_st: float) -> NDArray:
+    def _without_size(self, values: NDArray, softness_st: float) -> NDArray:
         if not self.contour_columns:
             return values
         size = np.linalg.norm(values[:, 1 : self.contour_columns], axis=1, keepdims=True)
-        sized = values.copy()
-        sized[:, : self.contour_columns] /= np.hypot(size, softness_st)
-        return sized
+        divided = values.copy()
+        divided[:, : self.contour_columns] /= np.hypot(size, softness_st)
+        return divided
+
+
+@dataclass(frozen=True)
+class DirectionSpace(Space):
+    """Points whose size is already out, so that a class's shape is its direction from zero."""
+
+    def shapes(self, labels: NDArray) -> NDArray:
+        means = centroids(self.values[labels >= 0], labels[labels >= 0])
+        return means / np.maximum(np.linalg.norm(means, axis=1, keepdims=True), 1e-9)

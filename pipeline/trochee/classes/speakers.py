@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import entr
 
 _PRIOR_UNITS = (1.0, 50.0)
 _ONE_SPEAKER_PRIOR_UNITS = 5.0
@@ -18,7 +19,7 @@ class RangeStatistics(NamedTuple):
 
 
 def range_statistics(size: NDArray, speaker: NDArray) -> RangeStatistics:
-    """Summarise each unit's `size`, its RMS in semitones; `speaker` numbers them from 0.
+    """Summarise each unit's `size` (n,), its RMS in semitones; `speaker` (n,) counts from 0.
 
     The prior is the ratio of the variance within speakers to that between them, so that a
     speaker is scaled only as far as the difference is more than chance.
@@ -37,7 +38,7 @@ def range_statistics(size: NDArray, speaker: NDArray) -> RangeStatistics:
 
 
 def range_scales(size: NDArray, speaker: NDArray, corpus: RangeStatistics) -> NDArray:
-    """Give the factor that brings each speaker's contours to the corpus's usual size."""
+    """Give the (speakers,) factors that bring contours to the corpus's usual size."""
     counts, means = _speaker_means(size, speaker)
     if not corpus.usual_size:
         return np.ones(len(counts))
@@ -59,8 +60,8 @@ def _capped(size: NDArray, speaker: NDArray) -> NDArray:
 def speaker_dependence(labels: NDArray, speaker: NDArray) -> float:
     """The share of the uncertainty about a unit's class that knowing its speaker removes.
 
-    It is measured against shuffled labels: 0 if all speakers use the classes alike, and 1 if each
-    keeps to one class.
+    Both arrays are (n,). It is measured against shuffled labels: 0 if all speakers use the classes
+    alike, and 1 if each keeps to one class.
     """
     classes = int(labels.max()) + 1
     table = np.bincount(speaker * classes + labels, minlength=classes * (speaker.max() + 1))
@@ -76,5 +77,4 @@ def speaker_dependence(labels: NDArray, speaker: NDArray) -> float:
 
 
 def _entropy(counts: NDArray) -> float:
-    shares = counts[counts > 0] / counts.sum()
-    return float(-shares @ np.log(shares))
+    return float(entr(counts / counts.sum()).sum())

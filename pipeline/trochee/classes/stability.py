@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.classes.inventory import Inventory
+from trochee.classes.continuum import divide_continuum
+from trochee.classes.inventory import Inventory, Layer
 from trochee.classes.kmeans import kmeans
 from trochee.classes.measures import Measures
 from trochee.classes.mixture import fit_classes
-from trochee.classes.partition import Groups, Partition
-from trochee.classes.selection import nearest_centre
+from trochee.classes.partition import Partition, fit_partition, nearest_centre
 from trochee.sampling import sample_rows
 
 RESAMPLES = 20
@@ -25,32 +25,33 @@ def class_stability(
     positions share gets the mean of its two. The flat class is not learned, and so gets 1.
     """
     rng = np.random.default_rng(seed)
-    points, moving = inventory.points(measures), ~inventory.is_flat(measures)
+    points, accented = inventory.points(measures), ~inventory.is_flat(measures)
+
+    def refit(drawn: NDArray, k: int) -> Partition:
+        if inventory.view == "plain":
+            return nearest_centre(drawn, kmeans(drawn, k, rng, runs=2))
+        if inventory.view == "contour":
+            return fit_partition(drawn, fit_classes(drawn, k, rng).labels)
+        again, _ = divide_continuum(drawn, k=k, extras=measures.extras.shape[1])
+        return fit_partition(drawn, again.labels)
+
+    def overlaps(layer: Layer) -> NDArray:
+        rows = np.flatnonzero(layer.holds(measures.nuclear) & accented)
+        source = np.unique(sources[rows], return_inverse=True)[1]
+        judged, k = points[rows[sample_rows(len(rows), _POINTS, rng)]], len(layer.numbers)
+        labels, count = layer.partition.predict(judged), source.max() + 1
+        found = np.zeros((RESAMPLES, k))
+        for overlap in found:
+            times = np.bincount(rng.integers(count, size=count), minlength=count)
+            drawn = np.repeat(rows, times[source])
+            again = refit(points[drawn[sample_rows(len(drawn), _POINTS, rng)]], k).predict(judged)
+            shared = np.bincount(labels * k + again, minlength=k**2).reshape(k, k)
+            either = shared.sum(axis=0) + shared.sum(axis=1, keepdims=True) - shared
+            overlap[:] = (shared / np.maximum(either, 1)).max(axis=1)
+        return found.mean(axis=0)
+
     totals, counts = np.zeros((2, len(inventory)))
     for layer in inventory.layers:
-        rows = layer.holds(measures.final) & moving
-        own = np.unique(sources[rows], return_inverse=True)[1]
-        totals[layer.numbers] += _overlaps(points[rows], layer.partition, own, rng)
+        totals[layer.numbers] += overlaps(layer)
         counts[layer.numbers] += 1
     return np.divide(totals, counts, out=np.ones(len(totals)), where=counts > 0)
-
-
-def _overlaps(
-    points: NDArray, partition: Partition, sources: NDArray, rng: np.random.Generator
-) -> NDArray:
-    classes, count = len(partition.centres), int(sources.max()) + 1
-    judged = points[sample_rows(len(points), _POINTS, rng)]
-    labels = partition.predict(judged)
-    overlaps = np.zeros((RESAMPLES, classes))
-    for overlap in overlaps:
-        times = np.bincount(rng.integers(count, size=count), minlength=count)
-        rows = np.repeat(np.arange(len(points)), times[sources])
-        drawn = points[rows[sample_rows(len(rows), _POINTS, rng)]]
-        if len(partition.groups.shares) == 1:
-            again = nearest_centre(drawn, kmeans(drawn, classes, rng, runs=2)).predict(judged)
-        else:
-            again = Groups.fit(drawn, fit_classes(drawn, classes, rng).labels).predict(judged)
-        shared = np.bincount(labels * classes + again, minlength=classes**2).reshape(classes, -1)
-        either = shared.sum(axis=0) + shared.sum(axis=1, keepdims=True) - shared
-        overlap[:] = (shared / np.maximum(either, 1)).max(axis=1)
-    return overlaps.mean(axis=0)

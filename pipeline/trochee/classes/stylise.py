@@ -1,15 +1,18 @@
 """Adaptive polynomial stylisation (Reichel, section 3.2): a contour as a few numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from trochee.classes.speakers import range_scales, range_statistics
+from trochee.classes.speakers import RangeStatistics, range_scales, range_statistics
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_hertz
+
+ContourList = ArrayLike | Iterable[ArrayLike]  # as a user brings them, of any lengths
 
 MAX_ORDER = 5
 TOLERANCE_ST = 0.25
@@ -108,32 +111,97 @@ def to_features(coefficients: NDArray, *, tunes: bool = False) -> NDArray:
     return coefficients * np.where(order > 0, 1.0, LEVEL_WEIGHT)
 
 
-def contour_features(
-    contours_st: ArrayLike, speakers: ArrayLike | None = None, *, max_order: int = MAX_ORDER
-) -> NDArray:
-    """Turn (units, points) contours into (units, max_order + 1) features to cluster.
+def has_unequal_lengths(rows: object) -> bool:
+    """Whether `rows` is a collection of sequences that no rectangular array can hold."""
+    if not isinstance(rows, Iterable) or getattr(rows, "ndim", 1) != 1:
+        return False
+    return len({len(row) for row in rows if hasattr(row, "__len__")}) > 1
 
-    Contours are in semitones from any reference, and evenly spaced in time. Gaps, as NaN, are
-    bridged by straight lines. Each speaker's level and range are taken out.
+
+def resample_contours(
+    contours_st: ContourList, points: int | None = None
+) -> tuple[NDArray, NDArray]:
+    """Give (units, points) contours with their gaps bridged, and how far each point was measured.
+
+    Without `points`, contours of one length keep it, and others get CONTOUR_POINTS.
     """
-    contours = np.array(contours_st, dtype=float)
-    if contours.ndim != 2 or contours.shape[1] <= max_order:
+    table = (
+        contours_st if has_unequal_lengths(contours_st) else np.asarray(contours_st, dtype=float)
+    )
+    rows = [np.asarray(row, dtype=float) for row in table] if np.iterable(table) else []
+    if not rows or any(row.ndim != 1 for row in rows):
+        raise ValueError("contours_st is not a list of contours; give a row of numbers for each")
+    lengths = {len(row) for row in rows}
+    grid = np.linspace(0, 1, points or (lengths.pop() if len(lengths) == 1 else CONTOUR_POINTS))
+    contours, weight = np.empty((2, len(rows), len(grid)))
+    for number, row in enumerate(rows):
+        known, time = np.isfinite(row), np.linspace(0, 1, len(row))
+        if not known.any():
+            raise ValueError(f"contour {number} has no value; leave it out")
+        contours[number] = np.interp(grid, time[known], row[known])
+        weight[number] = np.interp(grid, time, known)
+    return contours, weight
+
+
+@dataclass(frozen=True)
+class SpeakerScales:
+    """Each speaker's mean level, and the factor that brings their contours to the usual range."""
+
+    levels_st: dict[Hashable, float]
+    scales: dict[Hashable, float]
+    usual: RangeStatistics
+
+    @classmethod
+    def fit(
+        cls, coefficients: NDArray, speakers: ArrayLike | None, known: "SpeakerScales | None" = None
+    ) -> "SpeakerScales":
+        """Measure the speakers of (units, d) coefficients. The `known` stay as they were."""
+        names, speaker = np.unique(_speakers(speakers, len(coefficients)), return_inverse=True)
+        levels_st = np.bincount(speaker, coefficients[:, 0]) / np.bincount(speaker)
+        centred = np.column_stack([coefficients[:, 0] - levels_st[speaker], coefficients[:, 1:]])
+        size = np.linalg.norm(centred, axis=1)
+        usual = known.usual if known else range_statistics(size, speaker)
+        levels, scales = (
+            dict(zip(names.tolist(), each.tolist(), strict=True))
+            for each in (levels_st, range_scales(size, speaker, usual))
+        )
+        if known:
+            return cls(levels | known.levels_st, scales | known.scales, usual)
+        return cls(levels, scales, usual)
+
+    def by_unit(self, speakers: ArrayLike | None, count: int) -> tuple[NDArray, NDArray]:
+        """The (units, 1) levels and factors of the speakers of `count` units."""
+        names = _speakers(speakers, count).tolist()
+        levels_st, scales = np.array([[self.levels_st[n], self.scales[n]] for n in names]).T
+        return levels_st[:, None], scales[:, None]
+
+    def normalise(self, coefficients: NDArray, speakers: ArrayLike | None) -> NDArray:
+        """Take each speaker's level and range out of (units, d) coefficients."""
+        levels_st, scales = self.by_unit(speakers, len(coefficients))
+        return (coefficients - levels_st * (np.arange(coefficients.shape[1]) == 0)) * scales
+
+
+def _speakers(speakers: ArrayLike | None, count: int) -> NDArray:
+    names = np.full(count, "") if speakers is None else np.asarray(speakers)
+    if names.shape != (count,):
+        raise ValueError(f"speakers has shape {names.shape}; give one for each of the contours")
+    return names
+
+
+def contour_features(
+    contours_st: ContourList, speakers: ArrayLike | None = None, *, max_order: int = MAX_ORDER
+) -> NDArray:
+    """Turn contours into (units, max_order + 1) features to cluster.
+
+    `contours_st` is a (units, points) array, or a list of contours of any lengths. They are in
+    semitones from any reference, and each is evenly spaced in time. Gaps, as NaN, are bridged by
+    straight lines. The level and range of each of the (units,) `speakers` are taken out.
+    """
+    contours, weight = resample_contours(contours_st)
+    if contours.shape[1] <= max_order:
         raise ValueError(
             f"contours_st has shape {contours.shape}; give (units, points), "
             f"with more than {max_order} points"
         )
-    known = np.isfinite(contours)
-    for row in np.flatnonzero(~known.all(axis=1)):
-        if not known[row].any():
-            raise ValueError(f"contour {row} has no value; leave it out")
-        at = np.flatnonzero(known[row])
-        contours[row] = np.interp(np.arange(contours.shape[1]), at, contours[row, at])
-    names = np.zeros(len(contours)) if speakers is None else np.asarray(speakers)
-    if names.shape != (len(contours),):
-        raise ValueError(f"speakers has shape {names.shape}; give one for each of the contours")
-    speaker = np.unique(names, return_inverse=True)[1]
-    coefficients = stylise(contours, known.astype(float), max_order=max_order).coefficients
-    coefficients[:, 0] -= (np.bincount(speaker, coefficients[:, 0]) / np.bincount(speaker))[speaker]
-    size = np.linalg.norm(coefficients, axis=1)
-    scales = range_scales(size, speaker, range_statistics(size, speaker))
-    return to_features(coefficients * scales[speaker, None])
+    coefficients = stylise(contours, weight, max_order=max_order).coefficients
+    return to_features(SpeakerScales.fit(coefficients, speakers).normalise(coefficients, speakers))

@@ -1,13 +1,14 @@
-"""The classes as a tree: joined by likeness above, and each cut in two below."""
+"""The classes as a tree: joined by likeness above, and each halved below."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.classes.cuts import Cut, least_class_size
+from trochee.classes.clustering import DIFFERENT_SHAPE, Clustering, least_class_size
 from trochee.classes.mixture import split_best
 from trochee.classes.space import Space
+from trochee.numerics import select_rows
 
 
 class Node(NamedTuple):
@@ -21,26 +22,26 @@ class Node(NamedTuple):
 
 
 def class_tree(space: Space, labels: NDArray, *, whole: int = -1) -> list[Node]:
-    """Give the nodes, of which the first are the classes in order. Class `whole` is not cut."""
+    """Give the nodes, of which the first are the classes in order. Class `whole` is not halved."""
     nodes = [
         Node("class", -1, np.flatnonzero(labels == label), np.nan)
         for label in range(labels.max() + 1)
     ]
     tops = list(range(len(nodes)))
-    least = 3 * least_class_size(len(labels))
+    least = 2 * least_class_size(len(labels))
     for label in tops:
         rows = nodes[label].rows
         if label == whole or len(rows) < 2 * least:
             continue
-        own = space.take(rows)
-        cut = Cut(own, split_best(own.points, np.zeros(len(rows), dtype=int)).labels)
-        if cut.k == 2 and np.bincount(cut.labels).min() >= least:
-            contrast = cut.contrasts[0, 1]
+        members = select_rows(space, rows)
+        halves = Clustering(members, split_best(members.points, labels[rows] * 0).labels)
+        if halves.k == 2 and np.bincount(halves.labels).min() >= least:
+            contrast = halves.contrasts[0, 1]
             # Any class has a fringe that differs from its core, so the parts must be of one order.
-            even = 3 * np.bincount(cut.labels).min() >= len(rows)
-            several = contrast.has_valley or (contrast.is_distinct and even)
+            even = 3 * np.bincount(halves.labels).min() >= len(rows)
+            several = contrast.has_dip or (contrast.distance >= DIFFERENT_SHAPE and even)
             nodes[label] = Node("class", -1, rows, contrast.distance, bool(several))
-            parts = sorted((rows[cut.labels == part] for part in (0, 1)), key=len, reverse=True)
+            parts = sorted((rows[halves.labels == part] for part in (0, 1)), key=len, reverse=True)
             nodes += [Node("part", label, part, np.nan) for part in parts]
     while len(tops) > 1:
         current = np.empty_like(labels)

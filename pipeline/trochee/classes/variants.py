@@ -2,12 +2,14 @@
 
 An accent keeps its template whatever the segments, but its contour does not: the peak of a long
 foot falls elsewhere than that of a short one, and a voiceless onset hides the start of a fall.
-In very regular speech such variants have valleys between them, and would pass for categories.
+In very regular speech such variants have dips between them, and would pass for categories.
 """
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from trochee.numerics import ridge_leave_one_out
 
 
 def describe_segments(units: pd.DataFrame) -> NDArray:
@@ -30,11 +32,7 @@ def describe_landmarks(units: pd.DataFrame) -> NDArray:
 
 
 def predictable_share(outcome: NDArray, predictors: NDArray) -> float:
-    """The share of variance that a ridge regression explains, each unit left out in turn."""
-    design = predictors - predictors.mean(axis=0, dtype=float)
-    design /= np.maximum(design.std(axis=0), 1e-6)
-    target = outcome - outcome.mean()
-    solved = np.linalg.solve(design.T @ design + np.eye(design.shape[1]), design.T)
-    leverage = (design * solved.T).sum(axis=1) + 1 / len(target)
-    errors = (target - design @ (solved @ target)) / np.maximum(1 - leverage, 1e-6)
-    return max(1 - float(errors @ errors / (target @ target)), 0.0)
+    """The share of an (n,) outcome's variance that (n, p) predictors explain, held out."""
+    design = predictors / np.maximum(predictors.std(axis=0, dtype=float), 1e-6)
+    _, predicted = ridge_leave_one_out(design, outcome.astype(float), penalty=1.0, intercept=True)
+    return max(1 - float(np.mean((outcome - predicted) ** 2) / np.var(outcome)), 0.0)

@@ -14,7 +14,7 @@ SKETCH = (70, 38)
 
 def nested_tree(results: Results) -> dict[str, Any]:
     """The root, whose `children` are nodes in turn. Renamed classes have their new names."""
-    nodes = {node["node"]: dict(node, children=[]) for node in cluster.load_tree(results.job)}
+    nodes = {node.node: dict(vars(node), children=[]) for node in cluster.load_tree(results.job)}
     classed = results.units[results.units["class"] != ""]
     renamed = classed.groupby("class_discovered")["class"].agg(lambda each: each.mode()[0])
     limits = padded(np.array([node["contour"] for node in nodes.values()]))

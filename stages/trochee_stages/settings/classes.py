@@ -31,8 +31,9 @@ class ClusterSettings(Section):
     )
     select: Literal["tested", "dunn", "gap", "silhouette"] = Field(
         "tested",
-        description="How auto chooses: tested takes the most classes that differ in shape or "
-        "have valleys between them; dunn is the classic index, as in Reichel; gap; silhouette.",
+        description="How auto chooses: tested takes the most classes with dips in density between "
+        "them, or else a few that differ in shape; dunn is the classic index, as in Reichel; "
+        "gap; silhouette.",
     )
     max_k: int = Field(10, ge=2, le=40, description="The most classes that auto tries.")
     features: list[Literal["f0", "duration", "intensity"]] = Field(
@@ -44,10 +45,10 @@ class ClusterSettings(Section):
         "place in the word, share a class.",
     )
     flat_st: float = Field(
-        1.8,  # trochee.classes.movement.FLAT_ST, which is slow to import
+        1.8,
         ge=0,
-        description="A foot is flat if its rise and half its fall come to fewer semitones than "
-        "this; 0 gives no flat class.",
+        description="A foot is flat if it moves by fewer semitones than this, in a voice whose "
+        "range is 6; it is scaled to each speaker's range. 0 gives no flat class.",
     )
     names: dict[str, str] = Field(
         {},

@@ -76,7 +76,7 @@ def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple[Segments, li
         pd.factorize(units["speaker"])[0],
         contours_st,
         "significance" if paper else "attraction",
-        # Valleys show that a class is more than where the voice happened to be.
+        # Dips in density show that a class is more than where the voice happened to be.
         units["carried_st"].to_numpy()
         if final_classes.load_summary(job).metrics["view"] == "own"
         else None,

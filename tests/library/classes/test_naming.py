@@ -5,13 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trochee.classes.naming import (
-    describe_classes,
-    name_classes,
-    name_cuts,
-    name_slopes,
-    without_lead_in,
-)
+from trochee.classes.naming import describe_classes, direction_of, name_classes, name_slopes
 
 
 def contours(*corners):
@@ -21,8 +15,8 @@ def contours(*corners):
 
 def test_the_four_tones_of_mandarin():
     tones = contours([4, 4], [-2, 4], [-2, -6, -1], [5, -4])
-    assert name_classes(tones) == ["level", "rise", "valley", "fall"]
-    assert name_classes(tones[::-1]) == ["fall", "valley", "rise", "level"]
+    assert name_classes(tones) == ["high-level", "rise", "valley", "fall"]
+    assert name_classes(tones[::-1]) == ["fall", "valley", "rise", "high-level"]
 
 
 def test_classes_of_one_shape_are_told_apart_by_what_differs_most():
@@ -60,26 +54,20 @@ def test_names_are_always_distinct_and_safe(corners):
 
 @pytest.mark.parametrize(
     ("corners", "name"),
-    [([4, 0, 3.5, 7], "rise"), ([9, 0, 1, 2], "fall"), ([0, 3, 1, -1], "peak")],
+    [([4, 0, 3, 5, 7], "rise"), ([9, 0, 1, 2], "fall"), ([0, 3, 1, -1], "peak")],
 )
 def test_only_a_fall_that_leads_in_to_a_larger_rise_is_left_out_of_a_name(corners, name):
-    share = np.linspace(0, 1, 41)
-    whole, from_vowel = (
-        np.interp(share, np.linspace(0, 1, len(each)), each)[None]
-        for each in (corners, corners[1:])
-    )
-    assert name_classes(without_lead_in(whole, from_vowel)) == [name]
+    assert name_classes(contours(corners), connected=True) == [name]
 
 
-def test_the_main_class_of_a_shape_keeps_the_plain_name():
-    share = np.linspace(0, 1, 41)
-    rises = np.array([4 * share, 4 * share + 3])
-    anywhere = ["any"] * 3
-    assert name_cuts(rises, np.array([300, 200]), anywhere) == ["rise", "high-rise"]
-    assert name_cuts(rises, np.array([300, 200]), ["any", "final"]) == ["rise", "final-rise"]
-    three = rises[[0, 1, 1]] + np.outer([0, 0, 1], share)
-    names = name_cuts(three, np.array([300, 200, 20]), anywhere)
-    assert names == ["rise", "high-rise", "high-large-rise"]
+def test_a_level_tone_is_named_by_its_height_among_the_speakers_tones():
+    assert name_classes(contours([5, 5], [2, 2]), usual_level_st=5) == ["mid-level", "low-level"]
+    assert name_classes(contours([5, 5]), usual_level_st=None) == ["level"]
+
+
+def test_only_a_plain_rise_or_fall_has_a_direction():
+    names = ["low-rise", "fall-2", "rise-fall-rise", "peak", "high-level"]
+    assert [direction_of(name) for name in names] == [1, -1, 0, 0, 0]
 
 
 def test_a_wild_class_does_not_make_a_clear_rise_level():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from trochee.classes.dunn import NO_VALLEY, classic_dunn, valley
+from trochee.classes.dunn import NO_DIP, classic_dunn, measure_dip
 from trochee.classes.estimator import ContourClusterer
 from trochee.classes.partition import Partition
 from trochee.classes.selection import find_classes
@@ -29,17 +29,17 @@ def test_classic_dunn_by_hand():
 
 
 @pytest.mark.parametrize("cut", [300, 1000, 1500])
-def test_an_even_spread_has_no_valley_wherever_it_is_cut(cut):
+def test_an_even_spread_has_no_dip_wherever_it_is_cut(cut):
     line = np.linspace(0, 1, 2000)[:, None]
-    assert valley(line[:cut], line[cut:]).dunn == pytest.approx(NO_VALLEY, rel=0.01)
+    assert measure_dip(line[:cut], line[cut:]).dunn == pytest.approx(NO_DIP, rel=0.01)
 
 
-def test_the_robust_index_counts_standard_deviations_and_ignores_a_stray():
+def test_the_robust_index_counts_standard_deviations_and_ignores_an_outlier():
     first, second = np.random.default_rng(0).normal(size=(2, 1000, 1))
-    clean = valley(first, second + 8).dunn
+    clean = measure_dip(first, second + 8).dunn
     first[0] = -500
     assert 8 < clean < 9.5
-    assert valley(first, second + 8).dunn == pytest.approx(clean, rel=0.02)
+    assert measure_dip(first, second + 8).dunn == pytest.approx(clean, rel=0.02)
 
 
 @pytest.mark.parametrize("sizes", [(200, 25), (40,) * 3, (300, 150, 60, 30), (30,) * 8])

@@ -3,13 +3,32 @@
 from dataclasses import dataclass
 from typing import Any
 
-from trochee.classes.cuts import DIFFERENT_SHAPE
-from trochee_stages.report.charts.classes import evidence_chart, map_chart
+from trochee.classes import clustering, continuum, discovery, movement, selection, space, stylise
+from trochee_stages.report.charts.classes import POSITIONS, evidence_chart, map_chart, shape_chart
 from trochee_stages.report.results import Results
 from trochee_stages.report.sections.section import Section
 from trochee_stages.report.tables import Rows, records
 from trochee_stages.report.tree import nested_tree
 from trochee_stages.steps import cluster
+from trochee_stages.steps.stylise import load_layout
+
+
+@dataclass(frozen=True)
+class ClassMethod:
+    """The constants that the text quotes, so that it cannot fall out of step with the code."""
+
+    lag_ms: int
+    is_tones: bool
+    is_tunes: bool
+    dip_score: float = clustering.DIP_SCORE
+    clear_share: float = selection.CLEAR_SHARE
+    kept_score: float = selection.KEPT_SCORE
+    contour_level_weight: float = stylise.LEVEL_WEIGHT
+    softness_st: float = space.TOKEN_SOFTNESS_ST
+    reference_range_st: float = movement.REFERENCE_RANGE_ST
+    level_weight: float = continuum.LEVEL_WEIGHT
+    most_classes: int = continuum.MOST_CLASSES
+    most_contrary: float = discovery.MOST_CONTRARY
 
 
 @dataclass(frozen=True)
@@ -19,17 +38,27 @@ class Evidence(Section):
     evidence: Rows
     shape_evidence: Rows
     tree: dict[str, Any]
-    different_shape: float = DIFFERENT_SHAPE
+    class_method: ClassMethod
+    position_names: dict[str, str]
+    different_shape: float = clustering.DIFFERENT_SHAPE
 
 
 def build(results: Results) -> Evidence:
-    found, table = results.metrics["cluster"], cluster.load_evidence(results.job)
-    chosen = 0 if found["view"] == "own" else found.get("discovered_k", found["k"])
-    discovered = results.metrics["separation"] not in ("taught", "edited")
+    job, found = results.job, results.metrics["cluster"]
+    table, by_shape = cluster.load_evidence(job), cluster.load_shape_evidence(job)
+    layout = load_layout(job)
+    lag = movement.TONE_LAG if layout.tones else movement.ACCENT_LAG
+    gist, charts = "", []
+    if results.metrics["separation"] not in ("taught", "edited"):
+        gist = "Why this number, and whether the classes stand apart."
+        choice = shape_chart(by_shape) if len(by_shape) else evidence_chart(table, found["select"])
+        charts = [map_chart(results), choice]
     return Evidence(
-        gist="Why this number, and whether the classes stand apart." if discovered else "",
-        charts=[map_chart(results), evidence_chart(table, chosen, found["select"])],
+        gist=gist,
+        charts=charts,
         evidence=records(table),
-        shape_evidence=records(cluster.load_shape_evidence(results.job)),
+        shape_evidence=records(by_shape),
         tree=nested_tree(results),
+        class_method=ClassMethod(round(1000 * lag), layout.tones, layout.tunes),
+        position_names=POSITIONS,
     )

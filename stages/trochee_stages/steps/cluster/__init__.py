@@ -12,6 +12,7 @@ from trochee_stages.steps.cluster.stored import (
     load_tree,
     load_verdicts,
 )
+from trochee_stages.steps.final_classes import load_units  # release 0.2's docs showed it here
 
 __all__ = [
     "load_evidence",
@@ -20,5 +21,6 @@ __all__ = [
     "load_points",
     "load_shape_evidence",
     "load_tree",
+    "load_units",
     "load_verdicts",
 ]

@@ -1,14 +1,14 @@
 """What the cluster step hands on."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.serialise import parse
 from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps.cluster.model import TreeNode
 from trochee_stages.steps.labelling import Labelling
 
 
@@ -37,13 +37,13 @@ def load_evidence(job: Job) -> pd.DataFrame:
 
 
 def load_shape_evidence(job: Job) -> pd.DataFrame:
-    """A row for each position and k; empty unless the units' own movements were cut."""
+    """A row for each position and k; empty unless a continuum was divided."""
     return _load(job, "k_shapes")
 
 
-def load_tree(job: Job) -> list[dict[str, Any]]:
+def load_tree(job: Job) -> list[TreeNode]:
     """The rows of tree.csv, each with its mean `contour`."""
-    return read_summary(job, "cluster").model["tree"]
+    return parse(list[TreeNode], read_summary(job, "cluster").model["tree"])
 
 
 def load_points(job: Job) -> NDArray:

@@ -1,21 +1,19 @@
-"""The stylise step, and what later steps may read of its work."""
+"""What later steps may read of the stylise step's work. `step.py` runs it."""
 
-from trochee_stages.steps.stylise.step import (
+from trochee_stages.steps.stylise.step import run
+from trochee_stages.steps.stylise.stored import (
     feature_columns,
     load_arrays,
     load_contours,
-    load_features,
     load_layout,
     load_shapes,
     load_units,
-    run,
 )
 
 __all__ = [
     "feature_columns",
     "load_arrays",
     "load_contours",
-    "load_features",
     "load_layout",
     "load_shapes",
     "load_units",

@@ -1,0 +1,101 @@
+"""Divide a continuum of contours into a few classes that differ in shape.
+
+No number of classes is the true one here, so the aim is classes that can be named and that come
+out the same again. They start from six fixed shapes: high, low, rise, fall, valley and peak. A
+mixture moves these to where the contours are, and the two nearest are joined until at most four
+are left, of which every two differ in shape. Nothing is random.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochee.classes import clustering
+from trochee.classes.clustering import Clustering, least_class_size
+from trochee.classes.kmeans import kmeans
+from trochee.classes.mixture import fit_mixture, join_nearest, relabel, split_best
+from trochee.classes.space import DirectionSpace
+
+MOST_CLASSES = 4
+# A unit's height follows its place in the phrase and the speaker's emphasis, as well as its class.
+# `benchmarks/connected.py held-out` chose this weight.
+LEVEL_WEIGHT = 0.35
+
+
+@dataclass(frozen=True)
+class Normalisation:
+    """Takes the size out of movements, so that one shape spoken large and small is one class.
+
+    With the orthonormal coefficients `c` of a movement, in semitones, its point is
+
+        w / sqrt(|w|^2 + usual_size_st^2),   where   w = (c - centre_st) * weights
+
+    A movement of the usual size ends up 0.7 from zero, and one that is mostly noise stays near it.
+    """
+
+    centre_st: NDArray  # (d,): the mean level, and then zeros
+    weights: NDArray  # (d,)
+    usual_size_st: float
+
+    @classmethod
+    def fit(cls, coefficients: NDArray) -> "Normalisation":
+        """Higher orders are small but tell where a contour turns, so each counts by its root."""
+        order = np.arange(coefficients.shape[1])
+        centre = np.where(order == 0, coefficients[:, 0].mean(), 0.0)
+        weights = np.where(order == 0, LEVEL_WEIGHT, np.sqrt(order))
+        sizes = np.linalg.norm((coefficients - centre) * weights, axis=1)
+        return cls(centre, weights, float(np.median(sizes)) or 1.0)
+
+    def points(self, coefficients: NDArray) -> NDArray:
+        """Turn (units, d) coefficients into (units, d) points."""
+        weighted = (coefficients - self.centre_st) * self.weights
+        size = np.linalg.norm(weighted, axis=1, keepdims=True)
+        return weighted / np.hypot(size, self.usual_size_st)
+
+
+def join_reference_shapes(points: NDArray, extras: int = 0) -> dict[int, NDArray]:
+    """Give (n,) labels of the (n, d) `points` for each number of classes, from about six to one.
+
+    Each point starts in the class of its most extreme coefficient, among level, slope and
+    curvature, and any of the last `extras` columns.
+    """
+    columns = np.r_[: min(3, points.shape[1] - extras), -extras:0]
+    centred = points[:, columns] - points[:, columns].mean(axis=0)
+    labels, found = np.hstack([centred, -centred]).argmax(axis=1), {}
+    while True:
+        labels = fit_mixture(points, labels).labels
+        as_saved = relabel(points, labels)
+        found[int(as_saved.max()) + 1] = as_saved
+        if not labels.any():
+            return found
+        labels = join_nearest(points, labels)
+
+
+def divide_continuum(
+    points: NDArray, *, k: int | None = None, most: int = MOST_CLASSES, extras: int = 0
+) -> tuple[Clustering, list[Clustering]]:
+    """Divide (n, d) normalised `points` into `k` classes, or up to `most` that differ in shape.
+
+    Gives the chosen clustering, and all those that were tried in order of size.
+    """
+    space, found = DirectionSpace(points), join_reference_shapes(points, extras)
+    if k is not None and k not in found:
+        found[k] = _split_until(points, found[max(size for size in found if size < k)], k)
+    tried = [Clustering(space, labels) for _, labels in sorted(found.items())]
+    if k is not None:
+        return tried[sorted(found).index(k)], tried
+    distinct = [each for each in tried[1:] if each.k <= most and _differ(each)]
+    return (distinct[-1] if distinct else tried[0]), tried
+
+
+def _differ(found: Clustering) -> bool:
+    return found.least_distance >= clustering.DIFFERENT_SHAPE and bool(
+        np.bincount(found.labels).min() >= least_class_size(len(found.labels))
+    )
+
+
+def _split_until(points: NDArray, labels: NDArray, k: int) -> NDArray:
+    for _ in range(k - labels.max() - 1):
+        labels = split_best(points, labels).labels
+    return labels if labels.max() + 1 == k else kmeans(points, k, np.random.default_rng(0), runs=10)
