@@ -148,8 +148,8 @@ stylise:
 cluster:
   # The number of classes, or auto to choose it.
   k: auto
-  # How auto chooses: tested takes the most classes that differ in shape or have valleys between
-  # them; dunn is the classic index, as in Reichel; gap; silhouette.
+  # How auto chooses: tested takes the most classes with dips in density between them, or else a
+  # few that differ in shape; dunn is the classic index, as in Reichel; gap; silhouette.
   select: tested
   # The most classes that auto tries.
   max_k: 10
@@ -158,8 +158,8 @@ cluster:
   # Columns of units.csv, such as label. Units that agree in them, and in their place in the
   # word, share a class.
   same: []
-  # A foot is flat if its rise and half its fall come to fewer semitones than this; 0 gives no
-  # flat class.
+  # A foot is flat if it moves by fewer semitones than this, in a voice whose range is 6; it is
+  # scaled to each speaker's range. 0 gives no flat class.
   flat_st: 1.8
   # New names for classes, such as {early-peak: H*, late-peak: H*}. Classes that are given one
   # name are merged.
