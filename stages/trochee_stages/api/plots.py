@@ -142,7 +142,7 @@ def _draw_pitch(
         ".",
         color=GREY,
         ms=4,
-        alpha=0.45,
+        alpha=0.7,
         mew=0,
         label="trusted less",
     )

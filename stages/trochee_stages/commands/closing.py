@@ -33,7 +33,9 @@ def closing_text(job: Job, out: Path) -> str:
         lines.append(f"Commonest compounds: {', '.join(shown)}.")
     lines += [*_skipped(job, out), "", "Next:"]
     for step in next_steps(job, facts):
-        lines += [f"  {step.title}. {step.reason}", f"    {_how(job, out, step)}"]
+        lines.append(f"  {step.title}. {step.reason}")
+        if step.command or step.setting:
+            lines.append(f"    {_how(job, out, step)}")
     written = f"Labels: {out / 'units.csv'}" if job.model else f"Report: {out / 'report.html'}"
     return "\n".join([*lines, "", written])
 

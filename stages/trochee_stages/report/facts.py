@@ -37,6 +37,14 @@ class CorpusFacts:
 
 
 @dataclass(frozen=True)
+class PitchFacts:
+    """Numbers of recordings."""
+
+    tracked: int = 0
+    label_warnings: int = 0
+
+
+@dataclass(frozen=True)
 class UnitFacts:
     n: int
     heads_from: dict[str, int] = field(default_factory=dict)  # recordings, by source of the heads
@@ -85,6 +93,7 @@ class Facts:
     files_ok: int
     files_skipped: int
     corpus: CorpusFacts
+    pitch: PitchFacts
     units: UnitFacts
     cluster: ClassFacts
     has_phrase_curves: bool
@@ -128,10 +137,14 @@ class Facts:
     def extent(self, *, is_table: bool = False) -> str:
         """How much speech there was."""
         units, speakers = count(self.units.n, self.noun, self.nouns), self.corpus.speakers
-        source = count(self.files_ok, "recording") + f" ({duration(self.corpus.seconds)})"
-        return (
-            f"{units} in {'an F0 table' if is_table else source}, from {count(speakers, 'speaker')}"
-        )
+        length = f"({duration(self.corpus.seconds)})"
+        if is_table:
+            source = "in an F0 table"
+        elif self.corpus.unit_kind == "file":
+            source = length
+        else:
+            source = f"in {count(self.files_ok, 'recording')} {length}"
+        return f"{units} {source}, from {count(speakers, 'speaker')}"
 
     def finding(self) -> tuple[str, str]:
         """What was found, and what that does and does not mean."""
@@ -223,6 +236,12 @@ class Facts:
             yield Remark("With one speaker, the classes may not hold for other voices.")
         elif (self.cluster.speaker_dependence or 0) > MUCH_SPEAKER_DEPENDENCE:
             yield Remark("Class depends much on speaker, so some classes may be voices.", True)
+        if self.pitch.label_warnings:
+            yield Remark(
+                f"In {count(self.pitch.label_warnings, 'recording')}, the labels may not fit the "
+                "sound: see the column warning of files.csv.",
+                True,
+            )
         guessed = sum(self.units.heads_from.get(source, 0) for source in ("sound", "stress"))
         if self.corpus.unit_kind == "foot" and 2 * guessed > self.files_ok:
             yield Remark(

@@ -13,7 +13,7 @@ FEWEST_IN_A_CONDITION = 20  # units
 
 @dataclass(frozen=True)
 class NextStep:
-    """Either a command of trochee's that takes the output folder, or a change of `setting`."""
+    """It may have a `command` that takes the output folder, or else a `setting` to change."""
 
     title: str
     reason: str
@@ -30,6 +30,12 @@ def next_steps(job: Job, facts: Facts) -> list[NextStep]:
             reason = f"Test whether the timing or the size of the movements differs by {column}."
             words = (f"--by={column}",) if column.startswith("-") else ("--by", column)
             steps.append(NextStep("Compare conditions", reason, "compare", words))
+        if facts.pitch.tracked and not facts.corpus.phone_set and facts.corpus.unit_kind != "file":
+            reason = (
+                "Put what is said in a .txt file beside each recording, and run again. trochee "
+                "then finds the phones, and can measure how the pitch aligns with them."
+            )
+            steps.append(NextStep("Add transcripts", reason))
         if facts.discovered and facts.cluster.select != "given" and facts.separation != "separated":
             k = facts.k + 1 if facts.k < 5 else 4
             reason = "The data do not settle the number, so choose one that suits your question."

@@ -40,7 +40,7 @@ def write_report(job: Job, engine: Engine) -> None:
     sections = {name: build(results) for name, build in SECTIONS.items()}
     decompositions, stretches = decomposition_chart(results)
     drawn = [class_chart(results), decompositions]
-    drawn += [chart for section in sections.values() for chart in section.charts]
+    drawn += [chart for each in sections.values() if each.gist for chart in each.charts]
     charts = {chart.name: chart for chart in drawn if chart.panels}
     tokens = choose_tokens(results)
     rows = [token.row for each in tokens.values() for token in each]

@@ -10,8 +10,8 @@ class Section:
     """A subclass adds what its template shows.
 
     `gist` is one short, plain sentence that shows while the section is folded. It is empty where
-    the section does not apply to the corpus, and the page then leaves the section out. Each of
-    the `charts` that has panels is saved in plots/.
+    the section does not apply to the corpus, and the page then leaves the section out. Otherwise
+    each of the `charts` that has panels is saved in plots/.
     """
 
     gist: str
