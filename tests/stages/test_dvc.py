@@ -148,6 +148,7 @@ def test_an_edited_table_stops_a_run_and_a_checkout(project):
     path.write_text("corrected")
     assert "changed since" in shell("dvc", "repro", cwd=project).stderr
     assert "unsaved" in shell("dvc", "checkout", cwd=project).stderr
+    assert "changed since" in shell("trochee", "dvc", "exp", "run", cwd=project).stderr
     assert path.read_text() == "corrected"
     path.write_bytes(original)
 
@@ -239,7 +240,7 @@ def test_an_upgrade_keeps_the_users_settings_comments_and_stages(tmp_path, corpu
     released = released_project(tmp_path, corpus, release)
     params, dvc_file = released / "params.yaml", released / "dvc.yaml"
     params.write_text(params.read_text().replace("k: auto", "k: 4  # as in the pilot"))
-    own = "  stats:\n    cmd: Rscript stats.R\n"
+    own = "  stats:\n    cmd: Rscript stats.R\n    deps:\n      - outputs/mine/textgrids\n"
     dvc_file.write_text(dvc_file.read_text() + own)
     old, settings = params.read_text(), read_params(params).resolve()
     assert upgrade_project(released) and not upgrade_project(released)
@@ -248,6 +249,7 @@ def test_an_upgrade_keeps_the_users_settings_comments_and_stages(tmp_path, corpu
     assert all(line in lines for line in old.splitlines())
     assert {"edits", "export"} <= read_params(params).values.keys()
     assert "where" in read_params(params).values["units"]
+    own += "      - outputs/mine/.trochee/originals/textgrids\n"
     assert dvc_file.read_text() == render_dvc().replace("\nstages:\n", f"\nstages:\n{own}")
 
 

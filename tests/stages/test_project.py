@@ -8,7 +8,7 @@ import pytest
 from support import REPO, shell
 from trochee.errors import InputError, SettingsError
 from trochee_stages.commands.dvc_stage import run_for_dvc
-from trochee_stages.project.create import add_corpus, init_project
+from trochee_stages.project.create import add_corpus, ignore_corpus, init_project
 from trochee_stages.project.dvc_file import render_dvc
 from trochee_stages.project.headline import headline
 from trochee_stages.project.layout import DVCIGNORE, GROUPS, INPUTS
@@ -135,6 +135,26 @@ def test_labels_among_the_outputs_are_refused(changed, params):
     params.write_text(params.read_text().replace("../labels.csv", "outputs/mine/labels.csv"))
     with pytest.raises(SettingsError, match=r"edits/mine\.csv"):
         changed()
+
+
+def test_labels_that_older_settings_do_not_name_are_pointed_out(changed, params, capsys):
+    named = params.read_text()
+    for setting, said in (("''", True), ("none", False)):
+        params.write_text(named.replace("../labels.csv", setting))
+        changed()
+        assert ("../labels.csv is not being read" in capsys.readouterr().err) == said
+
+
+def test_a_corpus_anywhere_in_the_project_is_kept_out_of_git(params):
+    project = params.parent
+    (project / "take [1]").mkdir()
+    for name in ("a.wav", "b.dvc"):
+        (project / "take [1]" / name).write_text("1")
+    shell("git", "init", cwd=project)
+    assert ignore_corpus(project, project / "take [1]")
+    shell("git", "add", "--all", cwd=project)
+    tracked = shell("git", "ls-files", cwd=project).stdout.splitlines()
+    assert tracked == [".gitignore", "params.yaml", "take [1]/b.dvc"]
 
 
 def test_the_groups_hold_every_step_in_order():

@@ -16,9 +16,10 @@ def command(context: typer.Context) -> None:
 
     # These replace files without calling any stage, so trochee looks before and after them.
     words = [word for word in context.args if not word.startswith("-")]
-    applying = words[:2] in (["exp", "apply"], ["experiments", "apply"])
-    if applying:
-        _store_corpora()
+    experiment = words[1:2] if words[:1] in (["exp"], ["experiments"]) else []
+    applying = experiment == ["apply"]
+    if applying or experiment == ["run"]:
+        _secure_work()
     process = subprocess.Popen([*DVC, *context.args], env=dvc_environment())
     while process.returncode is None:
         with suppress(KeyboardInterrupt):  # DVC has had it too, and needs time to tidy up
@@ -28,11 +29,12 @@ def command(context: typer.Context) -> None:
     raise typer.Exit(process.returncode)
 
 
-def _store_corpora() -> None:
-    from trochee_stages.project import recordings, restoring
+def _secure_work() -> None:
+    from trochee_stages.project import keeping, recordings, restoring
     from trochee_stages.runner.pipeline import say
 
     for job in restoring.project_jobs(_project()):
+        keeping.refuse_changed_tables(job)
         say(*recordings.store_corpus(job))
 
 

@@ -51,8 +51,7 @@ def write_inputs(job: Job) -> None:
     with claim(job):
         say(*earlier.keep_results(job, STAGES))
         if job.corpus.exists():
-            tables = {*RESULTS, *keeping.held_by_dvc(job)} - set(EDITABLE)
-            publish.check_free(job, sorted(tables))
+            publish.check_free(job, [name for name in RESULTS if name not in EDITABLE])
             _write_stamps(job)
         else:
             _check_results_stand(job)

@@ -8,7 +8,7 @@ import stat
 from contextlib import suppress
 
 from trochee_stages.project.layout import EDITABLE, RESULTS
-from trochee_stages.runner import copies, manifest, saved
+from trochee_stages.runner import copies, manifest, publish, saved
 from trochee_stages.runner.job import ORIGINALS, Job
 from trochee_stages.runner.journal import files_at, journal_of, read_if_there
 from trochee_stages.runner.losses import Loss, find_losses
@@ -31,6 +31,11 @@ def held_by_dvc(job: Job) -> list[str]:
     outputs = set(RESULTS) - set(EDITABLE if copies.has_originals(job) else ())
     tops = {name.rstrip("/") for name in outputs}
     return sorted(name for name in manifest.read_all(job) if name.partition("/")[0] in tops)
+
+
+def refuse_changed_tables(job: Job) -> None:
+    """Stop at a result that DVC holds and the user has changed, before DVC can undo that."""
+    publish.check_free(job, sorted({*held_by_dvc(job)} & {*RESULTS} - {*EDITABLE}))
 
 
 def guard(job: Job) -> None:

@@ -14,8 +14,8 @@ from trochee_stages.project import inputs, keeping, recordings
 from trochee_stages.project.create import add_ignore_rules
 from trochee_stages.project.dvc_file import HEADER, dump_yaml, dvc_stages
 from trochee_stages.project.layout import DEMO, EDITABLE, OUTPUTS, RESULTS
-from trochee_stages.runner import earlier, manifest, publish
-from trochee_stages.runner.job import PRIVATE, Job
+from trochee_stages.runner import earlier, manifest
+from trochee_stages.runner.job import ORIGINALS, PRIVATE, Job
 from trochee_stages.runner.journal import files_at, read_if_there
 from trochee_stages.runner.store import write_bytes
 from trochee_stages.runner.versioning import git
@@ -47,8 +47,7 @@ def upgrade_project(folder: Path) -> list[str]:
         keeping.result_losses(job)
     if dvc_file != (old := read_text(folder / "dvc.yaml")):
         for job in _jobs(folder, params):  # DVC may not have the tables yet, and could undo an edit
-            tables = set(keeping.held_by_dvc(job)) & set(RESULTS) - set(EDITABLE)
-            publish.check_free(job, sorted(tables))
+            keeping.refuse_changed_tables(job)
             _take_back_from_dvc(job)
         write_bytes(folder / BACKUP, old.encode())
         _forget_runs(folder / "dvc.lock")
@@ -104,8 +103,23 @@ def _new_dvc_file(path: Path) -> str:
         raise InputError(
             f"{path}: your stage {taken[0]} has the name of one of trochee's. Rename yours."
         )
+    for stage in theirs.values():
+        _wait_for_originals(stage)
     # The user's come first, in case one of them makes a corpus.
     return HEADER + dump_yaml({**content, "stages": theirs | ours})
+
+
+def _wait_for_originals(stage: Any) -> None:
+    """A stage that reads the TextGrids must still run after ours, though they are now copies."""
+    deps = stage.get("do", stage).get("deps") if isinstance(stage, dict) else None
+    if not isinstance(deps, list):
+        return
+    names = "|".join(re.escape(name.rstrip("/")) for name in EDITABLE)
+    for dep in list(deps):
+        if found := re.fullmatch(rf"((?:.*/)?{OUTPUTS}/[^/]+)/({names})(/.*)?", str(dep)):
+            original = f"{found[1]}/{ORIGINALS}/{found[2]}"
+            if original not in deps:
+                deps.append(original)
 
 
 def _read_dvc_yaml(path: Path) -> Any:

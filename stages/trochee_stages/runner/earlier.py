@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from trochee import __version__
+from trochee.errors import InputError
 from trochee_stages.runner import manifest, store
 from trochee_stages.runner.job import PRIVATE, Job
 from trochee_stages.runner.saved import shown
@@ -60,25 +61,32 @@ def keep_results(job: Job, stages: Sequence[Stage]) -> list[str]:
 
 def compare_classes(job: Job) -> list[str]:
     """After the first run that follows `keep_results`, say how the classes have changed."""
-    lines = []
-    for path in sorted(job.out.glob(f"{EARLIER}/[!.]*/units.csv")):
-        folder = path.parent
-        if (folder / COMPARISON).exists() or _release(job.out / "model.json") != __version__:
-            continue
-        table = _cross_classes(path, job.out / "units.csv")
-        store.write_csv(folder / COMPARISON, table)
-        classed = table[table["then"] != NO_CLASS]
-        same = classed["units"][classed["then"] == classed["now"]].sum()
-        corpus = shown(job.corpus) if not job.registered else job.registered
-        apply = command("trochee", "apply", shown(folder), corpus, "-o", "NEW-FOLDER")
-        lines += [
-            f"trochee {__version__} has found the classes afresh: {same:,} of the "
-            f"{classed['units'].sum():,} units that had a class under {folder.name} now have one "
-            f"of the same name. {shown(folder / COMPARISON)} shows where each class went.",
-            f"The earlier results are beside that file. To go on with their classes, use a copy of "
-            f"their units.csv as your edits file, or run `{apply}`.",
-        ]
-    return lines
+    if job.model or _release(job.out / "model.json") != __version__:
+        return []
+    kept = sorted(path.parent for path in job.out.glob(f"{EARLIER}/[!.]*/model.json"))
+    new = [folder for folder in kept if not (folder / COMPARISON).exists()]
+    return [line for folder in new for line in _compare(job, folder)]
+
+
+def _compare(job: Job, folder: Path) -> list[str]:
+    afresh = f"trochee {__version__} has found the classes afresh"
+    try:
+        table = _cross_classes(folder / "units.csv", job.out / "units.csv")
+    except (InputError, KeyError, ValueError):  # the user has changed or removed the old table
+        store.write_bytes(folder / COMPARISON, b"then,now,units\r\n")
+        return [f"{afresh}. The earlier results are in {shown(folder)}."]
+    store.write_csv(folder / COMPARISON, table)
+    classed = table[table["then"] != NO_CLASS]
+    same = classed["units"][classed["then"] == classed["now"]].sum()
+    corpus = job.registered or shown(job.corpus)
+    apply = command("trochee", "apply", shown(folder), corpus, "-o", "NEW-FOLDER")
+    return [
+        f"{afresh}: {same:,} of the {classed['units'].sum():,} units that had a class under "
+        f"{folder.name} now have one of the same name. {shown(folder / COMPARISON)} shows where "
+        "each class went.",
+        "The earlier results are beside that file. To go on with their classes, use a copy of "
+        f"their units.csv as your edits file, or run `{apply}`.",
+    ]
 
 
 def _release(model: Path) -> str | None:

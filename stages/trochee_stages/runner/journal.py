@@ -9,9 +9,10 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -32,6 +33,7 @@ Event = Literal[
     "rewound",  # another program did, and it lacks work that the version before it had
     "settled",  # the work has been restored or given up, and is no longer missed
     "chosen",  # `review` or `pitch` saves a corpus's work at this path
+    "named",  # a project's settings named this path for a corpus
     "applied",  # a `dvc exp apply` has been looked into
 ]
 
@@ -46,7 +48,7 @@ class Entry:
     start: int = 0
     stop: int = 0
     text: str = ""
-    setting: str = ""  # for "chosen": the setting, the corpus, and the name of its output folder
+    setting: str = ""  # for "chosen" and "named", with the corpus and its output folder
     corpus: str = ""
     study: str = ""
 
@@ -170,24 +172,29 @@ class Journal:
                 self.append(Entry("applied", name, text=use.name))
         self.append(Entry("applied", name, text=state))
 
-    def choose(self, job: Job, setting: str, path: Path) -> None:
+    def choose(self, job: Job, setting: str, path: Path, event: Event = "chosen") -> None:
         """Remember where a corpus's work is saved."""
-        entry = Entry("chosen", self.name_of(path), setting=setting, study=job.out.name)
-        entry = replace(entry, corpus=self.name_of(job.corpus))
-        earlier = [each for each in self.choices(setting) if each.study == entry.study]
+        corpus, study = self.name_of(job.corpus), job.out.name
+        entry = Entry(event, self.name_of(path), setting=setting, corpus=corpus, study=study)
+        earlier = [each for each in self.choices(setting, event) if each.study == study]
         if not earlier or replace(earlier[0], time="") != entry:
             self.append(entry)
 
-    def choices(self, setting: str) -> list[Entry]:
+    def choices(self, setting: str, event: Event = "chosen") -> list[Entry]:
         """The latest first."""
-        return [e for e in reversed(self.entries) if e.event == "chosen" and e.setting == setting]
+        return [e for e in reversed(self.entries) if e.event == event and e.setting == setting]
 
     def _read(self) -> list[Entry]:
-        entries = []
-        for line in (read_if_there(self.folder / "log.jsonl") or b"").splitlines():
-            with suppress(ValueError, TypeError):  # cut short, so it was never called saved
-                entries.append(Entry(**json.loads(line)))
-        return entries
+        lines = (read_if_there(self.folder / "log.jsonl") or b"").splitlines()
+        return [entry for entry in map(_parse, lines) if entry]
+
+
+@cache  # a review reads the log at every save
+def _parse(line: bytes) -> Entry | None:
+    try:
+        return Entry(**json.loads(line))
+    except (ValueError, TypeError):  # cut short, so it was never called saved
+        return None
 
 
 def journal_of(job: Job) -> Journal:

@@ -65,14 +65,15 @@ def notices(job: Job, others: Sequence[Loss] = ()) -> list[str]:
     """Bring the journal up to date with the user's files, and say what they have lost."""
     try:
         losses = [*(loss for top in watched(job) for loss in _losses(job, top)), *others]
-        return _describe_all(job, list({loss.path: loss for loss in losses}.values()))
+        unique = {loss.path: loss for loss in losses}
+        return [*_no_longer_named(job), *_describe_all(job, list(unique.values()))]
     except OSError as error:
         return [
             f"{error.filename}: {error.strerror}, so the journal of your edits is not up to date. "
             "Check your permissions and the free space."
         ]
-    except InputError:  # DVC or another trochee has the files; the next look will catch up
-        return []
+    except InputError:  # the next look will catch up
+        return ["Your edits were not compared with the journal, as DVC or a review was using them."]
 
 
 def watched(job: Job) -> list[Path]:
@@ -81,6 +82,25 @@ def watched(job: Job) -> list[Path]:
         return []
     settings = [setting for setting in WORK if setting not in job.turned_off]
     return [_place_to_save(job, setting) for setting in settings]
+
+
+def _no_longer_named(job: Job) -> Iterator[str]:
+    """An older `params.yaml`, such as an experiment's, may lack the line that named the work."""
+    if not job.registered or job.workspace:
+        return
+    journal = journal_of(job)
+    for setting in WORK:
+        value = _value(job, setting)
+        if value and setting not in job.found and (path := job.locate(value)):
+            with journal.open():
+                journal.choose(job, setting, path, "named")
+        elif not value and setting not in job.turned_off:
+            named = [e.path for e in journal.choices(setting, "named") if e.study == job.out.name]
+            if named and journal.path_of(named[0]).exists():
+                yield (
+                    f"{named[0]} is not being read, since params.yaml no longer gives it as "
+                    f"{setting}. Put it back there, or set {setting} to none."
+                )
 
 
 def _describe_all(job: Job, losses: list[Loss]) -> list[str]:
@@ -156,7 +176,7 @@ def _usual(setting: str, out: Path, home: Path, project: Path | None) -> Path:
     if setting == PITCH:
         return (project or home) / "corrected-pitch" / out.name
     return (
-        project / "edits" / f"{out.name}.csv" if project else out.with_name(f"{out.name}-edits.csv")
+        project / "edits" / f"{out.name}.csv" if project else out.parent / f"{out.name}-edits.csv"
     )
 
 

@@ -14,7 +14,9 @@ class Stage:
     home: str = ""  # its module, if that is not `steps.<name>`
     ignores: tuple[str, ...] = ()  # settings in its sections that only a later step reads
     files: tuple[str, ...] = ()  # settings that may name a file or folder which it reads
-    edit_kinds: tuple[str, ...] = ()  # the kinds of row that it reads in the edits file, if not all
+    edit_kinds: tuple[
+        str, ...
+    ] = ()  # the kinds of row that it reads in the edits file, if only some
 
     @property
     def module(self) -> str:

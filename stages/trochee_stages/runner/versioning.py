@@ -1,11 +1,12 @@
 """What git and DVC are doing, or have done, to the files in a project."""
 
 import os
+import re
 import shutil
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -113,18 +114,22 @@ def dvc_at_rest(path: Path) -> Iterator[None]:
     while (held := _try_lock(root / ".dvc" / "tmp")) is None:
         if time.monotonic() > deadline:
             raise InputError(
-                f"{path}: DVC is busy with an experiment, so nothing was saved. Try again when "
-                "it has finished."
+                f"{path}: DVC is busy in this project, so nothing was saved. Try again when it "
+                "has finished."
             )
         time.sleep(POLL_SECONDS)
     with held:
         yield
 
 
-def _try_lock(folder: Path) -> closing | nullcontext | None:
+def _try_lock(folder: Path) -> AbstractContextManager | None:
+    """What to hold while saving, or None if it is not yet safe to save."""
     import zc.lockfile
 
     folder.mkdir(exist_ok=True)
+    configs = folder.parent.glob("config*")
+    if any(re.search(rb"(?i)hardlink_lock *= *true", path.read_bytes()) for path in configs):
+        return None if (folder / "lock").exists() else nullcontext()  # there only while held
     words = _last_holder(folder / "lock")
     experiment = not {"exp", "experiments"}.isdisjoint(words)
     if experiment and "run" in words and {"--queue", "--temp", "--run-all"}.isdisjoint(words):
