@@ -12,7 +12,7 @@ from pathlib import Path
 from common import print_table
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
-from project_user import COMMANDS, User
+from project_user import COMMANDS, User, random_actions
 
 RESTORE_EVERY = 10  # commands
 
@@ -22,8 +22,12 @@ def run_sequence(seed: int, commands: int) -> tuple[int, ...]:
     taken = lost = 0
     with tempfile.TemporaryDirectory() as folder:
         user = User(Path(folder), seed)
+        user.act(
+            ["label", "correct_pitch", "commit", "experiment"]
+        )  # so that there is one to apply
         for done in range(0, commands, RESTORE_EVERY):
-            names = user.act_at_random(min(RESTORE_EVERY, commands - done))
+            names = random_actions(f"{seed} {done}", min(RESTORE_EVERY, commands - done))
+            user.act(names)
             actions.update(names)
             taken += len(user.missing())
             user.restore()

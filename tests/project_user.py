@@ -3,7 +3,7 @@
 import os
 import random
 import re
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
 from support import shell
@@ -46,6 +46,16 @@ def register(project, corpus):
     text = re.sub(r"\n  demo:\n    path: .*", "", params.read_text())
     params.write_text(text.replace("  jobs: 0", "  jobs: 1"))
     add_corpus("mine", corpus, params)
+
+
+def random_actions(seed, commands):
+    """The names of some of `User`'s methods: one to three edits before each command."""
+    chance = random.Random(seed)
+    return [
+        name
+        for _ in range(commands)
+        for name in (*chance.choices(EDITS, k=chance.randint(1, 3)), chance.choice(COMMANDS))
+    ]
 
 
 class User:
@@ -103,7 +113,7 @@ class User:
     def correct_pitch(self):
         """Export a recording's pitch, and change it behind trochee's back, as Praat does."""
         name = self.random.choice(sorted(set(self.units["file"]))[:3])
-        with chdir(self.project):
+        with chdir(self.project), redirect_stdout(None):
             pitch.command(Path("outputs/mine"), [name], tier=True)
         self.change(self.project / f"corrected-pitch/mine/{name}.PitchTier", self.restorable)
 
@@ -184,16 +194,10 @@ class User:
         with chdir(self.project):
             return restore_work(self.job)
 
-    def act_at_random(self, commands):
-        """One to three edits before each command. Return the names of the actions."""
-        done = []
-        for _ in range(commands):
-            edits = self.random.choices(EDITS, k=self.random.randint(1, 3))
-            for name in (*edits, self.random.choice(COMMANDS)):
-                done.append(name)
-                getattr(self, name)()
-                assert self.touched() == [], done
-        return done
+    def act(self, actions):
+        for number, name in enumerate(actions, 1):
+            getattr(self, name)()
+            assert self.touched() == [], actions[:number]
 
     def touched(self):
         return [path for path, content in self.in_place.items() if _read(path) != content]

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from project_user import User, call
+from project_user import User, call, random_actions
 from support import environment, shell
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
@@ -95,8 +95,7 @@ def test_changed_labels_without_the_recordings_are_an_error(user):
 
 def test_a_random_sequence_loses_nothing(user):
     """benchmarks/random_edits.py runs longer ones."""
-    user.random.seed(1)
-    done = user.act_at_random(5)
-    assert "apply" in done and user.missing() != [], "choose a seed that puts work at risk"
+    user.act(random_actions(seed=1075, commands=5))
+    assert user.missing() != [], "choose a seed that puts work at risk"
     user.restore()
-    assert user.missing() == [], done
+    assert user.missing() == []

@@ -62,7 +62,7 @@ def _mend(journal: Journal, loss: Loss, dismiss: bool) -> str:
         return recordings.restore_recordings(journal, loss)
     if beside := restore(journal, loss):
         return (
-            f"{name} has been changed since it went backwards, so what it lost is beside it, as "
+            f"{name} cannot be merged with the version that was lost, so that is beside it, as "
             f"{' and '.join(path.name for path in beside)}. Keep the one that you want."
         )
     rows = f" {loss.rows:,} row{'s' * (loss.rows != 1)}" * bool(loss.rows)
