@@ -179,7 +179,7 @@ def test_one_label_covers_a_word_and_words_are_predicted_whole(desk):
         discovered != "", ""
     )
     results = Results(desk.results.job)
-    results.teacher = rediscovered(desk, word_type=words)
+    results.teacher = rediscovered(desk, lexicon_entry=words)
     desk, (a, b, *_) = Desk(results, desk.path), desk.found
     first, second = np.flatnonzero(words == f"{a}0")[:2].tolist()
     desk.do("label", first, name="slip")

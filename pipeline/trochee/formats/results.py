@@ -18,6 +18,7 @@ _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _ALWAYS_TEXT = (
     *("file", "speaker", "label", "class", "compound", "anchor", "scheme"),
     *("class_discovered", "class_accent", "accent", "unit_id"),
+    *("class_token", "lexicon_entry", "second_class", "word_classes"),
 )
 
 

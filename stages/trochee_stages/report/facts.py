@@ -13,6 +13,7 @@ import pandas as pd
 from trochee.classes.status import UNSTABLE
 from trochee_stages.report.wording import count, duration, listed, percent
 from trochee_stages.runner.serialise import parse
+from trochee_stages.steps.cluster.words_stored import WordMetrics
 
 NOUNS = {
     "foot": ("foot", "feet"),
@@ -77,6 +78,7 @@ class ClassFacts:
     resampled: str = "recordings"
     speaker_dependence: float | None = None
     edits: EditFacts = EditFacts()
+    words: WordMetrics | None = None
 
 
 class Remark(NamedTuple):
@@ -185,7 +187,12 @@ class Facts:
 
     def remarks(self, classes: pd.DataFrame) -> list[Remark]:
         """How far to trust the rows of classes.csv, with the warnings first."""
-        found = [*self._on_labels(), *self._on_discovery(classes), *self._on_the_speech()]
+        found = [
+            *self._on_labels(),
+            *self._on_words(),
+            *self._on_discovery(classes),
+            *self._on_the_speech(),
+        ]
         return sorted(found, key=lambda remark: not remark.warning)
 
     def _on_labels(self) -> Iterator[Remark]:
@@ -212,6 +219,22 @@ class Facts:
         if edits.unmatched:
             lost = count(edits.unmatched, "edit")
             yield Remark(f"{lost} found no {self.noun}, and had no effect.", True)
+
+    def _on_words(self) -> Iterator[Remark]:
+        words = self.cluster.words
+        if words is None or words.suggested:
+            return
+        if words.doubted:
+            yield Remark(
+                "The tokens of a word hardly resemble each other here, so giving each word one "
+                "class (cluster.same) may mean little.",
+                True,
+            )
+        elif words.agreement is not None:
+            yield Remark(
+                f"Each word has one class. Of the {self.nouns} whose word recurs, "
+                f"{percent(words.agreement)} would get that class by their own contour."
+            )
 
     def _on_discovery(self, classes: pd.DataFrame) -> Iterator[Remark]:
         if self.applied or not self.discovered or self.k == 1:

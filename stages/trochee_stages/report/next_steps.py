@@ -25,6 +25,10 @@ class NextStep:
 def next_steps(job: Job, facts: Facts) -> list[NextStep]:
     """The most useful first."""
     steps = [_review(facts)]
+    if (words := facts.cluster.words) and words.suggested:
+        reason = "Words recur, and sound alike each time. For lexical tones this finds far more."
+        setting = f"cluster.same={words.columns[0]}"
+        steps.insert(0, NextStep("Give each word one class", reason, setting=setting))
     if not facts.applied:
         if column := _condition_column(job):
             reason = f"Test whether the timing or the size of the movements differs by {column}."

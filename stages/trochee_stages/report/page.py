@@ -15,7 +15,15 @@ from trochee_stages.report.clips import Clip, make_clips
 from trochee_stages.report.methods import set_options, setting_rows, versions
 from trochee_stages.report.next_steps import next_steps
 from trochee_stages.report.results import Results, load_results
-from trochee_stages.report.sections import alignment, evidence, larger, notes, tagging, transcripts
+from trochee_stages.report.sections import (
+    alignment,
+    evidence,
+    larger,
+    lexicon,
+    notes,
+    tagging,
+    transcripts,
+)
 from trochee_stages.report.tokens import choose_tokens
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
@@ -27,6 +35,7 @@ SPAN = ["part", "track", "start", "end"]
 # The templates know each section by its name here.
 SECTIONS = {
     "how_many": evidence.build,
+    "lexicon": lexicon.build,
     "larger": larger.build,
     "alignment": alignment.build,
     "tagging": tagging.build,

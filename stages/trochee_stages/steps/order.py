@@ -24,7 +24,12 @@ STAGES = (
     ),
     Stage("phrase", "Estimating phrase curves", ("phrase", "seed"), home="steps.phrase.step"),
     Stage("fill", "Filling gaps", ("fill", "seed"), home="steps.fill.step"),
-    Stage("stylise", "Stylising contours", ("stylise", "units.where", "cluster.flat_st", "seed")),
+    Stage(
+        "stylise",
+        "Stylising contours",
+        ("stylise", "units.where", "cluster.flat_st", "seed"),
+        home="steps.stylise.step",
+    ),
     Stage(
         "cluster",
         "Finding classes",
@@ -70,7 +75,7 @@ STAGES = (
         ("preset", "export"),
         (
             *("units.csv", "compounds.csv", "contours.csv", "files.csv", "frames.parquet"),
-            *("metrics.json", "model.json", "utterances.csv", "textgrids/"),
+            *("metrics.json", "model.json", "lexicon.csv", "utterances.csv", "textgrids/"),
         ),
         home="steps.export.step",
     ),

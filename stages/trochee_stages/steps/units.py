@@ -39,6 +39,7 @@ RESERVED = {
     "fall_velocity_st_s",
     *("measured_share", "size_st", "carried_st"),
     *("unit_id", "class_source", "class_confidence", "class_discovered", "class_accent"),
+    *("class_token", "lexicon_entry"),
 }
 
 

@@ -49,7 +49,7 @@ def build(results: Results) -> Evidence:
     layout = load_layout(job)
     lag = movement.TONE_LAG if layout.tones else movement.ACCENT_LAG
     gist, charts = "", []
-    if results.metrics["separation"] not in ("taught", "edited"):
+    if results.metrics["separation"] not in ("taught", "edited") and not job.settings.cluster.same:
         gist = "Why this number, and whether the classes stand apart."
         choice = shape_chart(by_shape) if len(by_shape) else evidence_chart(table, found["select"])
         charts = [map_chart(results), choice]

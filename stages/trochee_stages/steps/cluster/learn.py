@@ -50,7 +50,7 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[ClassModel, Discovery]
             has_level=has_level(job),
         )
     labels = found.inventory.label(measures).number
-    resampled, sources = _sources(units[["speaker", "file"]].iloc[rows])
+    resampled, sources = resampling_sources(units[["speaker", "file"]].iloc[rows])
     model = ClassModel(
         classes=found.names,
         descriptions=in_words(job, centroids(curves.pitch_st, labels)),
@@ -134,7 +134,7 @@ def require_units(job: Job, units: pd.DataFrame, least: int) -> None:
     )
 
 
-def _sources(units: pd.DataFrame) -> tuple[str, NDArray]:
+def resampling_sources(units: pd.DataFrame) -> tuple[str, NDArray]:
     """What to resample: the largest thing of which there are enough."""
     for name, column in (("speakers", "speaker"), ("recordings", "file")):
         numbers, distinct = pd.factorize(units[column])

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from trochee.classes.inventory import Inventory, Position
 from trochee.classes.partition import Partition
 from trochee.classes.selection import Separation
+from trochee_stages.steps.cluster.words_stored import WordMetrics, WordModel
 
 # What each measure was divided or multiplied by: `spread` for duration and intensity, and `factor`
 # for F0 that is not in Hz.
@@ -49,11 +50,12 @@ class ClassModel:
     resampled: str  # what was drawn again to measure the stability
     separation: Separation
     groups: int
-    inventory: Inventory
+    inventory: Inventory | None  # how a token is classed; None where `words` says that
     scales: Scales
     tree: list[TreeNode]
     global_: GlobalClasses = field(default_factory=GlobalClasses)
     variants: int | None = None  # only in format 1
+    words: WordModel | None = None
 
     @property
     def maybe_several(self) -> list[str]:
@@ -79,3 +81,4 @@ class ClassMetrics:
     global_k: int
     global_separation: Separation | None
     n: int
+    words: WordMetrics | None = None

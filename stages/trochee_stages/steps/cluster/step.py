@@ -12,6 +12,7 @@ from trochee.classes.kmeans import unexplained
 from trochee.classes.naming import FLAT
 from trochee.classes.speakers import speaker_dependence
 from trochee.classes.status import FITS_NO_CLASS, OK, UNSTABLE
+from trochee.errors import InputError
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
@@ -22,6 +23,9 @@ from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.cluster.learn import LEAST_PHRASES, learn_classes, learn_global_classes
 from trochee_stages.steps.cluster.measures import gather_measures
 from trochee_stages.steps.cluster.model import ClassMetrics, ClassModel, GlobalClasses
+from trochee_stages.steps.cluster.words import label_words, learn_word_classes
+from trochee_stages.steps.cluster.words_stored import WordMetrics
+from trochee_stages.steps.cluster.words_types import suggest_same, word_notes
 from trochee_stages.steps.labelling import Labelling
 from trochee_stages.steps.selection import NOT_SELECTED
 
@@ -39,19 +43,27 @@ _MANY_MISFITS = 0.1
 def run(job: Job, engine: Engine) -> None:
     units, phrases = stylise.load_units(job), phrase.load_phrases(job)
     slopes_st = phrases["slope_st"].to_numpy(dtype=float)
-    if model := read_saved(job, "cluster", ClassModel):
-        evidence = pd.DataFrame(columns=[*COLUMNS, "chosen"])
-        shape_evidence = pd.DataFrame(columns=list(SHAPE_COLUMNS))
-    else:
-        model, grounds = learn_classes(job, units)
+    evidence = pd.DataFrame(columns=[*COLUMNS, "chosen"])
+    shape_evidence = pd.DataFrame(columns=list(SHAPE_COLUMNS))
+    if (model := read_saved(job, "cluster", ClassModel)) is None:
+        if job.settings.cluster.same:
+            model, tried = learn_word_classes(job, units)
+            evidence = tried.reindex(columns=[*evidence, "log_likelihood", "gain"])
+        else:
+            model, grounds = learn_classes(job, units)
+            evidence, shape_evidence = grounds.evidence, grounds.shape_evidence
         model = replace(model, global_=learn_global_classes(job, slopes_st))
-        evidence, shape_evidence = grounds.evidence, grounds.shape_evidence
 
-    verdicts, features = _label_units(job, model, units)
+    words: WordMetrics | None
+    if model.words:
+        verdicts, features, words = label_words(job, model, model.words, units)
+    else:
+        verdicts, features = _label_units(job, model, units)
+        words = None if job.model else suggest_same(job, units)
     phrases["class"] = _label_phrases(model.global_, slopes_st)
     classes = _class_table(job, model, verdicts["class"])
-    metrics = _metrics(job, model, verdicts, units["speaker"], features)
-    notes = _notes(job, model, metrics, len(phrases))
+    metrics = replace(_metrics(job, model, verdicts, units["speaker"], features), words=words)
+    notes = _notes(job, model, metrics, len(phrases)) + word_notes(words)
     # A saved model also holds what the teach step added to this section.
     section = job.model["cluster"] if job.model else plain(model)
     found = Labelling(verdicts, classes, model.prototypes, section, plain(metrics), notes, features)
@@ -75,6 +87,8 @@ def run(job: Job, engine: Engine) -> None:
 def _label_units(job: Job, model: ClassModel, units: pd.DataFrame) -> tuple[pd.DataFrame, NDArray]:
     """Give each unit's verdict, and its place in the space of the classes."""
     inventory, status = model.inventory, units["status"].copy()
+    if inventory is None:
+        raise InputError("The model lacks cluster.inventory. Give the model.json of a run.")
     usable = np.flatnonzero(status == OK)
     measures, _ = gather_measures(job, units, usable, model.scales)
     found, points = inventory.label(measures), inventory.points(measures)
@@ -131,7 +145,7 @@ def _metrics(
         select=job.settings.cluster.select if job.settings.cluster.k == "auto" else "given",
         groups=model.groups,
         variants=model.variants or 0,
-        view=model.inventory.view,
+        view=model.inventory.view if model.inventory else "words",
         flat_share=round(float((verdicts["class"] == FLAT).sum() / selected), 4),
         classed_share=round(classed.sum() / selected, 4),
         fits_no_class=int((verdicts["status"] == FITS_NO_CLASS).sum()),

@@ -23,6 +23,7 @@ from trochee_stages.steps import (
 )
 from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.export.frames import write_frames
+from trochee_stages.steps.export.lexicon import write_lexicon
 from trochee_stages.steps.export.partitions import (
     DECIMALS,
     PartitionRows,
@@ -41,6 +42,8 @@ def run(job: Job, engine: Engine) -> None:
     table = _units_table(job, engine, compounds)
     files = _files_table(job, table)
     parts = _hand_on(job, table, on_users_clock(job, compounds))
+    if job.settings.cluster.same:
+        write_lexicon(job, table)
     del table  # the workers read their own rows, and a large corpus's table is large
     engine.map(write_partition, job, parts, label="Writing tables")
     notes = []

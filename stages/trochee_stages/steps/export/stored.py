@@ -15,6 +15,11 @@ def load_units(job: Job, columns: Sequence[str] | None = None) -> pd.DataFrame:
     return store.read_table(units_path(job), columns)
 
 
+def load_lexicon(job: Job) -> pd.DataFrame:
+    """The rows of lexicon.csv, in a run with `cluster.same`."""
+    return store.read_table(job.work("export") / "lexicon.parquet")
+
+
 def load_files(job: Job) -> pd.DataFrame:
     return store.read_table(job.work("export") / "files.parquet")
 

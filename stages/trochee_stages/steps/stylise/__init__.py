@@ -1,6 +1,5 @@
 """What later steps may read of the stylise step's work. `step.py` runs it."""
 
-from trochee_stages.steps.stylise.step import run
 from trochee_stages.steps.stylise.stored import (
     feature_columns,
     load_arrays,
@@ -17,5 +16,4 @@ __all__ = [
     "load_layout",
     "load_shapes",
     "load_units",
-    "run",
 ]

@@ -79,7 +79,7 @@ class Teacher:
         self._points = cache(points)
         self.job, self.units, self._engine = job, units, engine
         self.discovered = verdicts.get("class_discovered", verdicts["class"]).to_numpy(dtype=object)
-        self.words = np.array(verdicts.get("word_type", [""] * len(units)), dtype=object)
+        self.words = np.array(verdicts.get("lexicon_entry", [""] * len(units)), dtype=object)
         self.usable = (units["status"] == OK).to_numpy()
         self.settings_names = {
             old: tidy_name(new) or old for old, new in job.settings.cluster.names.items()
