@@ -147,6 +147,8 @@ stages:
             persist: true
         - outputs/${key}/model.json:
             persist: true
+        - outputs/${key}/lexicon.csv:
+            persist: true
         - outputs/${key}/utterances.csv:
             persist: true
         - outputs/${key}/.trochee/originals/textgrids:
