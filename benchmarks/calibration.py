@@ -8,8 +8,8 @@ The clouds have four dimensions, and standard deviations of 3, 1, 0.5 and 0.5.
 import numpy as np
 from common import print_table
 
-from trochee.classes.cuts import VALLEY_SCORE
-from trochee.classes.selection import Search
+from trochee.classes.clustering import DIP_SCORE
+from trochee.classes.selection import Candidates
 from trochee.classes.space import Space
 
 FORMS = ("normal", "uniform", "exponential", "lognormal", "laplace")
@@ -18,8 +18,8 @@ DRAWS = 20
 SCALES = np.array([3, 1, 0.5, 0.5])
 
 
-def search(points: np.ndarray, *, shapes: bool = False) -> Search:
-    return Search(Space(points, points.shape[1] if shapes else 0), max_k=4)
+def search(points: np.ndarray, *, shapes: bool = False) -> Candidates:
+    return Candidates(Space(points, points.shape[1] if shapes else 0), max_k=4)
 
 
 def main() -> None:
@@ -39,7 +39,7 @@ def main() -> None:
             pairs = [search(rng.normal(size=(count, 4)) + shift) for _ in range(DRAWS)]
             row.append(f"{np.mean([each.has_categories for each in pairs]):.0%}")
         rows.append(row)
-    header = ["Units", f"99th centile of the score (needed: {VALLEY_SCORE})"]
+    header = ["Units", f"99th centile of the score (needed: {DIP_SCORE})"]
     header += ["One cloud called categories", "The same, as shapes"]
     print_table([*header, *(f"Two found, {apart} SD apart" for apart in (4, 5, 6))], rows)
 

@@ -9,6 +9,7 @@ together as one more. Labels are read only to score. FOLDER keeps the analyses b
 import argparse
 import contextlib
 import io
+import os
 import shutil
 import tempfile
 from itertools import product
@@ -43,7 +44,7 @@ GRID = [
     (clustering, "DIFFERENT_SHAPE", (0.9, 1.0, 1.1)),
     (continuum, "MOST_CLASSES", (4, 5)),
 ]
-DRAWS = 3
+DRAWS = int(os.environ.get("TROCHEE_DRAWS", "3"))
 
 
 def analyse(name: str, work: Path, *settings: str, source: Path | None = None) -> Job:

@@ -1,6 +1,6 @@
 """Does trochee find the classes that people labelled, with k not given?
 
-    python benchmarks/discovery.py [real] [altered] [generated] [contours]
+    python benchmarks/discovery.py [real] [altered] [generated] [contours] [estimator]
 
 Every row but those of `contours` runs the stages as `trochee run` does. Labels are read only to
 score the result, and units without a class count together as one more class.
@@ -26,9 +26,11 @@ from sklearn.metrics import adjusted_rand_score
 
 from trochee.classes.estimator import ContourClusterer
 from trochee.classes.stylise import contour_features
+from trochee.scales import to_semitones
 from trochee.simulation.corpus import generate_utterances, truth_table, write_corpus
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import final_classes
+from trochee_stages.steps.units import load_frames
 
 MANDARIN = CORPORA / "mandarin-syllables"
 # TROCHEE_PAPER=0 leaves out the paper's recipe, which halves the time.
@@ -157,6 +159,29 @@ def contours(scratch: Path) -> Iterator[Row]:
         yield [f"Uneven contour sets, {count} units", "", "; one class: ".join(cells), ""]
 
 
+def estimator(scratch: Path) -> Iterator[Row]:
+    """How far `ContourClusterer`, given each unit's measured F0 alone, agrees with the pipeline."""
+    for source, settings in (
+        (MANDARIN, ["units.kind=file"]),
+        (CORPORA / "f0-tables" / "xu-tones.csv", []),
+        (CORPORA / "aishell", ["units.kind=syllable"]),
+        (CORPORA / "derry", []),
+    ):
+        job = analyse(source, scratch / source.stem, *settings)
+        units, contours_st = final_classes.load_units(job), []
+        units = units[units["class"] != ""]
+        for part, rows in units.groupby("part"):
+            tracks = load_frames(job, part)
+            for track, start, end in rows[["track", "start", "end"]].itertuples(index=False):
+                frames = tracks[track]
+                f0_st = np.where(frames.weight > 0, to_semitones(frames.f0_hz), np.nan)
+                contours_st.append(f0_st[(start - 1e-6 <= frames.time) & (frames.time <= end)])
+        found = ContourClusterer(contours=True).fit(contours_st, speakers=units["speaker"])
+        ari = adjusted_rand_score(units["class"], found.labels_)
+        cell = f"ARI {ari:.2f} with the pipeline: {', '.join(found.names_)}"
+        yield [f"`ContourClusterer` on {source.stem}", "", cell, ""][: 2 + len(RECIPES)]
+
+
 def summarise(results: pd.DataFrame) -> tuple[str, str]:
     several, single = results[results["planted"] > 1], results[results["planted"] == 1]
     return (
@@ -167,7 +192,7 @@ def summarise(results: pd.DataFrame) -> tuple[str, str]:
 
 
 if __name__ == "__main__":
-    sections = {each.__name__: each for each in (real, altered, generated, contours)}
+    sections = {each.__name__: each for each in (real, altered, generated, contours, estimator)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"No section {', '.join(unknown)}. Choose from {', '.join(sections)}.")
     with tempfile.TemporaryDirectory() as temporary:

@@ -21,6 +21,9 @@ MOST_CLASSES = 4
 # A unit's height follows its place in the phrase and the speaker's emphasis, as well as its class.
 # `benchmarks/connected.py held-out` chose this weight.
 LEVEL_WEIGHT = 0.35
+# In a continuum the likelihood is nearly level, and a mixture left to converge drifts far on
+# a small change of the data. A few steps fit about as well, and come out the same again.
+_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def join_reference_shapes(points: NDArray, extras: int = 0) -> dict[int, NDArray
     centred = points[:, columns] - points[:, columns].mean(axis=0)
     labels, found = np.hstack([centred, -centred]).argmax(axis=1), {}
     while True:
-        labels = fit_mixture(points, labels).labels
+        labels = fit_mixture(points, labels, steps=_STEPS).labels
         as_saved = relabel(points, labels)
         found[int(as_saved.max()) + 1] = as_saved
         if not labels.any():
