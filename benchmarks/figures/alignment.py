@@ -1,20 +1,27 @@
-"""Draw docs/images/alignment.png: a foot's anchors, and what skill compares."""
+"""Draw docs/images/alignment.png, comparison.png and components.png.
 
+    python benchmarks/figures/alignment.py DERRY_RESULTS HIATUS_RESULTS
+
+The arguments are the output folders of `trochee run` on the corpora derry and hiatus.
+"""
+
+import sys
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from trochee import read_results
 from trochee.alignment.model import PARTS
-from trochee.simulation.corpus import generate_utterances, truth_table
 from trochee.simulation.inventory import ACCENTS
+from trochee_stages.commands.compare.run import compare_results
 
-IMAGE = Path(__file__).resolve().parents[2] / "docs" / "images" / "alignment.png"
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 ACCENT = ACCENTS["early-peak"]
 DURATIONS = (0.09, 0.16, 0.25)
 
 
-def main():
+def main(derry, hiatus):
     figure = Figure(figsize=(8, 2.7), layout="constrained")
     foot, *models = figure.subplots(1, 3, width_ratios=(1.6, 1, 1))
     time = np.linspace(0, sum(DURATIONS), 200)
@@ -30,19 +37,30 @@ def main():
         foot.text(end - duration / 2, -0.8, part, ha="center")
     foot.set(title="Anchors", xlabel="Seconds into the foot", ylabel="Semitones", ylim=(-1.1, 5.8))
 
-    feet = truth_table(generate_utterances(70, classes=1)).query("structure == 'polysyllabic'")
-    peak, durations = (feet["peak"] - feet["start"]).to_numpy(), feet[list(PARTS)].to_numpy()
-    designs = {"Fixed share": durations.sum(axis=1, keepdims=True), "APM": durations}
-    for axes, (title, design) in zip(models, designs.items(), strict=True):
-        predicted = design @ np.linalg.lstsq(design, peak)[0]
-        axes.plot([0.05, 0.4], [0.05, 0.4], color="lightgrey")
-        axes.plot(predicted, peak, ".", color="#0072B2", markersize=3)
-        axes.set(title=f"{title}: r = {np.corrcoef(predicted, peak)[0, 1]:.2f}")
-        axes.set(xlabel="Predicted peak (s)", ylabel="Actual peak (s)")
+    feet = read_results(derry / "units.csv").dropna(subset="rise_end_s")
+    feet = feet.query(
+        "tier_accent == 'L*H' and structure == 'polysyllabic' and position == 'medial'"
+    )
+    end, durations = (feet["rise_end_s"] - feet["start"]).to_numpy(), feet[list(PARTS)].to_numpy()
+    predictors = {"Rival": durations.sum(axis=1), "APM": durations}
+    for axes, (title, columns) in zip(models, predictors.items(), strict=True):
+        design = np.column_stack([columns, np.ones(len(end))])
+        predicted = design @ np.linalg.lstsq(design, end)[0]
+        axes.plot([0.1, 0.55], [0.1, 0.55], color="lightgrey")
+        axes.plot(predicted, end, ".", color="#0072B2", markersize=3)
+        axes.set(title=f"{title}: r = {np.corrcoef(predicted, end)[0, 1]:.2f}")
+        axes.set(xlabel="Predicted (s)", ylabel="End of the rise (s)")
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(IMAGE, dpi=100)
+    figure.savefig(IMAGES / "alignment.png", dpi=100)
+
+    result = compare_results(hiatus, "sequence")
+    for name, drawn in (
+        ("comparison", result.figure()),
+        ("components", result.components_figure()),
+    ):
+        drawn.savefig(IMAGES / f"{name}.png", dpi=75)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(Path, sys.argv[1:]))

@@ -135,7 +135,7 @@ def test_three_items_against_three_can_show_nothing_and_the_result_says_so(out):
     result = compare_results(out, "condition", conditions=["base", "late"], item="word")
     assert result.p_value == pytest.approx(0.1)
     assert result.sentences[0].startswith("This design is too small")
-    assert "Items come from the column word. With items 3 against 3" in result.sentences[-1]
+    assert "Items come from the column word. With 3 against 3 items" in result.sentences[-1]
     assert "differs" not in result.text()
     assert result.content["design"]["intervals_over"] == "items"
     assert result.path is None

@@ -27,11 +27,11 @@ from trochee.records import Contours
 
 # Halves of a normal distribution are 2.65 standard deviations apart, and of a uniform one 3.46.
 SEPARATE = 3.6
-ALIKE = 0.8  # the correlation of mean curves at which two shapes can be one accent
 KEPT = 0.6  # the share of its movement that must survive in the joined mean curve
 # The share of one mean curve's variance that the other must explain, once retimed and resized.
 # Parts of one generated accent reach 0.95 or more, and tunes that people tell apart at most 0.92.
 SAME_SHAPE = 0.93
+COMPARABLE = 0.5  # likewise, for classes that only restate the conditions of a comparison
 COMPONENTS = 4
 SHARED_TOKENS = 5
 MOST_TOKENS = 1000  # of each class, in deciding about a pair
@@ -73,11 +73,6 @@ def _with_usual_start(curves: NDArray, weight: NDArray, usual: NDArray) -> NDArr
     return np.where(begun, curves, usual + offset[:, None])
 
 
-def _alike(first: NDArray, second: NDArray) -> bool:
-    same = find_outline(first).shape == find_outline(second).shape
-    return np.corrcoef(first, second)[0, 1] >= (0 if same else ALIKE)
-
-
 def retimed_fit(first: NDArray, second: NDArray, weight: NDArray) -> float:
     """The weighted R² of `first(t) = a + b * second(h(t))` with b > 0. All are (points,).
 
@@ -94,15 +89,15 @@ def retimed_fit(first: NDArray, second: NDArray, weight: NDArray) -> float:
     return float(np.nan_to_num(found).max().clip(0.0) ** 2)
 
 
-def _same_shape(curves: NDArray, weight: NDArray, second: NDArray) -> bool:
-    """Whether two classes' mean curves differ in timing and size alone.
+def _likeness(curves: NDArray, weight: NDArray, second: NDArray) -> float:
+    """How nearly two classes' mean curves differ in timing and size alone, from 0 to 1.
 
     A stretch that consonants hide in one class but not in the other counts for little.
     """
     a, b = (curves[side].mean(axis=0) for side in (second, ~second))
     seen = np.array([weight[side].mean(axis=0) for side in (second, ~second)]) + HIDDEN
     even = seen.min(axis=0) / seen.max(axis=0)
-    return min(retimed_fit(a, b, even), retimed_fit(b, a, even)) >= SAME_SHAPE
+    return min(retimed_fit(a, b, even), retimed_fit(b, a, even))
 
 
 def find_families(
@@ -128,22 +123,20 @@ def find_families(
         rows = np.flatnonzero((family == first) | (family == second))
         rows = rows[:: max(1, min(sizes.values()) // MOST_TOKENS)]
         later, conditions = family[rows] == second, indicators(condition[rows])
-        usual = means[max(sizes, key=lambda name: sizes[name])]
-        started = _with_usual_start(curves[rows], contours.weight[rows], usual)
-        pair = started[~later].mean(axis=0), started[later].mean(axis=0)
         joined = np.average([means[name] for name in sizes], axis=0, weights=list(sizes.values()))
         outline = find_outline(joined)
         shapes = {find_outline(means[name]).shape for name in sizes} | {outline.shape}
-        if "level" in shapes or not _alike(*pair):
+        if "level" in shapes:
             return False
+        likeness = _likeness(curves[rows], contours.weight[rows], later)
         if np.minimum(later @ conditions, ~later @ conditions).sum() < SHARED_TOKENS:
-            return conditions.shape[1] > 1
-        if np.isin(classes[rows], list(apart)).any():
-            return False
-        if not _same_shape(curves[rows], contours.weight[rows], later):
+            return conditions.shape[1] > 1 and likeness >= COMPARABLE
+        if likeness < SAME_SHAPE or np.isin(classes[rows], list(apart)).any():
             return False
         if np.ptp(joined) < KEPT * min(np.ptp(means[first]), np.ptp(means[second])):
             return False
+        usual = means[max(sizes, key=lambda name: sizes[name])]
+        started = _with_usual_start(curves[rows], contours.weight[rows], usual)
         if _shape_gap(started, later, conditions) >= SEPARATE:
             return False
         these = select_rows(contours, rows), select_rows(feet, rows)

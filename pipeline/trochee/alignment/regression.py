@@ -29,6 +29,7 @@ HUBER = 1.345
 BISQUARE = 4.685
 MAD_TO_SD = 1.4826
 CHUNK = 16_384
+_MOST_PRODUCTS = 8_000_000  # numbers held at once: 64 MB
 
 
 def codes_of(labels: ArrayLike | pd.Series) -> NDArray:
@@ -124,13 +125,38 @@ class Fit:
         ]
 
 
-def _gram(design: NDArray, weights: NDArray) -> NDArray:
-    """`X' W X` for each row of weights, in pieces that keep the memory small."""
-    step = max(256, 4 * CHUNK // design.shape[1])
-    if len(design) <= step:
-        return (design.T * weights[:, None]) @ design
-    pieces = (slice(first, first + step) for first in range(0, len(design), step))
-    return np.sum([_gram(design[rows], weights[:, rows]) for rows in pieces], axis=0)
+class _Grams:
+    """Gives `X' W X` for many weights, from the products of the pairs of columns that ever meet.
+
+    Most columns are indicators that share no token, so this is far less work than multiplying out.
+    """
+
+    def __init__(self, design: NDArray) -> None:
+        used = (design != 0).astype(np.float32)
+        self.design, (self.first, self.second) = design, np.nonzero(np.triu(used.T @ used))
+        self.step = max(_MOST_PRODUCTS // max(len(self.first), 1), 1)
+        self.kept = self._products(np.s_[:]) if len(design) <= self.step else None
+
+    def _products(self, rows: NDArray | slice) -> NDArray:
+        design = self.design[rows]
+        return design.take(self.first, axis=1) * design.take(self.second, axis=1)
+
+    def _sums(self, weights: NDArray, rows: NDArray | slice) -> NDArray:
+        if self.kept is not None:
+            return weights[:, rows] @ self.kept[rows]
+        rows = np.arange(len(self.design))[rows]
+        pieces = np.split(rows, range(self.step, len(rows), self.step))
+        return np.sum([weights[:, piece] @ self._products(piece) for piece in pieces], axis=0)
+
+    def __call__(self, weights: NDArray, blocks: Sequence[NDArray | slice]) -> NDArray:
+        """(blocks, responses, columns, columns), from (responses, tokens) weights."""
+        sums, columns = (
+            np.array([self._sums(weights, rows) for rows in blocks]),
+            self.design.shape[1],
+        )
+        grams = np.zeros((*sums.shape[:2], columns, columns))
+        grams[..., self.first, self.second] = grams[..., self.second, self.first] = sums
+        return grams
 
 
 def _spread(residuals: NDArray, trust: NDArray, rank: int, resolution: float) -> NDArray:
@@ -139,20 +165,6 @@ def _spread(residuals: NDArray, trust: NDArray, rank: int, resolution: float) ->
     # Residuals are smaller than errors, most of all when few tokens fix many coefficients.
     shrunk = np.maximum(1.0 - rank / np.maximum(effective_count(trust, axis=1), 1.0), 0.25)
     return np.maximum(MAD_TO_SD * mad / shrunk, resolution)[:, None]
-
-
-def _by_block(
-    design: NDArray, weights: NDArray, pulls: NDArray, codes: NDArray
-) -> tuple[NDArray, NDArray]:
-    """Each block's part of `X' W X` and of `X' W r`, with the blocks first."""
-    order = np.argsort(codes, kind="stable")
-    design, weights, pulls = design[order], weights[:, order], pulls[:, order]
-    edges = [0, *np.cumsum(np.bincount(codes)).tolist()]
-    blocks = [slice(*pair) for pair in pairwise(edges)]
-    return (
-        np.array([_gram(design[rows], weights[:, rows]) for rows in blocks]),
-        np.array([pulls[:, rows] @ design[rows] for rows in blocks]),
-    )
 
 
 def fit_linear(
@@ -170,11 +182,11 @@ def fit_linear(
     scale is taken to be under `resolution`. A column of zeros gets the coefficient 0.
     Without `ways`, the fit has no intervals and no held-out predictions.
     """
-    size = np.einsum("ij,ij->j", design, design)
+    grams_of, size = _Grams(design), np.einsum("ij,ij->j", design, design)
     ridge = np.diag(1e-10 * np.where(size > 0, size, 1.0))
 
     def solve(weights: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-        gram = _gram(design, weights)
+        gram = grams_of(weights, [np.s_[:]])[0]
         found = np.linalg.solve(gram + ridge, ((weights * responses) @ design)[..., None])[..., 0]
         return found, responses - found @ design.T, gram
 
@@ -198,9 +210,12 @@ def fit_linear(
         slope = (trust * inside * (5.0 * inside - 4.0)).sum(axis=1)
         gain = np.clip(weights.sum(axis=1) / np.maximum(slope, 1e-300), 1.0, 2.0)
 
-    shifts, grams = [], []
+    shifts, grams, pulls = [], [], weights * residuals
     for way in ways:
-        parts, scores = _by_block(design, weights, weights * residuals, way.codes)
+        order, ends = np.argsort(way.codes, kind="stable"), np.cumsum(np.bincount(way.codes))
+        blocks = [order[first:stop] for first, stop in pairwise([0, *ends.tolist()])]
+        parts = grams_of(weights, blocks)
+        scores = np.array([pulls[:, rows] @ design[rows] for rows in blocks])
         moved = np.linalg.solve(gram - parts + 100.0 * ridge, scores[..., None])[..., 0]
         shifts.append(-moved * gain[:, None])
         grams.append(parts)

@@ -24,10 +24,8 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary, write_summary
 from trochee_stages.steps import apm_turns, final_classes, merge, stylise, turning_points
 from trochee_stages.steps.accents import flat_classes
-from trochee_stages.steps.apm_metrics import ApmMetrics, skill_sentence, verdict
+from trochee_stages.steps.apm_metrics import ApmMetrics, skill_sentence
 from trochee_stages.steps.items import find_column, find_items
-
-__all__ = ["skill_sentence", "verdict"]
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
 RULE_TOKENS = 20_000

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import ttest_1samp
 
+from trochee.alignment import regression
 from trochee.alignment.regression import fit_linear
 from trochee.resampling import Blocks, blocks_over
 
@@ -47,6 +48,13 @@ def test_held_out_predictions_match_fitting_again():
     ]
     in_sample = np.abs(response - found.residuals[0] - again).mean()
     assert np.abs(found.held_out(design)[0] - again).mean() < 0.3 * in_sample
+
+
+def test_a_fit_in_pieces_is_the_fit_in_one(monkeypatch):
+    design, response = line()
+    whole = fit(design, response).estimate(np.eye(2))
+    monkeypatch.setattr(regression, "_MOST_PRODUCTS", 7)
+    assert np.array(fit(design, response).estimate(np.eye(2))) == pytest.approx(np.array(whole))
 
 
 def test_columns_that_cannot_be_told_apart_get_no_interval():

@@ -190,9 +190,9 @@ def scope_sentence(found: Findings, items_from: str) -> str:
     if (least_p := factor.least_p[best]) >= LOWEST_PRINTED:
         a, b = (factor.counts[each] for each in best)
         few = (
-            f"{round(1 - np.log2(least_p))} {noun}s"
+            f"{round(1 - np.log2(least_p))} {noun}s in both conditions"
             if factor.kind == WITHIN
-            else f"{noun}s {a} against {b}"
+            else f"{a} against {b} {noun}s"
         )
         parts.append(
             f"With {few}, no exact test can go under {p_text(least_p)}, so no p-value here does."
