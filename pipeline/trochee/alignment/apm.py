@@ -18,7 +18,7 @@ from trochee.alignment.anchors import (
 )
 from trochee.alignment.feet import POLYSYLLABIC, Feet
 from trochee.alignment.model import PEAK, STRUCTURES, WEIGHTS, AccentModel, interpolate_rows
-from trochee.alignment.regression import correlation, fit_linear, weighted_median
+from trochee.alignment.regression import correlation, fit_linear, subsample, weighted_median
 from trochee.alignment.skill import rival_designs, skill_of, squared_errors
 from trochee.errors import TooLittleDataError
 from trochee.numerics import select_rows
@@ -28,6 +28,7 @@ from trochee.resampling import Estimate, effective_count, intervals_over
 MIN_TOKENS = 20
 FEWEST_TOKENS = 8  # below this, four weights cannot be told from noise even by pooling
 RHYME_TOKENS = 4  # a pooled structure with this many keeps a separate rhyme weight
+MOST_TOKENS = 20_000  # of one structure, in a regression: enough to fix a weight to about 0.01
 SEEN = 0.2  # the mean trust below which an anchor is called hidden
 BOUNDS = tuple(f"{weight}_{side}" for weight in WEIGHTS for side in ("low", "high"))
 SKILL = ("skill", "skill_low", "skill_high")
@@ -42,7 +43,7 @@ class AccentFit:
     model: AccentModel
     table: pd.DataFrame  # a row for each structure and anchor, with COLUMNS
     anchors: Anchors
-    peak_errors: NDArray  # (2, feet), as `squared_errors` gives them; 0 unless the row is `ok`
+    peak_errors: NDArray  # (2, feet), as `squared_errors` gives them; 0 unless fitted and `ok`
 
 
 def apm_design(durations: NDArray, *, intercept: bool = True) -> NDArray:
@@ -108,10 +109,18 @@ def fit_apms(
     return _fit_structures(anchors, feet, shape, min_tokens, intercept, square_root)[0]
 
 
+def _sample(structure: NDArray) -> NDArray:
+    """The rows of at most MOST_TOKENS feet of each structure, in order."""
+    groups = (np.flatnonzero(structure == code) for code in np.unique(structure))
+    return np.sort(np.concatenate([rows[subsample(len(rows), MOST_TOKENS, 0)] for rows in groups]))
+
+
 def _fit_structures(
     anchors: Anchors, feet: Feet, shape: str, min_tokens: int, intercept: bool, square_root: bool
 ) -> tuple[pd.DataFrame, NDArray]:
     count, peak_errors = len(anchors.names), np.zeros((2, len(feet)))
+    sizes, fitted = np.bincount(feet.structure), _sample(feet.structure)
+    anchors, feet = anchors.of_feet(fitted), select_rows(feet, fitted)
     durations = np.sqrt(feet.durations) if square_root else feet.durations
     design = apm_design(durations, intercept=intercept)
     blank = np.full((count, len(WEIGHTS)), np.nan)
@@ -148,7 +157,9 @@ def _fit_structures(
                 scores[1:] = correlation(time, predicted, trust), *skill_of(errors, ways)
                 # The foot's edge is the sum of its durations, so predicting it is no feat.
                 scores[1:, edge] = np.nan
-                peak_errors[:, rows] = errors[:, anchors.peak] * (status[anchors.peak] == "ok")
+                peak_errors[:, fitted[rows]] = errors[:, anchors.peak] * (
+                    status[anchors.peak] == "ok"
+                )
         error, r, *skill = scores
         present = design[rows].any(axis=0)
         value, low, high = (np.where(present, field, 0.0) for field in weights[:3])
@@ -156,7 +167,7 @@ def _fit_structures(
             "structure": STRUCTURES[code],
             "anchor": list(anchors.names),
             **dict(zip(WEIGHTS, value.T, strict=True)),
-            "n": int(rows.sum()),
+            "n": int(sizes[code]),
             "r": r,
             **dict(zip(BOUNDS, np.stack([low, high], axis=2).reshape(count, -1).T, strict=True)),
             "error_ms": 1000.0 * error,

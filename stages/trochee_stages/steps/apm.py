@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from trochee.alignment import rules
 from trochee.alignment.anchors import on_edge
-from trochee.alignment.apm import COLUMNS, FEWEST_TOKENS, AccentFit, fit_accent, fit_apms
+from trochee.alignment.apm import (
+    COLUMNS,
+    FEWEST_TOKENS,
+    MOST_TOKENS,
+    AccentFit,
+    fit_accent,
+    fit_apms,
+)
 from trochee.alignment.feet import Feet, has_durations
 from trochee.alignment.model import PARTS, PEAK, AccentModel
 from trochee.alignment.regression import correlation, subsample
@@ -28,7 +35,6 @@ from trochee_stages.steps.apm_metrics import ApmMetrics, skill_sentence
 from trochee_stages.steps.items import find_column, find_items
 
 MEASURES = ("peak_s", "peak_st", "peak_trust", "peak_predicted_s")
-RULE_TOKENS = 20_000
 MOST_CATEGORIES = 200
 
 Fits = dict[str, tuple[NDArray, AccentFit]]  # by name: the rows of the units, and their fit
@@ -214,7 +220,7 @@ def _rule_tables(corpus: _Corpus, classes: Fits, accents: Fits) -> dict[str, pd.
         if fit.model.shape != "level" and id(fit) not in tasks:
             time, trust = fit.anchors.time[fit.anchors.peak], fit.anchors.trust[fit.anchors.peak]
             some = np.flatnonzero(~on_edge(time, corpus.feet.span[rows]))
-            some = some[subsample(len(some), RULE_TOKENS, corpus.job.settings.seed)]
+            some = some[subsample(len(some), MOST_TOKENS, corpus.job.settings.seed)]
             onsets = corpus.units["onset_class"].iloc[rows[some]].to_numpy(dtype=str)
             tasks[id(fit)] = time[some], trust[some], select_rows(corpus.feet, rows[some]), onsets
     tested = corpus.engine.map(_test_rules, corpus.job, tasks.values(), label="Testing peak rules")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trochee.alignment.apm import MOST_TOKENS
 from trochee.alignment.feet import Feet
 from trochee.alignment.regression import subsample
 from trochee.alignment.turn_models import (
@@ -30,7 +31,6 @@ from trochee_stages.runner.job import Job
 from trochee_stages.steps.units import field_column
 
 ACCENT_COLUMN = "class_accent"
-MOST_FEET = 20_000  # of one accent or category
 
 
 def write_tables(
@@ -42,21 +42,24 @@ def write_tables(
     categories: Mapping[tuple[str, str], NDArray],
 ) -> None:
     """Fit each accent and each of the user's categories, given as rows of `units` and `feet`."""
-    turns = Turns(
-        units[[f"{anchor}_s" for anchor in ANCHORS]].to_numpy() - units[["start"]].to_numpy(),
-        units[[f"{movement}_st" for movement in MOVEMENTS]].to_numpy(),
-        feet,
-        units["position"].to_numpy(dtype=object),
-        _word_rest(job, units, feet) if job.settings.apm.word_end else None,
-    )
+    word_rest = _word_rest(job, units, feet) if job.settings.apm.word_end else None
+
+    def turns_of(rows: NDArray) -> Turns:
+        rows = rows[subsample(len(rows), MOST_TOKENS, job.settings.seed)]
+        some = units.iloc[rows]
+        return Turns(
+            some[[f"{anchor}_s" for anchor in ANCHORS]].to_numpy() - some[["start"]].to_numpy(),
+            some[[f"{movement}_st" for movement in MOVEMENTS]].to_numpy(),
+            select_rows(feet, rows),
+            some["position"].to_numpy(dtype=str),
+            None if word_rest is None else word_rest[rows],
+        )
+
     groups = [
         *(((ACCENT_COLUMN, name), rows) for name, rows in accents.items()),
         *categories.items(),
     ]
-    tasks = (
-        select_rows(turns, rows[subsample(len(rows), MOST_FEET, job.settings.seed)])
-        for _, rows in groups
-    )
+    tasks = (turns_of(rows) for _, rows in groups)
     fits = engine.map(_fit, job, tasks, label="Fitting turning points")
     by_accent, by_category, accounts = [], [], []
     for number, (((column, category), _), fit) in enumerate(zip(groups, fits, strict=True)):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from library.alignment.planted import hills, peaks_only, planted, random_feet
+from trochee.alignment import apm
 from trochee.alignment.apm import fit_accent, fit_apms
 from trochee.alignment.model import PARTS, WEIGHTS
 from trochee.alignment.rules import compare_rules
@@ -124,6 +125,16 @@ def test_scarce_structures_are_pooled_and_say_so():
     table = fit_apms(peaks_only(time), feet, min_tokens=50).set_index("structure")
     assert table["fitted_on"].tolist() == ["structure", "class", "class"]
     assert table.loc["voiced", "rest"] == 0
+
+
+def test_a_large_structure_is_sampled_and_a_rare_one_is_not(monkeypatch):
+    monkeypatch.setattr(apm, "MOST_TOKENS", 100)
+    feet = random_feet(np.random.default_rng(0), 440, structure=np.repeat([0, 1], [400, 40]))
+    fit = fit_accent(hills(feet, feet.durations @ TRUE, width=0.03), feet)
+    peaks = fit.table.query("anchor == 'peak'")
+    assert peaks["n"].tolist() == [400, 40]
+    assert peaks["rhyme"].tolist() == pytest.approx([0.5, 0.5], abs=0.02)
+    assert np.bincount(feet.structure, fit.peak_errors[0] > 0).tolist() == [100, 40]
 
 
 def test_a_handful_of_feet_get_a_usable_row_and_no_interval():
