@@ -306,7 +306,9 @@ def compare_alignment(
     codes, sizes = np.unique(tokens.condition, return_counts=True)
     names = [str(order[code]) for code in codes]
 
-    pairs, separate, weights = _shared(tokens, tokens.family, names, design), [], []
+    pairs = _shared(tokens, tokens.family, names, design)
+    separate: list[Difference] = []
+    weights: list[Difference] = []
     for code, name in zip(codes[1:], names[1:], strict=True):
         two = tokens.subset(np.isin(tokens.condition, (codes[0], code)))
         shifts, parts = _separate(two, (names[0], name), design)

@@ -80,7 +80,8 @@ def differing_stretches(band: Estimate, names: Sequence[str]) -> list[Stretch]:
         for run in np.split(np.arange(len(side)), np.flatnonzero(np.diff(side)) + 1):
             if abs(side[run[0]]) == 1:
                 largest = value[run[np.abs(value[run]).argmax()]]
-                found.append(Stretch(name, *GRID[run[[0, -1]]].tolist(), float(largest)))
+                start, end = GRID[run[[0, -1]]].tolist()
+                found.append(Stretch(name, start, end, float(largest)))
     return found
 
 

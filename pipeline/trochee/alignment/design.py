@@ -24,8 +24,8 @@ class Factor(NamedTuple):
 
     kind: str  # WITHIN, BETWEEN or CONFOUNDED
     sampled: bool  # if not, a result is only about those that were recorded
-    count: int
-    counts: tuple[int, ...]  # in each condition
+    size: int  # how many speakers or items there are
+    sizes: tuple[int, ...]  # and in each condition
     least_p: NDArray  # (conditions, conditions): the lowest p-value that an exact test can give
 
 

@@ -111,9 +111,8 @@ def _movements(
     limb = _Spans.between(earlier, np.maximum(np.maximum(low, high), earlier + 1))
     slope = limb.reduce(np.fmax, direction * np.diff(curve)[limb.frame])
     times = _between_frames(curve, low), np.where(runs_on, np.nan, _between_frames(curve, high))
-    found = np.array([*times[::direction], size, slope])
-    found[np.ix_([0, 1, 3], size < LEAST_ST)] = np.nan
-    return found
+    start, end, slope = np.where(size < LEAST_ST, np.nan, [*times[::direction], slope])
+    return np.array([start, end, size, slope])
 
 
 def _centres_of_gravity(curve: NDArray, units: _Spans) -> NDArray:

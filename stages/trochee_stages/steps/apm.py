@@ -258,7 +258,8 @@ def _square_roots(
 
 def _categories(corpus: _Corpus, notes: list[str]) -> dict[tuple[str, str], NDArray]:
     """The rows of each of the user's categories, by column and value, whatever their classes."""
-    units, found = corpus.units, {}
+    units = corpus.units
+    found: dict[tuple[str, str], NDArray] = {}
     for column in dict.fromkeys(corpus.job.settings.apm.by):
         name = find_column(units, column, "apm.by")
         groups = corpus.groups(units[name].astype(str).fillna(""))

@@ -92,9 +92,9 @@ def figures(found: Findings, items_from: str) -> Content:
     return {
         "design": {
             "kind": design.kind,
-            "speakers": design.speakers.count,
+            "speakers": design.speakers.size,
             "intervals_over": design.over,
-            "items": design.items.count if design.items else None,
+            "items": design.items.size if design.items else None,
             "items_from": items_from,
             "items_kind": _kind(design.items),
             "least_p_value": float(design.least_p[np.triu_indices(len(found.names), 1)].min()),

@@ -65,7 +65,7 @@ def _factors(design: Design) -> dict[str, Factor]:
 
 
 def _these(noun: str, factor: Factor) -> str:
-    return f"this {noun}" if factor.count == 1 else f"these {factor.count} {noun}s"
+    return f"this {noun}" if factor.size == 1 else f"these {factor.size} {noun}s"
 
 
 def _verdict(what: str, p_value: float, least_p: float, design: Design) -> str:
@@ -176,7 +176,7 @@ def component_sentence(found: Findings) -> str:
 def scope_sentence(found: Findings, items_from: str) -> str:
     """What counts as sampled, where the items come from, and how low a p-value can go."""
     factors = _factors(found.design)
-    sampled = [f"the {each.count} {noun}s" for noun, each in factors.items() if each.sampled]
+    sampled = [f"the {each.size} {noun}s" for noun, each in factors.items() if each.sampled]
     parts = [f"{' and '.join(sampled).capitalize()} count as sampled."] if sampled else []
     parts.append(
         f"Items come from {items_from}."
@@ -188,7 +188,7 @@ def scope_sentence(found: Findings, items_from: str) -> str:
     best = first[pair], second[pair]
     noun, factor = max(factors.items(), key=lambda named: named[1].least_p[best])
     if (least_p := factor.least_p[best]) >= LOWEST_PRINTED:
-        a, b = (factor.counts[each] for each in best)
+        a, b = (factor.sizes[each] for each in best)
         few = (
             f"{round(1 - np.log2(least_p))} {noun}s in both conditions"
             if factor.kind == WITHIN
@@ -216,7 +216,7 @@ def _design_cautions(design: Design) -> list[str]:
                 f"The result is about {_these(noun, factor)}. To speak for others it takes "
                 f"{MIN_PAIRED} or more {noun}s, each in both conditions."
             )
-    if design.items and design.items.count == 1:
+    if design.items and design.items.size == 1:
         notes.append("If these feet come from several words, name their column with --item.")
     return notes
 
