@@ -1,6 +1,6 @@
 """How often `trochee compare` finds a difference that is not there, and one that is.
 
-    python benchmarks/comparisons.py [derry] [bestiary] [--draws 100] [--planted 40] [--keep FOLDER]
+    python benchmarks/comparisons.py [derry] [bestiary] [--draws 100] [--planted 20] [--keep FOLDER]
 
 Each draw deals the real feet of a corpus to two conditions at random: half of the speakers to each,
 half of the sentences, or half of the pairs of a speaker and a sentence. No test should then reject.
@@ -10,6 +10,7 @@ For power, the second condition is made 20 ms later, and a semitone higher and l
 import argparse
 import tempfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -60,15 +61,17 @@ def plant(sample, second):
 
 def rejections(sample, lots, draws, *, planted):
     """For each of TESTS, in how many draws it rejects at 0.05."""
-    rng, p_values = np.random.default_rng(0), []
-    for _ in range(draws):
-        condition = rng.permutation(lots.max() + 1)[lots] % 2
+
+    @cache  # a few speakers can be dealt in only a few ways
+    def tested(dealt):
+        condition = np.array(dealt)[lots]
         feet = plant(sample, condition == 1) if planted else sample
         found = findings.examine(feet, condition, ["a", "b"], matrices=False)
         plain = (joint_p_value(found.pairs(*measures)) for measures in MEASURES.values())
-        p_values.append(
-            [found.timing.p_value if found.timing else np.nan, *plain, found.curve_p_value]
-        )
+        return [found.timing.p_value if found.timing else np.nan, *plain, found.curve_p_value]
+
+    rng = np.random.default_rng(0)
+    p_values = [tested(tuple(rng.permutation(lots.max() + 1) % 2)) for _ in range(draws)]
     return (np.reshape(p_values, (draws, len(TESTS))) < 0.05).sum(axis=0)
 
 
@@ -76,7 +79,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", nargs="*", default=["derry", "bestiary"])
     parser.add_argument("--draws", type=int, default=100, help="with no difference")
-    parser.add_argument("--planted", type=int, default=40, help="draws with a difference")
+    parser.add_argument("--planted", type=int, default=20, help="draws with a difference")
     parser.add_argument("--keep", type=Path, help="keep the runs in this folder")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

@@ -13,10 +13,10 @@ from trochee_stages.commands.compare import wording
 from trochee_stages.commands.compare.findings import COMPONENTS, examine, load_sample
 from trochee_stages.commands.compare.result import ComparisonResult, figures
 from trochee_stages.commands.compare.selection import select
-from trochee_stages.commands.options import open_job
 from trochee_stages.runner import publish, store
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.pipeline import claim
+from trochee_stages.runner.start import open_job
 from trochee_stages.steps import export
 from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.items import find_items
