@@ -32,6 +32,23 @@ class TaughtModel:
 
 
 @dataclass(frozen=True)
+class EditedMetrics:
+    """The figures of the cluster step that the user's edits change, and two that keep the old."""
+
+    k: int
+    n: int
+    classed_share: float
+    fits_no_class: int
+    largest_share: float | None
+    speaker_dependence: float | None
+    separation: str
+    stability: float | None
+    explained: float | None
+    discovered_k: int
+    discovered_separation: str
+
+
+@dataclass(frozen=True)
 class EditCounts:
     """The key `cluster.edits` of the metrics. The first five count units."""
 
