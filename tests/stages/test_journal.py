@@ -7,7 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from support import run
+from trochee import read_results
 from trochee.formats.edits import read_edits
+from trochee.simulation.corpus import generate_utterances, write_corpus
 from trochee_stages.project.restoring import restore_work
 from trochee_stages.runner import journal, saved
 from trochee_stages.runner.job import Job
@@ -41,6 +44,7 @@ def start(corpus="speech", out="results", *settings):
     """A job, with the trace that its run would leave."""
     Path(corpus).mkdir(exist_ok=True)
     job, _ = start_job(Path(corpus), Path(out), assignments=settings)
+    saved.notices(job)
     write_json(job.private / "job.json", describe(job))
     return job
 
@@ -163,11 +167,21 @@ def test_every_later_run_of_the_corpus_uses_what_was_saved(job):
         assert "saved in results-edits.csv" in saved.in_use(later)[0]
 
 
+def test_a_run_takes_the_saved_labels_and_says_so(job, capsys):
+    write_corpus(job.corpus, generate_utterances(12), audio=False)
+    save(job, "speaker1/u00001,,,mine\n")
+    for settings, used in (((), True), (("edits.file=none",), False)):
+        run("speech", "results", *settings, until="teach")
+        assert ("mine" in set(read_results(job.out / "classes.csv")["class"])) == used
+        assert ("saved in results-edits.csv" in capsys.readouterr().err) == used
+
+
 def test_none_turns_it_off_even_when_the_run_is_repeated(job):
     save(job, rows(1))
     off = start("speech", "results", "edits.file=none")
     assert saved.with_saved_work(last_job(off.out)).settings.edits.file == ""
     assert start().settings.edits.file == "results-edits.csv"
+    assert saved.edits_file(start("speech", "apart", "edits.file=none")).name == "apart-edits.csv"
 
 
 def test_another_corpus_does_not_get_them(job):
@@ -184,4 +198,6 @@ def test_another_corpus_does_not_get_them(job):
 def test_labels_of_the_last_release_are_found_without_a_journal(job):
     Path("results-edits.csv").write_text(HEADER + rows(1))
     assert start().found == {saved.EDITS: "results-edits.csv"}
-    assert start("other").found == {}
+    for _ in range(2):
+        assert start("other").found == {}
+    assert start(out="again").found == {saved.EDITS: "results-edits.csv"}

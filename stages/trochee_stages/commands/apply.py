@@ -13,10 +13,11 @@ def command(
 ) -> None:
     """Label new speech with saved classes."""
     from trochee_stages.commands.closing import closing_text
+    from trochee_stages.runner.start import start_job
     from trochee_stages.steps.analysis import run_pipeline
     from trochee_stages.steps.order import APPLY_STAGES
 
-    job, engine = options.start_job(
+    job, engine = start_job(
         corpus, out, assignments=assignments, jobs=jobs, scheduler=scheduler, model=model
     )
     with engine:

@@ -21,9 +21,10 @@ def command(
     ] = None,
 ) -> None:
     """Find the classes of a corpus, measure their alignment, and write the report."""
+    from trochee_stages.runner.start import start_job
     from trochee_stages.steps.analysis import run_pipeline
 
-    job, engine = options.start_job(
+    job, engine = start_job(
         corpus, out, params=params, assignments=assignments, jobs=jobs, scheduler=scheduler
     )
     if params is None and Path("params.yaml").is_file():

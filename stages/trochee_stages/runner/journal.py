@@ -233,16 +233,20 @@ def saving(job: Job, setting: str, top: Path) -> Iterator[None]:
             finally:
                 for path in files_at(top):
                     journal.record("saved", path, path.read_bytes(), before=before)
-        # Also where the job was started, if the work lies there, for runs into other folders.
-        for root in {journal_of(job).root, *([job.home] * top.is_relative_to(job.home))}:
-            if top.exists():
-                with (each := journal if root == journal.root else Journal(root)).open():
-                    each.choose(job, setting, top)
+        if top.exists():
+            remember(job, setting, top)
     except OSError as error:
         raise InputError(
             f"{error.filename or top}: cannot be written ({error.strerror}). Check your "
             "permissions and the free space."
         ) from None
+
+
+def remember(job: Job, setting: str, top: Path) -> None:
+    """Enter that a corpus's work is at `top`: beside the results, and where the job was started."""
+    for root in {job.project or job.out.parent, *[job.home] * top.is_relative_to(job.home)}:
+        with (journal := Journal(root)).open():
+            journal.choose(job, setting, top)
 
 
 def files_at(top: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from trochee.errors import InputError, SettingsError
 from trochee_stages.runner import versioning
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.journal import files_at, journal_for, journal_of, journals_near
+from trochee_stages.runner.journal import files_at, journal_for, journal_of, journals_near, remember
 from trochee_stages.runner.losses import Loss, find_losses
 from trochee_stages.runner.store import read_json
 from trochee_stages.settings.command_line import command
@@ -64,6 +64,7 @@ def in_use(job: Job) -> list[str]:
 def notices(job: Job, others: Sequence[Loss] = ()) -> list[str]:
     """Bring the journal up to date with the user's files, and say what they have lost."""
     try:
+        _enter_owners(job)
         losses = [*(loss for top in watched(job) for loss in _losses(job, top)), *others]
         unique = {loss.path: loss for loss in losses}
         return [*_no_longer_named(job), *_describe_all(job, list(unique.values()))]
@@ -182,20 +183,19 @@ def _usual(setting: str, out: Path, home: Path, project: Path | None) -> Path:
 
 def _places(job: Job, setting: str) -> Iterator[Path]:
     """Where the corpus's work may be: first that of this output folder, then that of others."""
-    own, journals = journal_of(job), list(journals_near(job))
+    own = journal_of(job)
     for entry in own.choices(setting):
         corpus = own.path_of(entry.corpus)
-        # A corpus that is no longer where it was has been moved.
         if entry.study == job.out.name and (job.registered or _same(job, corpus)):
             yield own.path_of(entry.path)
-    choices = [(each, entry) for each in journals for entry in each.choices(setting)]
     usual = _usual(setting, job.out, job.home, job.project)
-    owners = [each.path_of(e.corpus) for each, e in choices if each.path_of(e.path) == usual]
-    if job.registered or _is_the_corpuss(job, setting, owners):
+    owner = _journalled_owner(job, setting, usual) or _presumed_owner(job, setting)
+    if job.registered or (owner and _same(job, owner)):
         yield usual
-    if job.model and setting == EDITS:
-        return  # they would pass for the model's predictions
-    for each, entry in choices:
+    # Beside a model's predictions, another run's labels would pass for predictions too.
+    if setting in job.turned_off or (job.model and setting == EDITS):
+        return
+    for each, entry in ((j, entry) for j in journals_near(job) for entry in j.choices(setting)):
         # Two names for one corpus in a project are two studies.
         apart = job.registered and (each.root / "outputs" / entry.study).is_dir()
         if each.path_of(entry.corpus) == job.corpus and not apart:
@@ -205,21 +205,36 @@ def _places(job: Job, setting: str) -> Iterator[Path]:
 
 
 def _same(job: Job, corpus: Path) -> bool:
+    """A corpus that is no longer where it was has been moved."""
     return corpus == job.corpus or not corpus.exists()
 
 
-def _is_the_corpuss(job: Job, setting: str, owners: list[Path]) -> bool:
-    """Whether work in the usual place belongs to this corpus: an output folder can be reused.
+def _journalled_owner(job: Job, setting: str, path: Path) -> Path | None:
+    """The corpus for which work was saved at a path. An output folder may have served several."""
+    for journal in journals_near(job):
+        for entry in journal.choices(setting):
+            if journal.path_of(entry.path) == path:
+                return journal.path_of(entry.corpus)
+    return None
 
-    The journal says whose it is. Failing that, it is for the corpus of the last run.
-    """
-    if owners:
-        return _same(job, owners[0])
+
+def _presumed_owner(job: Job, setting: str) -> Path | None:
+    """Work that was put in the usual place by hand, or by an earlier release, is the last run's."""
     if (path := job.private / "job.json").is_file():
         last = read_json(path)
-        return _same(job, (job.out / last.get("home", "") / last["corpus"]).resolve())
+        return (job.out / last.get("home", "") / last["corpus"]).resolve()
     # Pitch is kept by the name of the output folder alone, which results elsewhere may share.
-    return setting == EDITS
+    return job.corpus if setting == EDITS else None
+
+
+def _enter_owners(job: Job) -> None:
+    """Journal whose such work is, before this run becomes the last."""
+    for setting in WORK:
+        usual = _usual(setting, job.out, job.home, job.project)
+        if job.registered or not files_at(usual) or _journalled_owner(job, setting, usual):
+            continue
+        if owner := _presumed_owner(job, setting):
+            remember(replace(job, corpus=owner), setting, usual)
 
 
 def _in_projects(job: Job, setting: str) -> Iterator[Path]:

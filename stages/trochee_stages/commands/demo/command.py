@@ -15,5 +15,6 @@ def command(
 ) -> None:
     """Write a small synthetic corpus with known classes."""
     from trochee_stages.commands.demo.run import write_demo
+    from trochee_stages.runner.start import load_settings
 
-    print(write_demo(folder, options.load_settings(params, assignments).for_results()))
+    print(write_demo(folder, load_settings(params, assignments).for_results()))
