@@ -16,7 +16,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from common import CORPORA, print_table, run
-from connected import keyed
+from connected import key_rows
 from sklearn.metrics import adjusted_rand_score
 
 from trochee_stages.runner.engine import Engine
@@ -38,7 +38,8 @@ def tones_and_classes(name: str, job: Job) -> pd.DataFrame:
     units = final_classes.load_units(job)
     if "tone" in units:
         return pd.DataFrame({"label": units["tone"], "class": units["class"]})
-    return keyed(name, units, units["class"])
+    key = key_rows(name, units)
+    return key.assign(**{"class": np.append(units["class"], "")[key["row"]]})
 
 
 def score(name: str, job: Job) -> str:
