@@ -169,7 +169,10 @@ def test_every_later_run_of_the_corpus_uses_what_was_saved(job):
 
 def test_a_run_takes_the_saved_labels_and_says_so(job, capsys):
     write_corpus(job.corpus, generate_utterances(12), audio=False)
-    save(job, "speaker1/u00001,,,mine\n")
+    run("speech", "results", until="teach")
+    save(
+        job, "{file},{start},{end},mine\n".format(**read_results(job.out / "to_label.csv").iloc[0])
+    )
     for settings, used in (((), True), (("edits.file=none",), False)):
         run("speech", "results", *settings, until="teach")
         assert ("mine" in set(read_results(job.out / "classes.csv")["class"])) == used
