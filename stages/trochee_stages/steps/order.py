@@ -6,7 +6,7 @@ STAGES = (
     Stage(
         "corpus",
         "Reading the corpus",
-        ("input", "tiers", "units", "edits.tier"),
+        ("input", "tiers", "units", "edits.tier", "cluster.same"),
         home="steps.corpus.step",
         ignores=("units.where",),
         files=("input.phone_table", "input.function_words", "input.dictionary", "input.letters"),

@@ -84,7 +84,7 @@ def learn_word_classes(job: Job, units: pd.DataFrame) -> tuple[ClassModel, pd.Da
     known.pop("", None)
     model = ClassModel(
         classes=names,
-        descriptions=in_words(job, centroids(curves.pitch_st, labels[drawn])),
+        descriptions=in_words(job, centroids(named_st, labels[drawn])),
         positions=["any"] * len(names),
         centroids=centroids(units[stylise.feature_columns(job)].to_numpy()[rows], labels),
         prototypes=dict(

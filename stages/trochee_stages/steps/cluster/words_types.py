@@ -9,21 +9,26 @@ from numpy.typing import NDArray
 from trochee.classes.lexicon import Tokens
 from trochee.classes.lexicon_checks import measure_recurrence
 from trochee.classes.status import OK
+from trochee.classes.stylise import project
 from trochee.errors import SettingsError
 from trochee.formats.text import fold
-from trochee.records import FRAME_STEP
+from trochee.records import CONTOUR_POINTS, FRAME_STEP
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.summary import read_summary
+from trochee_stages.steps import corpus, stylise
 from trochee_stages.steps import units as cutting
 from trochee_stages.steps.cluster.words_stored import WordMetrics
 from trochee_stages.steps.selection import given_columns
 
 # Besides `label`, a run tries the user's columns of these names before it suggests cluster.same.
 _WORD_COLUMNS = ("word", "char", "character", "lexeme", "lemma", "morpheme", "syllable", "item")
-# Tokens of a word correlate at 0.47 or more in the tone languages of `benchmarks/words.py`.
-SUGGESTED_FROM = 0.4
+# A word's tokens correlate at 0.34 or more in three tone languages, and at 0.24 or less in five
+# corpora of English and Dutch.
+SUGGESTED_FROM = 0.3
 DOUBTED_UNDER = 0.2
 _LEAST_REPEATED_SHARE = 0.5
 _LEAST_WORDS = 10
+_MOST_TOKENS = 4000  # of a large corpus, the first so many decide
 _COEFFICIENTS = ["level_st", "slope_st", "curvature_st", "cubic_st"]
 
 
@@ -78,20 +83,43 @@ def token_context(units: pd.DataFrame, before_st: NDArray) -> NDArray:
 
 def suggest_same(job: Job, units: pd.DataFrame) -> WordMetrics | None:
     """The column to suggest for `cluster.same`, if words recur and their contours agree."""
-    usable = (units["status"] == OK).to_numpy()
-    coefficients = units.loc[usable, units.columns.intersection(_COEFFICIENTS)].to_numpy()
-    if not coefficients.size:
+    rows = np.flatnonzero(units["status"] == OK)[:_MOST_TOKENS]
+    if "level_st" not in units or not len(rows):
         return None
-    context = token_context(units, units["carried_st"].to_numpy())[usable]
+    context = token_context(units, units["carried_st"].to_numpy())[rows]
+    units = units.iloc[rows]
+    coefficients = units[units.columns.intersection(_COEFFICIENTS)].to_numpy()
     theirs = [name for name in cutting.carried_columns(job) if fold(name) in _WORD_COLUMNS]
-    for column in ("label", *theirs):
-        words = number_words(word_types(job, units, [column])[usable])[0]
+    tried = {name: word_types(job, units, [name]) for name in ("label", *theirs)}
+    if _has_guessed_feet(job):
+        # The setting would make syllables the units, and the feet's heads stand in for those.
+        tried = {"label": word_types(job, units, [cutting.field_column(job, "word")])}
+        coefficients = _head_coefficients(job, units, rows)
+    for column, types in tried.items():
+        words = number_words(types)[0]
         if (np.bincount(words) > 1).sum() < _LEAST_WORDS:
             continue
         found = measure_recurrence(Tokens(coefficients, context, words))
         if found.repeated_share >= _LEAST_REPEATED_SHARE and found.correlation >= SUGGESTED_FROM:
             return WordMetrics([column], True, *np.round(found, 3).tolist())
     return None
+
+
+def _has_guessed_feet(job: Job) -> bool:
+    sources = set(read_summary(job, "units").metrics["heads_from"])
+    unasked = job.settings.units.kind == job.settings.units.heads == "auto"
+    return corpus.unit_kind(job) == "foot" and unasked and sources <= {"sound", "stress"}
+
+
+def _head_coefficients(job: Job, feet: pd.DataFrame, rows: NDArray) -> NDArray:
+    """The (feet, 4) polynomial of each foot's head syllable, from its vowel on."""
+    contours = stylise.load_contours(job, rows)
+    first, last = (feet[["nucleus_start", "head_end"]].to_numpy() - feet[["start"]].to_numpy()).T
+    times = np.nan_to_num(np.linspace(first, last, CONTOUR_POINTS).T)
+    heads = [
+        np.interp(*each) for each in zip(times, contours.time, contours.accent_st, strict=True)
+    ]
+    return project(np.array(heads), len(_COEFFICIENTS) - 1)
 
 
 def word_notes(found: WordMetrics | None) -> list[str]:

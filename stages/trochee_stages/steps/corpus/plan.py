@@ -209,6 +209,10 @@ def _pick_kind(
         lone = [len(speech.syllables) == 1 and not speech.heads_from for speech in speeches]
         if sum(lone) > len(lone) / 2:
             return "syllable", "each recording is one syllable", ""
+        # Feet that are only guessed differ from one token of a word to the next.
+        marked = given & {"accents", "feet"} or asked.heads != "auto"
+        if {"label", "word"} & set(job.settings.cluster.same) and not marked:
+            return "syllable", "cluster.same asks for the classes of words", ""
         if sum(source.aligned for source, _ in sample) > len(sample) / 2:
             return "foot", "aligning the text gives syllables", ""
         return "foot", "the speech is segmented", ""
