@@ -12,6 +12,7 @@ from trochee.teaching.lesson import GIVEN, LEAST_UNASKED
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps.teach.edited import TAUGHT
+from trochee_stages.steps.teach.names import Renames
 from trochee_stages.steps.teach.stored import EditCounts
 from trochee_stages.steps.teach.teacher import Taught, Teacher
 
@@ -36,13 +37,11 @@ def teaching_notes(
         yield f"Your labels ({counts.given:,}) change only their own units. {why}"
     if counts.word:
         yield f"Your labels cover {counts.word:,} more tokens of the same words."
-    for new, share in taught.renames.overlaps.items():
-        if share < 0.995 and new not in taught.renames.scattered:
-            olds = [old for old, rule in taught.renames.rules.items() if rule == new] or new
-            yield (
-                f"The units that you named {' and '.join(new)} are now discovered as "
-                f"{', '.join(olds)}, which shares about {share:.0%} of its members with them."
-            )
+    if drifted := list(_drifted(taught.renames)):
+        yield (
+            "The classes have changed a little, and your names have followed their members. They "
+            f"overlap with the units that you named by about: {'; '.join(drifted)}."
+        )
     tier, accents = job.settings.edits.tier, job.settings.tiers.accents
     heads = read_summary(job, "units").metrics["heads_from"]
     if "accent tier" in heads and not accents and fold(tier) in TIER_NAMES["accents"]:
@@ -52,6 +51,13 @@ def teaching_notes(
         )
     if counts.excluded:
         yield f"You excluded {counts.excluded:,} of the units."
+
+
+def _drifted(renames: Renames) -> Iterator[str]:
+    for new, share in renames.overlaps.items():
+        if share < 1 and new not in renames.scattered:
+            olds = [old for old, rule in renames.rules.items() if rule == new] or new
+            yield f"{' and '.join(new)} {share:.0%} (found as {' and '.join(olds)})"
 
 
 def _why_not(edits: Edits, taught: Taught) -> str:
