@@ -28,3 +28,10 @@ def word_labels(given: NDArray, words: NDArray) -> dict[str, str]:
 def one_token_each(rows: NDArray, words: NDArray) -> NDArray:
     """Keep the first of the rows for each of the (units,) words, and every row that has none."""
     return rows[(words[rows] == "") | ~pd.Series(words[rows]).duplicated().to_numpy()]
+
+
+def typical_tokens(rows: NDArray, among: NDArray, words: NDArray, distance: NDArray) -> NDArray:
+    """Replace each row by its word's token, `among` these, at the least (units,) `distance`."""
+    nearest = one_token_each(among[np.argsort(distance[among], kind="stable")], words)
+    of_word = dict(zip(words[nearest], nearest, strict=True))
+    return np.array([of_word[words[row]] if words[row] else row for row in rows], dtype=int)

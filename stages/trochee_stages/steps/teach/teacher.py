@@ -24,7 +24,7 @@ from trochee.teaching.lesson import (
 from trochee.teaching.matching import Marks, UnitFinder
 from trochee.teaching.queue import ENOUGH_FOR_DOUBT, POOL, least_sure, worth_labelling
 from trochee.teaching.spelling import slips
-from trochee.teaching.words import one_token_each, word_labels, word_means
+from trochee.teaching.words import one_token_each, typical_tokens, word_labels, word_means
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.serialise import parse
@@ -177,12 +177,14 @@ class Teacher:
                 confidence = taught.verdicts["class_confidence"].to_numpy()
                 wanted = least_sure(wanted, confidence, least=max(count, QUEUE_LENGTH))
             rows = np.arange(len(self.units))
-        features = self._queue_scaling(self._described(rows))
-        if (self.words != "").any():
-            features = word_means(features, self.words[rows], self.usable[rows])
+        tokens, words = self._queue_scaling(self._described(rows)), self.words[rows]
+        features = word_means(tokens, words, self.usable[rows]) if words.any() else tokens
         wanted, done = np.searchsorted(rows, wanted), np.searchsorted(rows, done)
         chosen = worth_labelling(features, wanted, done, count=count, seed=self.job.settings.seed)
-        return one_token_each(rows[chosen], self.words)
+        if words.any():
+            distance = np.linalg.norm(tokens - features, axis=1)
+            chosen = typical_tokens(one_token_each(chosen, words), wanted, words, distance)
+        return rows[chosen]
 
     def _when(self, edits: Edits) -> When:
         asked = self.job.settings.edits.teach
