@@ -6,13 +6,14 @@ and the classes it then found are kept, so that new speech can be merged in the 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trochee.classes.collocation import Collocations, find_collocations
 from trochee.classes.partition import Partition
+from trochee.classes.selection import find_classes
 from trochee.classes.stylise import MAX_ORDER, stylise, stylise_as_reichel, to_features
 
 Rule = Literal["attraction", "significance"]
@@ -31,7 +32,8 @@ class Segments(NamedTuple):
     names: list[str]
 
 
-class Pair(NamedTuple):
+@dataclass(frozen=True)
+class Pair:
     """Two classes that were merged, with the evidence."""
 
     left: str
@@ -50,29 +52,20 @@ class Round:
     pairs: list[Pair]
     classes: Partition | None
 
-    def to_dict(self) -> dict[str, Any]:
-        classes = None if self.classes is None else self.classes.to_dict()
-        return {"pairs": [pair._asdict() for pair in self.pairs], "classes": classes}
-
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Round":
-        classes = None if saved["classes"] is None else Partition.from_dict(saved["classes"])
-        return cls([Pair(**pair) for pair in saved["pairs"]], classes)
-
 
 @dataclass(frozen=True)
 class Merger:
     """The units of a corpus, in order, and the rule for merging them.
 
     `classes` is empty text for a unit without one. `joined` is true where a unit runs on into
-    the next. `contours_st` is (units, points): speaker-normalised accent curves under
-    `attraction`, and F0 itself under `significance`, whose 4 Hz criterion needs it.
+    the next. `read_contours` gives the (rows, points) contours of some rows: speaker-normalised
+    accent curves under `attraction`, and F0 itself under `significance`, for its 4 Hz criterion.
     """
 
     classes: NDArray
     joined: NDArray
     speaker: NDArray
-    contours_st: NDArray
+    read_contours: Callable[[NDArray], NDArray]
     rule: Rule = "attraction"
     carried_st: NDArray | None = None  # the pitch before each unit, if chance is to allow for it
 
@@ -163,7 +156,10 @@ class Merger:
     def _features(self, first: NDArray, size: NDArray) -> NDArray:
         blocks = []
         for at in range(0, len(first), _BLOCK):
-            whole = _end_to_end(self.contours_st, first[at : at + _BLOCK], size[at : at + _BLOCK])
+            firsts, sizes = first[at : at + _BLOCK], size[at : at + _BLOCK]
+            starts = np.cumsum(sizes) - sizes
+            rows = np.repeat(firsts - starts, sizes) + np.arange(sizes.sum())
+            whole = _end_to_end(self.read_contours(rows), starts, sizes)
             if self.rule == "significance":
                 blocks.append(stylise_as_reichel(whole).coefficients[:, 1:])
             else:
@@ -174,8 +170,6 @@ class Merger:
     def _cluster(self, features: NDArray, min_count: int, seed: int) -> Partition | None:
         """The paper clusters all segments afresh. The default splits a new compound only where
         its tokens fall into separate groups."""
-        from trochee.classes.selection import find_classes
-
         if len(features) < _LEAST_TO_CLUSTER:
             return None
         if self.rule == "significance":

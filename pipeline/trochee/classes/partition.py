@@ -3,8 +3,7 @@
 Pickles of `ContourClusterer` name `Groups` and `Partition` in this module, with these fields.
 """
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,19 +71,6 @@ class Partition:
 
     def ordered(self) -> "Partition":
         return Partition(self.groups, self.centres[self.order()], self.group_of[self.order()])
-
-    def to_dict(self) -> dict[str, Any]:
-        groups = {field.name: getattr(self.groups, field.name).tolist() for field in fields(Groups)}
-        return {
-            "groups": groups,
-            "centres": self.centres.tolist(),
-            "group_of": self.group_of.tolist(),
-        }
-
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Partition":
-        groups = Groups(*(np.array(saved["groups"][field.name], float) for field in fields(Groups)))
-        return cls(groups, np.array(saved["centres"], float), np.array(saved["group_of"], int))
 
 
 def fit_partition(points: NDArray, labels: NDArray) -> Partition:

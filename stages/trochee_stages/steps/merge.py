@@ -1,5 +1,7 @@
 """Step: merge neighbouring units into compounds."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -9,12 +11,27 @@ from trochee.classes.movement import runs_on
 from trochee_stages.runner import store
 from trochee_stages.runner.engine import Engine
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.summary import write_summary
+from trochee_stages.runner.summary import read_saved, write_summary
 from trochee_stages.steps import corpus, final_classes, stylise
 from trochee_stages.steps.accents import flat_classes
 from trochee_stages.steps.selection import NOT_SELECTED
 
 ROUNDING = {"expected": 2, "llr": 2, "attraction": 3}
+
+
+@dataclass(frozen=True)
+class MergeModel:
+    """The section `merge` of model.json."""
+
+    rounds: list[Round]
+
+
+@dataclass(frozen=True)
+class MergeMetrics:
+    rounds: int
+    patterns: int
+    compounds: int
+    merged_share: float
 
 
 def run(job: Job, engine: Engine) -> None:
@@ -34,14 +51,9 @@ def run(job: Job, engine: Engine) -> None:
     store.write_table(job.work("merge") / "patterns.parquet", patterns)
     store.write_csv(job.outbox("merge") / "patterns.csv", patterns.round(ROUNDING))
     selected = (units["status"] != NOT_SELECTED).sum()
-    metrics = {
-        "rounds": len(rounds),
-        "patterns": len(patterns),
-        "compounds": len(compounds),
-        "merged_share": float(compounds["units"].sum() / max(selected, 1)),
-    }
-    model = {"rounds": [done.to_dict() for done in rounds]}
-    write_summary(job, "merge", metrics=metrics, model=model, notes=notes)
+    merged_share = float(compounds["units"].sum() / max(selected, 1))
+    metrics = MergeMetrics(len(rounds), len(patterns), len(compounds), merged_share)
+    write_summary(job, "merge", metrics=metrics, model=MergeModel(rounds), notes=notes)
 
 
 def load_compounds(job: Job) -> pd.DataFrame:
@@ -65,25 +77,26 @@ def _joined(units: pd.DataFrame) -> NDArray:
 def _merge(job: Job, units: pd.DataFrame, joined: NDArray) -> tuple[Segments, list[Round]]:
     settings = job.settings.merge
     paper = settings.rule == "significance"
-    if paper:
-        contours = stylise.load_contours(job)
-        contours_st = contours.accent_st + contours.phrase_st
-    else:
-        contours_st = stylise.load_shapes(job)
+
+    def read_contours(rows: NDArray) -> NDArray:
+        if not paper:
+            return stylise.load_shapes(job, rows)
+        contours = stylise.load_contours(job, rows)
+        return contours.accent_st + contours.phrase_st
+
     merger = Merger(
         units["class"].to_numpy(dtype=object),
         joined,
         pd.factorize(units["speaker"])[0],
-        contours_st,
+        read_contours,
         "significance" if paper else "attraction",
         # Dips in density show that a class is more than where the voice happened to be.
         units["carried_st"].to_numpy()
         if final_classes.load_summary(job).metrics["view"] == "own"
         else None,
     )
-    if job.model is not None:
-        rounds = [Round.from_dict(saved) for saved in job.model["merge"]["rounds"]]
-        return merger.replay(rounds), rounds
+    if saved := read_saved(job, "merge", MergeModel):
+        return merger.replay(saved.rounds), saved.rounds
     return merger.learn(**settings.model_dump(exclude={"rule"}), seed=job.settings.seed)
 
 

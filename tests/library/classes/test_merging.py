@@ -9,6 +9,7 @@ from scipy.stats import binom
 from trochee.classes.collocation import find_collocations, log_likelihood_ratio
 from trochee.classes.merging import Merger, Round
 from trochee.records import CONTOUR_POINTS
+from trochee_stages.runner.serialise import parse, plain
 
 TIME = np.linspace(0, 1, CONTOUR_POINTS)
 SHAPES = {
@@ -25,7 +26,7 @@ def merger(phrases, speakers=None, rule="attraction"):
     speaker = np.repeat(speakers or [0] * len(phrases), [len(phrase) for phrase in phrases])
     contours = np.array([SHAPES.get(name, TIME) for name in classes])
     contours = contours + np.random.default_rng(0).normal(0, 0.3, contours.shape)
-    return Merger(classes, joined, speaker, contours, rule)
+    return Merger(classes, joined, speaker, contours.__getitem__, rule)
 
 
 def draw(pieces, count=400, seed=0, p=None):
@@ -109,8 +110,8 @@ def test_the_papers_rule_merges_a_weak_dependence_that_the_default_leaves():
 def test_saved_rounds_merge_the_same_units_again(rule):
     units = merger(draw(["rise fall", "peak", "valley"], count=60), rule=rule)
     segments, rounds = units.learn()
-    saved = json.loads(json.dumps([done.to_dict() for done in rounds]))
-    again = units.replay([Round.from_dict(done) for done in saved])
+    saved = json.loads(json.dumps(plain(rounds)))
+    again = units.replay(parse(list[Round], saved))
     assert rounds and again.names == segments.names
     assert all((a == b).all() for a, b in zip(again[:3], segments[:3], strict=True))
 

@@ -12,6 +12,7 @@ from trochee.classes.estimator import ContourClusterer
 from trochee.classes.partition import Partition
 from trochee.classes.selection import find_classes
 from trochee.errors import TooLittleDataError
+from trochee_stages.runner.serialise import parse, plain
 
 
 def clouds(sizes, *, apart=8.0, seed=0):
@@ -108,13 +109,13 @@ def test_the_other_rules_take_their_best_k(select):
 def test_the_order_of_the_rows_does_not_matter():
     points = np.random.default_rng(0).normal(size=(200, 3))
     forward, backward = (find_classes(each) for each in (points, points[::-1]))
-    assert forward.partition.to_dict() == backward.partition.to_dict()
+    assert plain(forward.partition) == plain(backward.partition)
 
 
 def test_a_saved_partition_labels_alike():
     points, _ = clouds((80,) * 3, apart=5)
     partition = find_classes(points, k=5).partition
-    saved = Partition.from_dict(json.loads(json.dumps(partition.to_dict())))
+    saved = parse(Partition, json.loads(json.dumps(plain(partition))))
     assert (saved.predict(points) == partition.predict(points)).all()
 
 
