@@ -6,6 +6,7 @@ mixture moves these to where the contours are, and the two nearest are joined un
 are left, of which every two differ in shape. Nothing is random.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,22 +58,25 @@ class Normalisation:
         return weighted / np.hypot(size, self.usual_size_st)
 
 
-def join_reference_shapes(points: NDArray, extras: int = 0) -> dict[int, NDArray]:
-    """Give (n,) labels of the (n, d) `points` for each number of classes, from about six to one.
+def join_reference_shapes(points: NDArray, extras: int = 0) -> Iterator[NDArray]:
+    """Yield (n,) labels of the (n, d) `points` with ever fewer classes, from about six to one.
 
     Each point starts in the class of its most extreme coefficient, among level, slope and
     curvature, and any of the last `extras` columns.
     """
     columns = np.r_[: min(3, points.shape[1] - extras), -extras:0]
     centred = points[:, columns] - points[:, columns].mean(axis=0)
-    labels, found = np.hstack([centred, -centred]).argmax(axis=1), {}
-    while True:
-        labels = fit_mixture(points, labels, steps=_STEPS).labels
-        as_saved = relabel(points, labels)
-        found[int(as_saved.max()) + 1] = as_saved
-        if not labels.any():
-            return found
+    labels = np.hstack([centred, -centred]).argmax(axis=1)
+    while (labels := fit_mixture(points, labels, steps=_STEPS).labels).any():
+        yield labels
         labels = join_nearest(points, labels)
+    yield labels
+
+
+def refit_continuum(points: NDArray, k: int, extras: int = 0) -> NDArray:
+    """The (n,) labels of about `k` classes of (n, d) `points`, with no other number tried."""
+    labels = next(each for each in join_reference_shapes(points, extras) if each.max() < k)
+    return labels if labels.max() + 1 == k else _split_until(points, labels, k)
 
 
 def divide_continuum(
@@ -82,7 +86,8 @@ def divide_continuum(
 
     Gives the chosen clustering, and all those that were tried in order of size.
     """
-    space, found = DirectionSpace(points), join_reference_shapes(points, extras)
+    space, fits = DirectionSpace(points), join_reference_shapes(points, extras)
+    found = {int(each.max()) + 1: each for each in (relabel(points, fit) for fit in fits)}
     if k is not None and k not in found:
         found[k] = _split_until(points, found[max(size for size in found if size < k)], k)
     tried = [Clustering(space, labels) for _, labels in sorted(found.items())]

@@ -123,6 +123,7 @@ def name_inventory(
     """Name the classes by their members' (units, points) pitch, and number them by name."""
     labels = inventory.label(measures).number
     means_st, divided = centroids(pitch_st, labels), inventory.view == "own"
+    net_st = pd.Series(measures.change_st.mean(axis=1)).groupby(labels).median().to_numpy()
     names = np.full(len(inventory), FLAT, dtype=object)
     for layer in inventory.layers:
         named = layer.numbers
@@ -134,6 +135,7 @@ def name_inventory(
             means_st[named],
             usual_level_st=float(pitch_st.mean()) if has_level else None,
             connected=divided,
+            net_st=net_st[named] if divided else None,
         )
     ordered = sorted(set(names), key=lambda name: (name == FLAT, name))
     numbers = np.array([ordered.index(name) for name in names])

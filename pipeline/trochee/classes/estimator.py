@@ -134,7 +134,7 @@ class ContourClusterer(ClusterMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of releases 0.1 and 0.2 lack the later parameters, and hold only a partition."""
-        state = {"shapes": False, "contours": "auto"} | state
+        state = {"shapes": False, "contours": "auto", **state}
         if "partition_" in state and "inventory_" not in state:
             layer = Layer("any", state["partition_"], state["spread_"], np.arange(state["k_"]))
             view: Literal["contour", "plain"] = "contour" if state["shapes"] else "plain"

@@ -12,6 +12,7 @@ _PROMINENT_ST = 1.8
 _LEAST_MOVE_ST = 0.25
 _HEIGHTS = ("low", "mid", "high")
 _MINOR_SHARE = 0.38
+_TURNED = {("rise", False): "valley", ("fall", True): "peak"}
 _MOVES = {(1, -1): "peak", (-1, 1): "valley", (): "level"}
 
 
@@ -34,18 +35,26 @@ def turning_points(contour: NDArray, least: float) -> list[int]:
 
 
 def name_classes(
-    means_st: NDArray, *, usual_level_st: float | None = 0.0, connected: bool = False
+    means_st: NDArray,
+    *,
+    usual_level_st: float | None = 0.0,
+    connected: bool = False,
+    net_st: NDArray | None = None,
 ) -> list[str]:
     """Give different names, such as `rise` or `early-peak`, to (classes, points) mean contours.
 
     A name is the shape, and for a level contour its height against `usual_level_st`, which is None
     if the contours have no height. Classes that share a shape are told apart by height, timing or
     size, whichever differs the most, and failing that by a number. In `connected` speech, a fall
-    that only leads in to a larger rise is left out.
+    that only leads in to a larger rise is left out. `net_st` (classes,) is how far the typical
+    member rises over its whole unit: a rise that ends lower than it began is then a valley, and a
+    fall that ends higher a peak.
     """
     contours = _without_lead_in(means_st) if connected else means_st
     turns = _turns(contours)
     shapes = [_shape(contour, points) for contour, points in zip(contours, turns, strict=True)]
+    if net_st is not None:
+        shapes = [_TURNED.get((x, net > 0), x) for x, net in zip(shapes, net_st, strict=True)]
     level, size = contours.mean(axis=1), np.ptp(contours, axis=1)
     timing = np.array([_timing(*each) for each in zip(contours, turns, strict=True)])
     names = list(shapes)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.classes.continuum import divide_continuum
+from trochee.classes.continuum import refit_continuum
 from trochee.classes.inventory import Inventory, Layer
 from trochee.classes.kmeans import kmeans
 from trochee.classes.measures import Measures
@@ -32,8 +32,7 @@ def class_stability(
             return nearest_centre(drawn, kmeans(drawn, k, rng, runs=2))
         if inventory.view == "contour":
             return fit_partition(drawn, fit_classes(drawn, k, rng).labels)
-        again, _ = divide_continuum(drawn, k=k, extras=measures.extras.shape[1])
-        return fit_partition(drawn, again.labels)
+        return fit_partition(drawn, refit_continuum(drawn, k, measures.extras.shape[1]))
 
     def overlaps(layer: Layer) -> NDArray:
         rows = np.flatnonzero(layer.holds(measures.nuclear) & accented)

@@ -164,6 +164,13 @@ def test_few_members_of_a_rising_class_fall():
     assert rising[change_st == 4].all()
 
 
+def test_a_class_whose_members_all_end_lower_is_no_rise():
+    labels = np.arange(300) % 2
+    result, number = found(smeared([RISE, FALL], labels, change_st=np.full((300, 2), -3.0)))
+    assert np.array(result.names)[number[:2]].tolist() == ["valley", "fall"]
+    assert adjusted_rand_score(labels, number) == 1
+
+
 def test_real_classes_are_stable_and_arbitrary_ones_are_not():
     def stability(measures):
         return class_stability(measures, found(measures, k=3)[0].inventory, np.arange(240))

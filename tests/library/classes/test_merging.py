@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -95,8 +96,9 @@ def test_speakers_who_favour_classes_make_no_pattern():
 def test_a_compound_with_two_shapes_is_clustered_again():
     units = merger(draw(["rise fall", "peak", "valley"]))
     rises = np.flatnonzero(units.classes == "rise")
-    units.contours_st[rises[::2]] += 6 * TIME
-    segments, _ = units.learn()
+    contours = units.read_contours(np.arange(len(units.classes)))
+    contours[rises[::2]] += 6 * TIME
+    segments, _ = replace(units, read_contours=contours.__getitem__).learn()
     assert compounds(segments) == {"rise+fall.1", "rise+fall.2"}
 
 
