@@ -2,10 +2,13 @@
 
     python benchmarks/scale.py [tenfold] [long] [million]
 
-With no argument, all three. They need about 2 GB of free disk.
+With no argument, all three. They need about 15 GB of free disk. TROCHEE_FEET sets another number
+of feet in place of the million.
 """
 
 import math
+import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -26,17 +29,20 @@ from trochee_stages.steps import corpus, final_classes, merge
 
 ARCTIC = CORPORA / "arctic-slt"
 RECORDINGS = sorted(ARCTIC.glob("*.flac"))
+FEET = int(os.environ.get("TROCHEE_FEET", "1000000"))
 LATE_STAGES = """
+import resource
 import sys
 from pathlib import Path
-from trochee_stages.commands.options import start_job
 from trochee_stages.runner.pipeline import run_stage
-from trochee_stages.steps.order import STAGES
+from trochee_stages.runner.start import start_job
+from trochee_stages.steps.order import STAGE_NAMES, STAGES
 job, engine = start_job(Path(sys.argv[1]), Path(sys.argv[2]))
 with engine:
-    for stage in STAGES:
-        if stage.name in ("cluster", "merge", "apm"):
-            run_stage(job, engine, stage)
+    for stage in STAGES[STAGE_NAMES.index("cluster") :]:
+        run_stage(job, engine, stage)
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
+        print(f"Main process after {stage.name}: at most {peak_mb} MB", file=sys.stderr)
 """
 
 
@@ -95,17 +101,21 @@ def long(scratch: Path) -> list[list[str]]:
 def multiply(job: Job, copies: int) -> None:
     """Repeat the partitions, giving each copy of a foot its own size and noise to cluster."""
     count, rng = corpus.part_count(job), np.random.default_rng(0)
+    names = "|".join(map(re.escape, corpus.load_files(job)["file"]))
+    files = re.compile(f'"({names})"')
     for stage in ("corpus", "pitch", "units", "phrase", "fill", "stylise"):
         for path in list(job.work(stage).glob("[0-9]*")):
             for copy in range(1, copies):
-                path.with_name(
-                    f"{int(path.name[:5]) + copy * count:05d}{path.name[5:]}"
-                ).hardlink_to(path)
+                target = path.with_name(f"{int(path.name[:5]) + copy * count:05d}{path.name[5:]}")
+                if path.suffix == ".json":  # so that each copy gets TextGrids of its own
+                    target.write_text(files.sub(rf'"copy{copy}/\1"', path.read_text()))
+                else:
+                    target.hardlink_to(path)
     path = job.work("stylise") / "features.npz"
     arrays = {
         name: np.concatenate([each] * copies) for name, each in store.read_arrays(path).items()
     }
-    for name in ("features", "own"):
+    for name in ("features", "movement"):
         shape = arrays[name].shape
         arrays[name] = arrays[name] * rng.lognormal(0, 0.05, (shape[0], 1)) + rng.normal(
             0, 0.1, shape
@@ -114,10 +124,16 @@ def multiply(job: Job, copies: int) -> None:
     for stage, name in (("stylise", "units"), ("phrase", "phrases")):
         table = store.read_table(job.work(stage) / f"{name}.parquet")
         tables = (
-            table.assign(file=table["file"] + f"-{copy}", part=table["part"] + copy * count)
+            table.assign(
+                file=f"copy{copy}/" * bool(copy) + table["file"], part=table["part"] + copy * count
+            )
             for copy in range(copies)
         )
         store.write_table(job.work(stage) / f"{name}.parquet", pd.concat(tables))
+    path = job.work("units") / "summary.json"
+    summary = store.read_json(path)
+    summary["metrics"]["n"] *= copies
+    store.write_json(path, summary)
     layout = job.work("corpus") / "layout.json"
     store.write_json(layout, store.read_json(layout) | {"parts": list(range(copies * count))})
 
@@ -127,12 +143,13 @@ def million(scratch: Path) -> list[list[str]]:
     write_corpus(scratch / "corpus", utterances, audio=False)
     job = run(scratch / "corpus", scratch / "out", until="stylise")
     truth = truth_table(utterances).sort_values(["file", "start"])["class"]
-    copies = math.ceil(1_000_000 / len(truth))
+    copies = math.ceil(FEET / len(truth))
     multiply(job, copies)
     measured = measure(sys.executable, "-c", LATE_STAGES, job.corpus, job.out)
     ari = adjusted_rand_score(np.tile(truth, copies), final_classes.load_units(job)["class"])
-    print(f"A million feet: ARI {ari:.2f}; compounds: {list(merge.load_patterns(job)['class'])}\n")
-    return [row("Clustering, merging and APMs, generated feet", copies * len(truth), measured)]
+    print(*re.findall("^Main process.*", measured.output, re.MULTILINE), sep="\n")
+    print(f"ARI {ari:.2f}; compounds: {list(merge.load_patterns(job)['class'])}\n")
+    return [row("Generated feet, from the classes to the report", copies * len(truth), measured)]
 
 
 if __name__ == "__main__":
