@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,15 @@ def test_one_planted_accent_comes_back_whole(job):
     metrics = json.loads((job.out / "metrics.json").read_text())["apm"]
     assert metrics["alignment_shown"]
     assert 0.3 < metrics["skill_low"] < metrics["skill"] < metrics["skill_high"]
+
+
+def test_a_renamed_class_keeps_its_name_in_the_apms(job, tmp_path):
+    name = read_results(job.out / "classes.csv")["class"][0]
+    out = shutil.copytree(job.out, tmp_path / "out")
+    run(job.corpus, out, "cluster.k=3", f"cluster.names={{{name}: 'H*'}}", until="apm")
+    assert read_results(out / "classes.csv").set_index("class").loc["H*", "accent"] == "H*"
+    for table in ("apm_accents.csv", "apm_turns.csv"):
+        assert "H*" in set(read_results(out / table)["accent"])
 
 
 def test_turning_points_count_from_the_start_of_the_recording(job):

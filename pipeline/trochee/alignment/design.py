@@ -85,8 +85,9 @@ def _factor(
     """Describe the speakers or the items, and give the (feet, columns) controls for them."""
     codes = renumbered(labels)
     counts = np.array([np.bincount(codes, level) for level in levels.T]).T
-    # Where a speaker has only a foot or two in all, those count.
-    heard = counts >= np.minimum(least_feet, counts.max(axis=1, keepdims=True))
+    # In a rare condition, where one foot each is the rule, one is enough.
+    usual = [np.median(column[column > 0]) for column in counts.T]
+    heard = counts >= np.minimum(least_feet, np.floor(usual))
     kind, sampled = like[:2] if like else _kind(counts, heard)
     if kind != WITHIN:
         controls = np.empty((len(codes), 0))

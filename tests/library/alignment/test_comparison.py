@@ -182,6 +182,13 @@ def test_designs_with_items(items, between, kind, over):
     assert find_design(select_rows(feet, few), condition[few], design).over == over
 
 
+def test_a_condition_that_each_speaker_has_once_is_within_speakers():
+    _, feet, _ = scene(speakers=20)
+    design = find_design(feet, (np.arange(400) < 100) & (np.arange(400) % 5 == 0))
+    assert (design.kind, design.over) == ("within speakers", "speakers")
+    assert design.least_p[0, 1] == 2 / 2**20
+
+
 def test_a_users_classes_are_joined_only_if_they_are_the_conditions():
     _, feet, time = scene()
     contours, conditions = hills(feet, time, width=0.04), (feet.recording % 2).astype(str)
