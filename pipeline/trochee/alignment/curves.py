@@ -56,7 +56,7 @@ def register(contours: Contours, level_st: NDArray, feet: Feet) -> Registered:
 def mean_curves(f0_st: NDArray, condition: NDArray, design: Design) -> Estimate:
     """The (points, conditions) means of (feet, points) curves, with an interval at each point."""
     levels = indicators(condition)
-    fit = fit_linear(levels, f0_st.T, np.ones(f0_st.T.shape), design.ways, robust=False)
+    fit = fit_linear(levels, f0_st.T, np.ones((1, len(f0_st))), design.ways, robust=False)
     return fit.estimate(np.eye(levels.shape[1]))
 
 
@@ -67,7 +67,7 @@ def difference_curves(f0_st: NDArray, condition: NDArray, design: Design) -> Est
     """
     levels = indicators(condition)[:, 1:]
     matrix = np.column_stack([levels, np.ones(len(levels)), design.controls])
-    fit = fit_linear(matrix, f0_st.T, np.ones(f0_st.T.shape), design.ways, robust=False)
+    fit = fit_linear(matrix, f0_st.T, np.ones((1, len(f0_st))), design.ways, robust=False)
     band = fit.band(np.eye(levels.shape[1], matrix.shape[1]), allowance=HEIGHT_ALLOWANCE_ST)
     return band._replace(p_value=np.maximum(band.p_value, design.least_p[0, 1:]))
 

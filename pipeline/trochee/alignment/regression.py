@@ -178,9 +178,9 @@ def fit_linear(
 ) -> Fit:
     """Regress each of `responses`, (responses, tokens), on `design`, (tokens, columns).
 
-    `trust` has the shape of `responses`, and says how much each value counts. No residual
-    scale is taken to be under `resolution`. A column of zeros gets the coefficient 0.
-    Without `ways`, the fit has no intervals and no held-out predictions.
+    `trust` has the shape of `responses`, or one row for all of them, and says how much each value
+    counts. No residual scale is taken to be under `resolution`. A column of zeros gets the
+    coefficient 0. Without `ways`, the fit has no intervals and no held-out predictions.
     """
     grams_of, size = _Grams(design), np.einsum("ij,ij->j", design, design)
     ridge = np.diag(1e-10 * np.where(size > 0, size, 1.0))
@@ -210,6 +210,7 @@ def fit_linear(
         slope = (trust * inside * (5.0 * inside - 4.0)).sum(axis=1)
         gain = np.clip(weights.sum(axis=1) / np.maximum(slope, 1e-300), 1.0, 2.0)
 
+    square = (len(responses), *gram.shape[1:])
     shifts, grams, pulls = [], [], weights * residuals
     for way in ways:
         order, ends = np.argsort(way.codes, kind="stable"), np.cumsum(np.bincount(way.codes))
@@ -218,6 +219,6 @@ def fit_linear(
         scores = np.array([pulls[:, rows] @ design[rows] for rows in blocks])
         moved = np.linalg.solve(gram - parts + 100.0 * ridge, scores[..., None])[..., 0]
         shifts.append(-moved * gain[:, None])
-        grams.append(parts)
-    inverse = np.linalg.inv(gram + ridge)
+        grams.append(np.broadcast_to(parts, (len(parts), *square)))
+    inverse = np.broadcast_to(np.linalg.inv(gram + ridge), square)
     return Fit(coefficients, residuals, scale[:, 0], inverse, inverse @ ridge, ways, shifts, grams)

@@ -22,11 +22,11 @@ def _differences(
 ) -> None:
     axes.axhline(0, color=REFERENCE, linewidth=0.8)
     for index, name in enumerate(shown):
-        own = [row for row in rows if row["condition"] == name]
+        found = [row for row in rows if row["condition"] == name]
         nudge = 0.7 * (index - (len(shown) - 1) / 2) / len(shown)
-        x = np.array([places.index(row[key]) for row in own]) + nudge
+        x = np.array([places.index(row[key]) for row in found]) + nudge
         value, low, high = (
-            np.array([row[f"{field}_{unit}"] for row in own])
+            np.array([row[f"{field}_{unit}"] for row in found])
             for field in ("difference", "low", "high")
         )
         style: dict[str, Any] = {"color": COLOURS[index], "marker": MARKERS[index]}

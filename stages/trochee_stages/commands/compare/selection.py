@@ -136,8 +136,8 @@ def _sample(rows: NDArray, values: pd.Series, seed: int, notes: list[str]) -> ND
     """All the rows or, if they are many, a sample that spares the smaller conditions."""
     if len(rows) <= MOST_FEET:
         return rows
-    own = values.iloc[rows]
-    groups = list(own.groupby(own).indices.values())
+    chosen = values.iloc[rows]
+    groups = list(chosen.groupby(chosen).indices.values())
     kept = [group[subsample(len(group), MOST_FEET // len(groups), seed)] for group in groups]
     notes.append(f"A random sample of {sum(map(len, kept))} of the {len(rows)} feet was used.")
     return rows[np.sort(np.concatenate(kept))]

@@ -31,8 +31,8 @@ def largest_structures(apm: pd.DataFrame) -> list[pd.DataFrame]:
     for _, rows in apm.groupby([apm.columns[0], "foot"], sort=False):
         timed = rows[(rows["anchor"] == "peak") & ~rows["status"].isin(["level", "few tokens"])]
         if len(timed):
-            own = timed[timed["fitted_on"] == "structure"]
-            best = own if len(own) else timed
+            unpooled = timed[timed["fitted_on"] == "structure"]
+            best = unpooled if len(unpooled) else timed
             chosen.append(rows[rows["structure"] == best.loc[best["n"].idxmax(), "structure"]])
     return chosen
 
