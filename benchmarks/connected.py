@@ -12,6 +12,7 @@ import io
 import os
 import shutil
 import tempfile
+from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from unittest.mock import patch
@@ -22,7 +23,7 @@ from common import CORPORA, SETTINGS, print_table, run
 from sklearn.metrics import adjusted_rand_score, f1_score
 
 from trochee.classes import clustering, continuum, movement
-from trochee.classes.discovery import divide_by_shape, name_inventory
+from trochee.classes.discovery import divide_by_shape, least_distance, name_inventory
 from trochee.classes.kmeans import kmeans
 from trochee.classes.naming import FLAT, direction_of
 from trochee.classes.status import OK
@@ -41,7 +42,8 @@ GRID = [
     (movement, "ACCENT_LAG", (0.08, 0.12)),
     (movement, "TONE_LAG", (0.02, 0.06)),
     (continuum, "LEVEL_WEIGHT", (0.25, 0.35, 0.5)),
-    (clustering, "DIFFERENT_SHAPE", (0.9, 1.0, 1.1)),
+    (clustering, "DIFFERENT_SHAPE", (0.8, 0.9, 1.0)),
+    (continuum, "DIFFERENT_ACCENT", (0.8, 0.9, 1.0, 1.1)),
     (continuum, "MOST_CLASSES", (4, 5)),
 ]
 DRAWS = int(os.environ.get("TROCHEE_DRAWS", "3"))
@@ -158,26 +160,36 @@ def steady(work: Path) -> None:
     print_table(["Units that keep their name", "A twentieth fewer", "Another seed"], rows)
 
 
+def over_grid(name: str, work: Path) -> Iterator[tuple]:
+    """A row for each group of a corpus's labels and each set of constants, with its ARI."""
+    job = analyse(name, work)
+    units, layout = stylise.load_units(job), stylise.load_layout(job)
+    key, usable = key_rows(name, units), np.flatnonzero(units["status"] == OK)
+    pitch_st = load_curves(job, usable).pitch_st[:, naming_span(job, units)]
+    read, scored = {}, {}  # each corpus uses one of the lags and one of the distances
+    for values in product(*(tried for _, _, tried in GRID)):
+        with contextlib.ExitStack() as stack:
+            for (module, constant, _), value in zip(GRID, values, strict=True):
+                stack.enter_context(patch.object(module, constant, value))
+            lag = movement.TONE_LAG if layout.tones else movement.ACCENT_LAG
+            if lag not in read:
+                stylise_step.run(job, Engine(1))
+                read[lag] = gather_measures(job, units, usable)[0]
+            distance = least_distance("final" if layout.has_accents else "any")
+            used = (lag, distance, continuum.LEVEL_WEIGHT, continuum.MOST_CLASSES)
+            if used not in scored:
+                inventory, _ = name_inventory(divide_by_shape(read[lag])[0], read[lag], pitch_st)
+                labels, classes = inventory.label(read[lag]), np.full(len(units), "", dtype=object)
+                classes[usable[~labels.misfit]] = labels.number[~labels.misfit]
+                scored[used] = agreement(key, classes)
+        yield from ((name, group, *values, ari) for group, ari in scored[used].items())
+    stylise_step.run(job, Engine(1))
+
+
 def held_out(work: Path) -> None:
     """Choose the constants on six corpora, and score them on the seventh."""
-    rows, constants = [], [name for _, name, _ in GRID]
-    for name in KEYED:
-        job = analyse(name, work)
-        units = stylise.load_units(job)
-        key, usable = key_rows(name, units), np.flatnonzero(units["status"] == OK)
-        pitch_st, lags = load_curves(job, usable).pitch_st[:, naming_span(job, units)], None
-        for values in product(*(tried for _, _, tried in GRID)):
-            with contextlib.ExitStack() as stack:
-                for (module, constant, _), value in zip(GRID, values, strict=True):
-                    stack.enter_context(patch.object(module, constant, value))
-                if values[:2] != lags:
-                    stylise_step.run(job, Engine(1))
-                    measures, lags = gather_measures(job, units, usable)[0], values[:2]
-                inventory, _ = name_inventory(divide_by_shape(measures)[0], measures, pitch_st)
-            labels, classes = inventory.label(measures), np.full(len(units), "", dtype=object)
-            classes[usable[~labels.misfit]] = labels.number[~labels.misfit]
-            rows += [(name, group, *values, ari) for group, ari in agreement(key, classes).items()]
-        stylise_step.run(job, Engine(1))
+    rows = [row for name in KEYED for row in over_grid(name, work)]
+    constants = [name for _, name, _ in GRID]
     table = pd.DataFrame(rows, columns=["corpus", "group", *constants, "ari"])
     table.to_csv(work / "held-out.csv", index=False)
     chosen = []

@@ -18,8 +18,8 @@ from trochee.classes.variants import predictable_share
 DIP_SCORE = 2.0
 # The robust Dunn index of two normal classes that each have 1% of their units on the wrong side.
 SEPARATED_DUNN = 4.5
-# Mean contours this far apart correlate at 0.5. `benchmarks/connected.py held-out` chose it.
-DIFFERENT_SHAPE = 1.0
+# Mean contours this far apart correlate at 0.68, and count as different shapes.
+DIFFERENT_SHAPE = 0.8
 # Nearer than this they correlate at 0.94, and are one accent large and small, dip or no dip.
 SAME_SHAPE = 0.35
 
@@ -41,7 +41,7 @@ class Contrast(NamedTuple):
     @property
     def is_separated(self) -> bool:
         """A small class has too few units for its dip to be sure, so another shape will do."""
-        return self.dunn >= SEPARATED_DUNN and (self.has_dip or self.distance >= 2 * SAME_SHAPE)
+        return self.dunn >= SEPARATED_DUNN and (self.has_dip or self.distance >= DIFFERENT_SHAPE)
 
 
 @dataclass(frozen=True)

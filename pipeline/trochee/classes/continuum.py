@@ -12,15 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from trochee.classes import clustering
-from trochee.classes.clustering import Clustering, least_class_size
+from trochee.classes.clustering import DIFFERENT_SHAPE, Clustering, least_class_size
 from trochee.classes.kmeans import kmeans
 from trochee.classes.mixture import fit_mixture, join_nearest, relabel, split_best
 from trochee.classes.space import DirectionSpace
 
+# `benchmarks/connected.py held-out` tests these three constants on corpora that did not set them.
 MOST_CLASSES = 4
+# One accent varies more than one tone, with the length of its foot. So nuclear accents, and
+# prenuclear ones, must be this far apart, where mean contours correlate at 0.5.
+DIFFERENT_ACCENT = 1.0
 # A unit's height follows its place in the phrase and the speaker's emphasis, as well as its class.
-# `benchmarks/connected.py held-out` chose this weight.
 LEVEL_WEIGHT = 0.35
 # In a continuum the likelihood is nearly level, and a mixture left to converge drifts far on
 # a small change of the data. A few steps fit about as well, and come out the same again.
@@ -80,10 +82,16 @@ def refit_continuum(points: NDArray, k: int, extras: int = 0) -> NDArray:
 
 
 def divide_continuum(
-    points: NDArray, *, k: int | None = None, most: int = MOST_CLASSES, extras: int = 0
+    points: NDArray,
+    *,
+    k: int | None = None,
+    most: int = MOST_CLASSES,
+    least_distance: float = DIFFERENT_SHAPE,
+    extras: int = 0,
 ) -> tuple[Clustering, list[Clustering]]:
     """Divide (n, d) normalised `points` into `k` classes, or up to `most` that differ in shape.
 
+    Shapes differ if their directions from zero lie `least_distance` apart on the unit sphere.
     Gives the chosen clustering, and all those that were tried in order of size.
     """
     space, fits = DirectionSpace(points), join_reference_shapes(points, extras)
@@ -93,12 +101,12 @@ def divide_continuum(
     tried = [Clustering(space, labels) for _, labels in sorted(found.items())]
     if k is not None:
         return tried[sorted(found).index(k)], tried
-    distinct = [each for each in tried[1:] if each.k <= most and _differ(each)]
+    distinct = [each for each in tried[1:] if each.k <= most and _differ(each, least_distance)]
     return (distinct[-1] if distinct else tried[0]), tried
 
 
-def _differ(found: Clustering) -> bool:
-    return found.least_distance >= clustering.DIFFERENT_SHAPE and bool(
+def _differ(found: Clustering, least_distance: float) -> bool:
+    return found.least_distance >= least_distance and bool(
         np.bincount(found.labels).min() >= least_class_size(len(found.labels))
     )
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trochee.classes import continuum
+from trochee.classes import clustering, continuum
 from trochee.classes.clustering import Clustering, least_class_size
 from trochee.classes.continuum import Normalisation, divide_continuum
 from trochee.classes.inventory import NO_CLASS, Inventory, Layer, Position, is_contrary
@@ -108,13 +108,22 @@ def divide_by_shape(
     layers, results, count = [], [], 0
     for position, rows in positions.items():
         chosen, tried = divide_continuum(
-            points[rows], k=k and k - has_flat, most=most, extras=measures.extras.shape[1]
+            points[rows],
+            k=k and k - has_flat,
+            most=most,
+            least_distance=least_distance(position),
+            extras=measures.extras.shape[1],
         )
         layers.append(replace(_layer(position, chosen), numbers=count + np.arange(chosen.k)))
         results += [(position, each, each is chosen) for each in tried]
         count += chosen.k
     inventory = Inventory("own", tuple(layers), count if has_flat else NO_CLASS, normalisation)
     return inventory, _shape_table(results)
+
+
+def least_distance(position: Position) -> float:
+    """How far apart in shape the classes of a continuum must be."""
+    return clustering.DIFFERENT_SHAPE if position == "any" else continuum.DIFFERENT_ACCENT
 
 
 def name_inventory(

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from trochee.classes.clustering import DIFFERENT_SHAPE, DIP_SCORE
+from trochee.classes.clustering import DIP_SCORE
+from trochee.classes.discovery import least_distance
 from trochee.classes.selection import CLEAR_SHARE
 from trochee_stages.report.charts.marks import GREY, INK, Chart, Dots, Key, Label, Line, Panel
 from trochee_stages.report.results import Results
@@ -61,7 +62,9 @@ def shape_chart(shape_evidence: pd.DataFrame) -> Chart:
     """What chose the number of classes in a continuum, from the rows of k_shapes.csv."""
     tried = shape_evidence[shape_evidence["k"] > 1].groupby("position", sort=False)
     panels = [
-        _panel(rows, "shape_distance", POSITIONS[position], "Least distance", DIFFERENT_SHAPE)
+        _panel(
+            rows, "shape_distance", POSITIONS[position], "Least distance", least_distance(position)
+        )
         for position, rows in tried
     ]
     return Chart("choice_of_k", panels, _keys("needed to differ in shape"), size=(260, 180))

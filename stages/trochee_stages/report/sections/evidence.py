@@ -20,6 +20,7 @@ class ClassMethod:
     lag_ms: int
     is_tones: bool
     is_tunes: bool
+    most_correlation: float  # between the mean shapes of two classes of a continuum
     dip_score: float = clustering.DIP_SCORE
     clear_share: float = selection.CLEAR_SHARE
     kept_score: float = selection.KEPT_SCORE
@@ -48,6 +49,7 @@ def build(results: Results) -> Evidence:
     table, by_shape = cluster.load_evidence(job), cluster.load_shape_evidence(job)
     layout = load_layout(job)
     lag = movement.TONE_LAG if layout.tones else movement.ACCENT_LAG
+    distance = max(map(discovery.least_distance, by_shape["position"]), default=0.0)
     gist, charts = "", []
     if results.metrics["separation"] not in ("taught", "edited") and not job.settings.cluster.same:
         gist = "Why this number, and whether the classes stand apart."
@@ -59,6 +61,8 @@ def build(results: Results) -> Evidence:
         evidence=records(table),
         shape_evidence=records(by_shape),
         tree=nested_tree(results),
-        class_method=ClassMethod(round(1000 * lag), layout.tones, layout.tunes),
+        class_method=ClassMethod(
+            round(1000 * lag), layout.tones, layout.tunes, 1 - distance**2 / 2
+        ),
         position_names=POSITIONS,
     )

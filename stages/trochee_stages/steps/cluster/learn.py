@@ -53,7 +53,7 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[ClassModel, Discovery]
     resampled, sources = resampling_sources(units[["speaker", "file"]].iloc[rows])
     model = ClassModel(
         classes=found.names,
-        descriptions=in_words(job, centroids(curves.pitch_st, labels)),
+        descriptions=in_words(job, centroids(named_st, labels)),
         positions=found.inventory.positions(),
         centroids=centroids(columns[rows], labels),
         prototypes=dict(
@@ -65,7 +65,7 @@ def learn_classes(job: Job, units: pd.DataFrame) -> tuple[ClassModel, Discovery]
         groups=found.groups,
         inventory=found.inventory,
         scales=scales,
-        tree=describe_tree(job, _space(found, measures), labels, found.names, curves.pitch_st),
+        tree=describe_tree(job, _space(found, measures), labels, found.names, named_st),
     )
     return model, found
 
