@@ -28,7 +28,7 @@ def test_importing_the_package_imports_no_step():
 def test_the_example_in_the_docs_prints_what_it_says(capsys):
     page = (REPO / "docs" / "reference" / "python.md").read_text()
     exec(re.search(r"## Cluster contours.*?```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert capsys.readouterr().out == "3 separated\n"
+    assert capsys.readouterr().out == "['fall', 'peak', 'rise'] separated\n"
 
 
 def test_the_library_knows_nothing_of_the_stages():

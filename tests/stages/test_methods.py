@@ -78,7 +78,7 @@ def test_taught_classes_are_not_called_discovered_and_can_be_synthesised(analyse
     "chosen",
     [
         {},
-        {"preset": "reichel", "units.kind": "foot", "seed": 3},
+        {"preset": "reichel", "units.kind": "foot", "seed": 3, "cluster.same": ["label"]},
         {"cluster.names": {"fall": "H*+L, low", "rise": "L* H'"}, "cluster.k": 4},
         {"tagging.schemes": {"mine": ["tier_tone", "position"]}, "report.audio": False},
         {"units.where": "position=medial", "cluster.same": ["item", "my condition"]},

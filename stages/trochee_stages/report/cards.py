@@ -17,7 +17,7 @@ from trochee_stages.steps import stylise
 
 MOST_SPEAKERS = 16
 SKETCH = (140, 76)
-LEAST_SPAN_ST = 8.0  # of a class's sketch, which has no axis to show that a movement is slight
+LEAST_SPAN_ST = 5.0  # of a class's sketch, which has no axis to show that a movement is slight
 HUM_SECONDS = (0.45, 3.0)
 HUM_RANGE_ST = 9.0  # given to contours whose scale is unknown
 

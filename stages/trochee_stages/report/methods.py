@@ -49,11 +49,7 @@ def versions(settings: Settings, facts: Facts) -> dict[str, str]:
 def setting_rows(settings: Settings) -> list[Setting]:
     usual = dict(_flatten(Params().resolve({"preset": settings.preset}))) | {"preset": "default"}
     return [
-        Setting(
-            name,
-            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
-            value != usual[name],
-        )
+        Setting(name, _as_typed(value), value != usual[name])
         for name, value in _flatten(settings)
         if not name.startswith("demo.")
     ]
@@ -62,6 +58,12 @@ def setting_rows(settings: Settings) -> list[Setting]:
 def set_options(rows: list[Setting]) -> list[str]:
     """The words of a command that give the changed settings."""
     return [word for row in rows if row.changed for word in ("--set", f"{row.name}={row.value}")]
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, list) and value and all(str(each).isidentifier() for each in value):
+        return ",".join(map(str, value))
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _flatten(settings: Settings) -> Iterator[tuple[str, Any]]:

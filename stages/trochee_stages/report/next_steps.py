@@ -30,6 +30,11 @@ def next_steps(job: Job, facts: Facts) -> list[NextStep]:
         setting = f"cluster.same={words.columns[0]}"
         steps.insert(0, NextStep("Give each word one class", reason, setting=setting))
     if not facts.applied:
+        guessed_feet = job.settings.units.kind == "auto" and facts.corpus.unit_kind == "foot"
+        if guessed_feet and set(facts.units.heads_from) == {"sound"}:
+            reason = "The corpus marks no stress, and a tone belongs to a syllable and not a foot."
+            title = "If this is a tone language, class its syllables"
+            steps.append(NextStep(title, reason, setting="units.kind=syllable"))
         if column := _condition_column(job):
             reason = f"Test whether the timing or the size of the movements differs by {column}."
             words = (f"--by={column}",) if column.startswith("-") else ("--by", column)
@@ -40,7 +45,7 @@ def next_steps(job: Job, facts: Facts) -> list[NextStep]:
                 "then finds the phones, and can measure how the pitch aligns with them."
             )
             steps.append(NextStep("Add transcripts", reason))
-        if facts.discovered and facts.cluster.select != "given" and facts.separation != "separated":
+        if facts.cluster.select != "given" and facts.separation == "continuum":
             k = facts.k + 1 if facts.k < 5 else 4
             reason = "The data do not settle the number, so choose one that suits your question."
             steps.append(NextStep(f"Try {k} classes", reason, setting=f"cluster.k={k}"))
