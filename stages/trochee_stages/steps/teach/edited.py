@@ -14,7 +14,12 @@ from trochee.teaching.lesson import DISCOVERED, GIVEN, IDLE_LABEL, PREDICTED
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.serialise import parse, plain
 from trochee_stages.steps import stylise
-from trochee_stages.steps.cluster.describe import in_words, mean_curves, prototype_distances
+from trochee_stages.steps.cluster.describe import (
+    in_words,
+    mean_curves,
+    naming_span,
+    prototype_distances,
+)
 from trochee_stages.steps.cluster.model import ClassMetrics
 from trochee_stages.steps.labelling import Labelling
 from trochee_stages.steps.selection import NOT_SELECTED
@@ -115,10 +120,11 @@ def _rows_and_prototypes(
     rank = {name: place for place, name in enumerate(old)}
     classes = sorted(classes, key=lambda c: (rank.get(c.was, len(old)), -len(c.rows), c.name))
     means = mean_curves(job, [each.rows for each in classes])
+    descriptions = in_words(job, means.pitch_st[:, naming_span(job, units)])
     agreement = taught.agreement.by_class() if taught.agreement else {}
     columns, described = stylise.feature_columns(job), {}
     for (name, rows, source, was), prototype, description in zip(
-        classes, means.accent_st, in_words(job, means.pitch_st), strict=True
+        classes, means.accent_st, descriptions, strict=True
     ):
         if was and len(rows) == old[was]["n"] == (teacher.discovered[rows] == was).sum():
             row, prototype = old[was], found.prototypes[was]
