@@ -16,6 +16,7 @@ from trochee.pronunciation.script import Word
 ADAPTED_WEIGHT = 0.6  # of the corpus's own model beside the English one, given ample speech
 HALF_WEIGHT_FRAMES = 2000  # with only this much speech, it has half that weight
 WORST_SCORE = -20.0  # so that no single frame decides a path
+WORST_FIT = -5.0
 OTHER_SCORE = -2.0  # of a frame of sound outside the transcript: about that of a wrong transcript
 
 
@@ -54,19 +55,15 @@ class Alignment:
 
     @property
     def fit(self) -> float:
-        """The mean score of the loud frames: about 2 for a right transcript, below 0 for a wrong.
+        """The mean over the phones of each one's mean score, with frames floored at `WORST_FIT`.
 
-        Silence fits any transcript, and so it is not judged. Nor are words with no pronunciation.
+        It is 1 to 3 for a right transcript, and about -2 for a wrong one. Every phone counts
+        alike, since a wrong transcript survives by stretching a few and squeezing the rest.
         """
-        return self._mean_score(self.loud & ~(self.in_words & (self.unit < 0)))
-
-    @property
-    def fit_of_words(self) -> float:
-        """The `fit` of the words alone, whatever else is heard between them."""
-        return self._mean_score(self.loud & self.in_words & (self.unit >= 0))
-
-    def _mean_score(self, frames: NDArray) -> float:
-        return float(self.scores[frames].mean()) if frames.any() else WORST_SCORE
+        floored = np.maximum(self.scores, WORST_FIT)
+        spelt = (span for span in self.spans if span.word and span.word.segments)
+        means = [floored[start:end].mean() for span in spelt for start, end in pairwise(span.edges)]
+        return float(np.mean(means)) if means else WORST_FIT
 
     @property
     def uncovered(self) -> float:

@@ -12,13 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from trochee.aligner.adapted import AdaptedModel, Statistics, estimate, gather, pool
-from trochee.aligner.align import WORST_SCORE, Stretch, align
+from trochee.aligner.align import WORST_FIT, Stretch, align
+from trochee.pronunciation.lexicon import ENGLISH
 
 ROUNDS = 3
-# A transcript must fit better than speech in general, at 0. Where the usual fit is high, so that
-# there is room to ask more, it must come within FIT_MARGIN of that, or reach SAFE_FIT.
+# A transcript is refused if its fit is this far below the corpus's usual fit, within these bounds.
 FIT_MARGIN = 2.0
-SAFE_FIT = 1.0
+LEAST_FIT_BETWEEN = (-0.75, 0.25)
+# The usual fit in clean speech. It counts as two more stretches, lest one be its own yardstick.
+ENGLISH_FIT = 3.0
+OTHER_FIT = 1.5
 
 
 class Trial(NamedTuple):
@@ -45,7 +48,7 @@ class Aligner:
 
 def least_fit(usual_fit: float) -> float:
     """The fit below which a transcript is refused."""
-    return min(max(usual_fit - FIT_MARGIN, 0.0), SAFE_FIT)
+    return float(np.clip(usual_fit - FIT_MARGIN, *LEAST_FIT_BETWEEN))
 
 
 def try_stretch(stretch: Stretch, total: Statistics, left_out: Statistics) -> Trial:
@@ -53,16 +56,20 @@ def try_stretch(stretch: Stretch, total: Statistics, left_out: Statistics) -> Tr
     rest = {name: sums - left_out.get(name, 0.0) for name, sums in total.items()}
     alignment = align(stretch, estimate(rest))
     if alignment is None:
-        return Trial(WORST_SCORE, {})
+        return Trial(WORST_FIT, {})
     return Trial(alignment.fit, gather(stretch.features, stretch.graph.units, alignment.unit))
 
 
-def select(trials: Sequence[Trial], *, last: bool) -> tuple[list[Statistics], Statistics, float]:
+def select(
+    trials: Sequence[Trial], language: str, *, last: bool
+) -> tuple[list[Statistics], Statistics, float]:
     """What each stretch gives to the next model, the sum of that, and the median fit.
 
     Until the `last` round the better half always counts, so that noisy speech gets a start.
     """
-    usual = round(float(np.median([trial.fit for trial in trials])), 2)
-    least = least_fit(usual) if last else min(usual, 0.0)
+    fits = [trial.fit for trial in trials]
+    prior = ENGLISH_FIT if language == ENGLISH else OTHER_FIT
+    usual = round(float(np.median([*fits, prior, prior])), 2)
+    least = least_fit(usual) if last else min(least_fit(usual), float(np.median(fits)))
     shares = [trial.statistics if trial.fit >= least else {} for trial in trials]
     return shares, pool(shares), usual

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from trochee.errors import InputError
 from trochee.formats.delimited import find_column, first_line, parse_table, read_table_text
-from trochee.formats.text import Warn, fold, ignore, read_text
+from trochee.formats.text import fold, ignore, read_text
 from trochee.pronunciation.segments import ipa_sound
 
 _PROBABILITY = re.compile(r"\d*\.\d+(?:e-\d+)?")
@@ -14,15 +14,13 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # as in CMUdict's "read(2)"
 _COLUMNS = (("letters", "letter", "grapheme", "spelling"), ("ipa", "phone", "phones"))
 
 
-def read_dictionary(
-    path: Path, *, encoding: str = "", warn: Warn = ignore
-) -> dict[str, list[tuple[str, ...]]]:
+def read_dictionary(path: Path, *, encoding: str = "") -> dict[str, list[tuple[str, ...]]]:
     """Read lines of a word and then its phones, as the Montreal Forced Aligner does.
 
     A word may have several lines. Probabilities between the word and its phones are passed over.
     """
     entries: dict[str, list[tuple[str, ...]]] = {}
-    for number, line in enumerate(read_text(path, encoding=encoding, warn=warn).split("\n"), 1):
+    for number, line in enumerate(read_text(path, encoding=encoding).split("\n"), 1):
         if not line.strip() or line.startswith(";;;"):
             continue
         word, *fields = line.partition(" # ")[0].split() or ["#"]
@@ -41,12 +39,10 @@ def read_dictionary(
     return entries
 
 
-def read_letter_table(
-    path: Path, *, encoding: str = "", warn: Warn = ignore
-) -> dict[str, tuple[str, ...]]:
+def read_letter_table(path: Path, *, encoding: str = "") -> dict[str, tuple[str, ...]]:
     """Read the columns `letters` and `ipa`. Spaces part phones, and an empty cell is silent."""
-    text = read_table_text(path, encoding, warn, _is_header)
-    table = parse_table(text, path, _is_header, warn=warn)
+    text = read_table_text(path, encoding, ignore, _is_header)
+    table = parse_table(text, path, _is_header)
     if table is None:
         raise InputError(
             f'{path}: a table of letters needs the columns "letters" and "ipa", '

@@ -43,7 +43,7 @@ def test_other_talk_is_passed_over_and_doubted():
     alignment = planted("ma (ki) to", [("m", 5), ("a", 5), ("x", 40), ("t", 5), ("o", 5)])
     assert [s.word.label for s in alignment.spans if s.word] == ["ma", "to"]
     assert list(find_doubts(alignment, 2.0)) == [(2.1, 2.5, "not transcribed")]
-    assert (alignment.fit_of_words, alignment.uncovered) == (3.0, pytest.approx(2 / 3))
+    assert (alignment.fit, alignment.uncovered) == (3.0, pytest.approx(2 / 3))
 
 
 def test_a_word_that_was_not_said_is_doubted():
@@ -71,9 +71,9 @@ def test_a_state_is_shrunk_towards_the_corpus():
 
 
 def test_the_last_round_learns_only_from_what_fits():
-    trials = [Trial(fit, {"a": np.ones(1)}) for fit in (-3.0, -1.0, -0.5, -0.2, 0.5)]
-    assert select(trials, last=False)[1]["a"] == 3
-    assert select(trials, last=True)[1]["a"] == 1
+    trials = [Trial(fit, {"a": np.ones(1)}) for fit in (-3.0, -2.0, -1.5, -1.0, 0.5)]
+    assert select(trials, "de", last=False)[1]["a"] == 3
+    assert select(trials, "de", last=True)[1]["a"] == 1
 
 
 @pytest.mark.parametrize("rate", [8000, 44100])

@@ -54,6 +54,7 @@ def align_corpus(
     if model_folder() is None:
         recordings = [[replace(p, error=p.error or NO_MODEL) for p in each] for each in recordings]
     lexicon = load_lexicon(job, language)
+    language = lexicon.language  # a dictionary in another alphabet changes it
     readable = [passage for each in recordings for passage in each if not passage.error]
     words = [word for text in sample_texts(readable) for word in lexicon.script(text).words()]
     if checking or not readable:
@@ -125,7 +126,9 @@ def _adapt(
         sample = [passage for passage, trial in zip(sample, trials, strict=True) if trial]
         if not sample:
             return aligner
-        shares, total, usual_fit = select(list(filter(None, trials)), last=number == ROUNDS)
+        shares, total, usual_fit = select(
+            list(filter(None, trials)), aligner.language, last=number == ROUNDS
+        )
     aligner = replace(aligner, model=estimate(total), usual_fit=usual_fit)
     store.write_json(path, aligner)
     return aligner

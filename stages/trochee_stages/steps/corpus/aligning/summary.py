@@ -18,6 +18,7 @@ from trochee_stages.steps.corpus.aligning.stored import Outcome
 from trochee_stages.steps.corpus.notes import with_counts
 from trochee_stages.steps.corpus.sources import Source
 
+MOST_FAILED = 0.75
 OTHERS_FAILED = "it was not used, since most of the transcripts beside it could not be aligned."
 
 
@@ -112,7 +113,7 @@ def _table(sources: Sequence[Source], outcomes: Sequence[Sequence[Outcome]]) -> 
 
 
 def _without_minorities(outcomes: list[list[Outcome]]) -> tuple[list[list[Outcome]], str]:
-    """Where most transcripts fail, the few that pass have done so by chance.
+    """Where nearly all transcripts fail, the few that pass have done so by chance.
 
     That holds for a speaker in a recording, and for the whole corpus, which gets a note.
     """
@@ -142,7 +143,7 @@ def _without_minorities(outcomes: list[list[Outcome]]) -> tuple[list[list[Outcom
 
 def _mostly_failed(outcomes: Sequence[Outcome]) -> bool:
     failed = sum(bool(outcome.error) for outcome in outcomes)
-    return failed > len(outcomes) / 2
+    return failed > MOST_FAILED * len(outcomes)
 
 
 def _commonest_error(outcomes: Iterable[Outcome]) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from trochee.aligner.adapted import Statistics
-from trochee.aligner.align import WORST_SCORE, Stretch, align, prepare
+from trochee.aligner.align import Stretch, align, prepare
 from trochee.aligner.features import analyse
 from trochee.aligner.graph import build_graph
 from trochee.aligner.pieces import cut_into_pieces
@@ -114,9 +114,8 @@ def _align(
         stretch = _prepare(job, passage, script, scratch, keep=False)
         if (alignment := align(stretch, aligner.model)) is None:
             raise _Refused(MISMATCH)
+        outcome = replace(outcome, fit=round(fit := alignment.fit, 2))
         # In a timed utterance, the words that are there count whatever else is heard.
-        fit = alignment.fit if whole else alignment.fit_of_words
-        outcome = replace(outcome, fit=round(fit, 2) if fit > WORST_SCORE else None)
         if fit < aligner.least_fit or (whole and alignment.uncovered > MOST_UNCOVERED):
             raise _Refused(MISMATCH)
     except _Refused as refusal:
