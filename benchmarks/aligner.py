@@ -7,8 +7,8 @@ Russian needs Debian's festvox-ru, and the prompts asterisk-core-sounds-en and i
 
 import argparse
 import gzip
+import os
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -181,11 +181,10 @@ def long_recording(timed: bool, every: int, scratch: Path) -> list[object]:
     else:
         (folder / "long.txt").write_text(" ".join(each.label for each in spoken))
     command = [sys.executable, "-m", "trochee_stages", "run", folder, "-o", scratch / "out"]
-    before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    subprocess.run([*command, "-j", "1", "--until", "corpus"], check=True, capture_output=True)
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    child = subprocess.Popen([*command, "-j", "1", "--until", "corpus"], stdout=subprocess.DEVNULL)
+    _, _, used = os.wait4(child.pid, 0)
     found = vowel_onsets(run(folder, scratch / "out", until="corpus"))["long"]
-    speed = now / (used.ru_utime - before)
+    speed = now / (used.ru_utime + used.ru_stime)
     return [
         f"{now / 60:.0f}",
         centiles(errors(found, onsets)),

@@ -12,9 +12,11 @@ from typing import TypeVar
 import numpy as np
 
 from trochee.aligner.adapted import Statistics, estimate
+from trochee.aligner.features import DIMENSIONS
 from trochee.aligner.pieces import LONGEST_PIECE
-from trochee.aligner.pretrained import NO_MODEL, model_folder
+from trochee.aligner.pretrained import NO_MODEL, STATES, model_folder
 from trochee.aligner.training import ROUNDS, Aligner, select
+from trochee.errors import InputError
 from trochee.pronunciation.letters import usual_onsets
 from trochee.pronunciation.lexicon import LETTERS
 from trochee.records import Seconds
@@ -176,7 +178,15 @@ def _batches(items: Sequence[Item], seconds: Callable[[Item], Seconds]) -> Itera
 
 def _saved_aligner(job: Job) -> Aligner | None:
     saved = (job.model or {}).get("corpus", {}).get("aligner")
-    return parse(Aligner, saved, "corpus.aligner") if saved else None
+    aligner = parse(Aligner, saved, "corpus.aligner") if saved else None
+    if aligner and (model := aligner.model):
+        shape = len(model.phones) + 1, STATES, DIMENSIONS
+        if not model.means.shape == model.variances.shape == shape:
+            raise InputError(
+                "The model's corpus.aligner is damaged. Give the model.json that `trochee run` "
+                "wrote."
+            )
+    return aligner
 
 
 def _suits(saved: Aligner, outcomes: list[list[Outcome]]) -> bool:

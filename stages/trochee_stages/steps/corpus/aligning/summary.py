@@ -15,7 +15,7 @@ from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus.aligning.language import language_name
 from trochee_stages.steps.corpus.aligning.passages import Passage
 from trochee_stages.steps.corpus.aligning.stored import Outcome
-from trochee_stages.steps.corpus.notes import with_counts
+from trochee_stages.steps.corpus.notes import counted, with_counts
 from trochee_stages.steps.corpus.sources import Source
 
 MOST_FAILED = 0.75
@@ -40,7 +40,7 @@ def expect(
     if note:
         return settled, [note]
     count = sum(source.aligned for source in settled)
-    notes = [f"A run will align the text of {count} recordings, {_how(lexicon)}."]
+    notes = [f"A run will align the text of {counted(count, 'recording')}, {_how(lexicon)}."]
     return settled, notes + _reading_notes(lexicon, words)
 
 
@@ -64,12 +64,12 @@ def summarise(
     store.write_json(job.work("corpus") / "aligner.json", aligner)
     tried = [outcome for each in outcomes for outcome in each]
     aligned = [outcome for outcome in tried if not outcome.error]
-    what = "transcripts" if len(tried) == sum(map(bool, outcomes)) else "utterances"
-    notes = [f"{len(aligned)} of {len(tried)} {what} were aligned, {_how(lexicon)}."]
+    what = "transcript" if len(tried) == sum(map(bool, outcomes)) else "utterance"
+    notes = [f"Aligned {len(aligned):,} of {counted(len(tried), what)}, {_how(lexicon)}."]
     if doubted := sum(bool(outcome.doubts) for outcome in aligned):
         notes.append(
-            f"The aligner doubts part of {doubted} {what}. They are listed in utterances.csv, and "
-            "marked on the tier doubt in textgrids/."
+            f"The aligner doubts part of {counted(doubted, what)}. See utterances.csv, and the "
+            "tier doubt in textgrids/."
         )
     if guessed := Counter(word for outcome in aligned for word in outcome.guessed_stress):
         notes.append(
