@@ -34,9 +34,11 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
-def test_a_tutorials_commands_run_in_an_empty_folder(page, tmp_path):
+def test_a_tutorials_commands_run_in_an_empty_folder(page, tmp_path, request):
     text = page.read_text(encoding="utf-8")
     script = "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S))
+    if "corpora/" in script:  # real speech, without which the test is skipped
+        (tmp_path / "corpora").symlink_to(request.getfixturevalue("corpora"))
     done = shell("bash", "-euo", "pipefail", "-c", script, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert list(tmp_path.rglob("units.csv"))
