@@ -75,7 +75,9 @@ class Candidates:
         """The most classes of which every two have a dip between them."""
         parted: dict[int, Clustering] = {}
         for each in filter(_has_dips, self.clusterings):
-            parted.setdefault(each.k, each)
+            # Outliers are set aside only if they would hide how much the classes explain.
+            if parted.setdefault(each.k, each).explained < CLEAR_SHARE <= each.explained:
+                parted[each.k] = each
         for fine, coarse in pairwise(parted.values()):
             weakest = fine.weakest
             if weakest.score >= KEPT_SCORE * coarse.weakest.score or weakest.dunn >= 2 * NO_DIP:
