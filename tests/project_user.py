@@ -106,8 +106,9 @@ class User:
         start = round(unit["start"] + 0.001 * (len(self.labels) // len(self.units)), 4)
         self.edits.parent.mkdir(exist_ok=True)
         text = self.edits.read_text("utf-8") if self.edits.exists() else "file,start,end,class\n"
-        name = unit["class"].upper()
-        self.edits.write_text(f"{text}{unit['file']},{start},{unit['end']},{name}\n", "utf-8")
+        name, others = unit["class"].upper(), "," * (text.partition("\n")[0].count(",") - 3)
+        row = f"{unit['file']},{start},{unit['end']},{name}{others}\n"
+        self.edits.write_text(text + row, "utf-8")
         self.labels.add((unit["file"], start, name))
 
     def correct_pitch(self):

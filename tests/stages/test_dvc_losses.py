@@ -7,7 +7,9 @@ import time
 import pytest
 
 from project_user import User, call, random_actions
+from review_support import serving
 from support import environment, shell
+from trochee import read_results
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 
@@ -69,14 +71,25 @@ def test_what_an_applied_experiment_takes_back_is_noticed_and_restored(user):
 
 
 def test_labels_saved_while_experiments_are_queued_are_kept(user):
+    """Each label is saved by the review's server, while the file has changes to be stashed."""
     user.label()
     words = ["dvc", "exp", "run", "--queue", "-S", "cluster.k=4,5,6"]
-    before = len(user.labels)
-    with subprocess.Popen(words, cwd=user.project, env=environment()) as queueing:
-        while queueing.poll() is None:
-            user.label(1)
-            time.sleep(0.1)
-    assert queueing.returncode == 0 and len(user.labels) > before
+    units, called_saved = read_results(user.out / "units.csv"), set()
+    spare = units[~units["file"].isin({file for file, _, _ in user.labels})]
+    with (
+        serving(user.out, cwd=user.project) as server,
+        subprocess.Popen(words, cwd=user.project, env=environment()) as queueing,
+    ):
+        for unit, (file, start) in spare[["file", "start"]].iterrows():
+            label = {"action": "label", "unit": unit, "file": file, "start": start, "name": "page"}
+            while queueing.poll() is None and not (user.project / ".git/refs/stash").exists():
+                time.sleep(0.005)
+            server.api("change", label)
+            called_saved.add((file, start, "page"))
+            if queueing.poll() is not None:
+                break
+    assert queueing.returncode == 0 and len(called_saved) > 1
+    user.labels |= called_saved
     assert user.missing() == []
     user.dvc("queue", "remove", "--all")
 

@@ -24,6 +24,7 @@ SHOWN_IMPORTS = {
     "trochee.synthesis.corpus": "Condition generate_utterances truth_table write_corpus",
     "trochee_stages.runner.store": "write_csv",
     "trochee_stages.runner.summary": "write_summary",
+    "trochee_stages.steps.cluster": "load_units",
 }
 
 
