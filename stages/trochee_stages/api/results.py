@@ -55,6 +55,11 @@ def analyse(
     default one a core. A second call redoes only the steps that a change has touched.
     """
     params = as_path(settings, "settings") if isinstance(settings, str | os.PathLike) else None
+    if params and not params.is_file():
+        raise SettingsError(
+            f"{params}: no such settings file. Give a params.yaml, or a dictionary such as "
+            '{"cluster.k": 4}.'
+        )
     job, engine = start_job(
         as_path(corpus, "corpus"),
         as_path(out, "out"),

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from trochee_stages.report.facts import Facts
 from trochee_stages.runner.job import Job
-from trochee_stages.steps import export, units
+from trochee_stages.settings.corpus import InputSettings
+from trochee_stages.steps import corpus, export, units
 
 MOST_STEPS = 3
 MOST_CONDITIONS = 8
@@ -23,33 +24,67 @@ class NextStep:
 
 
 def next_steps(job: Job, facts: Facts) -> list[NextStep]:
-    """The most useful first."""
-    steps = [_review(facts)]
-    if (words := facts.cluster.words) and words.suggested:
-        reason = "Words recur, and sound alike each time. For lexical tones this finds far more."
-        setting = f"cluster.same={words.columns[0]}"
-        steps.insert(0, NextStep("Give each word one class", reason, setting=setting))
-    if not facts.applied:
-        guessed_feet = job.settings.units.kind == "auto" and facts.corpus.unit_kind == "foot"
-        if guessed_feet and set(facts.units.heads_from) == {"sound"}:
-            reason = "The corpus marks no stress, and a tone belongs to a syllable and not a foot."
-            title = "If this is a tone language, class its syllables"
-            steps.append(NextStep(title, reason, setting="units.kind=syllable"))
-        if column := _condition_column(job):
-            reason = f"Test whether the timing or the size of the movements differs by {column}."
-            words = (f"--by={column}",) if column.startswith("-") else ("--by", column)
-            steps.append(NextStep("Compare conditions", reason, "compare", words))
-        if facts.pitch.tracked and not facts.corpus.phone_set and facts.corpus.unit_kind != "file":
-            reason = (
-                "Put what is said in a .txt file beside each recording, and run again. trochee "
-                "then finds the phones, and can measure how the pitch aligns with them."
-            )
-            steps.append(NextStep("Add transcripts", reason))
-        if facts.cluster.select != "given" and facts.separation == "continuum":
-            k = facts.k + 1 if facts.k < 5 else 4
-            reason = "The data do not settle the number, so choose one that suits your question."
-            steps.append(NextStep(f"Try {k} classes", reason, setting=f"cluster.k={k}"))
-    return steps[:MOST_STEPS]
+    """The most useful first. A step that would change the classes comes before reviewing them."""
+    if facts.applied:
+        return [_review(facts)]
+    steps = [
+        _transcripts(job, facts),
+        _words(facts),
+        _review(facts),
+        _syllables(job, facts),
+        _compare(job),
+        _another_number(facts),
+    ]
+    return [step for step in steps if step][:MOST_STEPS]
+
+
+def _transcripts(job: Job, facts: Facts) -> NextStep | None:
+    if facts.corpus.phone_set or not facts.pitch.tracked or facts.corpus.unit_kind == "file":
+        return None
+    gain = "trochee then finds the phones, and can measure how the pitch aligns with them."
+    utterances = corpus.load_utterances(job)
+    if utterances is None or utterances.empty:
+        reason = f"Put what is said in a .txt file beside each recording, and run again. {gain}"
+        return NextStep("Add transcripts", reason)
+    if job.settings.input.language != InputSettings().language:
+        return None
+    reason = (
+        "None could be aligned. Give the language's code as input.language or, if its spelling "
+        "follows its sounds, have the letters read as phones."
+    )
+    return NextStep("Use your transcripts", reason, setting="input.language=letters")
+
+
+def _words(facts: Facts) -> NextStep | None:
+    if not (words := facts.cluster.words) or not words.suggested:
+        return None
+    reason = "Words recur, and sound alike each time. For lexical tones this finds far more."
+    return NextStep("Give each word one class", reason, setting=f"cluster.same={words.columns[0]}")
+
+
+def _syllables(job: Job, facts: Facts) -> NextStep | None:
+    guessed_feet = job.settings.units.kind == "auto" and facts.corpus.unit_kind == "foot"
+    if not guessed_feet or set(facts.units.heads_from) != {"sound"}:
+        return None
+    reason = "The corpus marks no stress, and a tone belongs to a syllable and not a foot."
+    title = "If this is a tone language, class its syllables"
+    return NextStep(title, reason, setting="units.kind=syllable")
+
+
+def _compare(job: Job) -> NextStep | None:
+    if not (column := _condition_column(job)):
+        return None
+    reason = f"Test whether the timing or the size of the movements differs by {column}."
+    words = (f"--by={column}",) if column.startswith("-") else ("--by", column)
+    return NextStep("Compare conditions", reason, "compare", words)
+
+
+def _another_number(facts: Facts) -> NextStep | None:
+    if facts.cluster.select == "given" or facts.separation != "continuum":
+        return None
+    k = facts.k + 1 if facts.k < 5 else 4
+    reason = "The data do not settle the number, so choose one that suits your question."
+    return NextStep(f"Try {k} classes", reason, setting=f"cluster.k={k}")
 
 
 def _review(facts: Facts) -> NextStep:
