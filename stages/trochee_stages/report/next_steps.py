@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from trochee_stages.report.facts import Facts
 from trochee_stages.runner.job import Job
-from trochee_stages.settings.corpus import InputSettings
-from trochee_stages.steps import corpus, export, units
+from trochee_stages.steps import export, units
 
 MOST_STEPS = 3
 MOST_CONDITIONS = 8
@@ -24,13 +23,13 @@ class NextStep:
 
 
 def next_steps(job: Job, facts: Facts) -> list[NextStep]:
-    """The most useful first. A step that would change the classes comes before reviewing them."""
+    """The most useful first. Classes of words are so much better that they come before review."""
     if facts.applied:
         return [_review(facts)]
     steps = [
-        _transcripts(job, facts),
         _words(facts),
         _review(facts),
+        _transcripts(facts),
         _syllables(job, facts),
         _compare(job),
         _another_number(facts),
@@ -38,21 +37,15 @@ def next_steps(job: Job, facts: Facts) -> list[NextStep]:
     return [step for step in steps if step][:MOST_STEPS]
 
 
-def _transcripts(job: Job, facts: Facts) -> NextStep | None:
+def _transcripts(facts: Facts) -> NextStep | None:
     if facts.corpus.phone_set or not facts.pitch.tracked or facts.corpus.unit_kind == "file":
         return None
-    gain = "trochee then finds the phones, and can measure how the pitch aligns with them."
-    utterances = corpus.load_utterances(job)
-    if utterances is None or utterances.empty:
-        reason = f"Put what is said in a .txt file beside each recording, and run again. {gain}"
-        return NextStep("Add transcripts", reason)
-    if job.settings.input.language != InputSettings().language:
-        return None
     reason = (
-        "None could be aligned. Give the language's code as input.language or, if its spelling "
-        "follows its sounds, have the letters read as phones."
+        "The corpus has no phones, so alignment was not measured. trochee can find them from "
+        "transcripts, in .txt or ELAN files. Unless they are English, set input.language to the "
+        "language's code, or to letters to read the spelling as phones."
     )
-    return NextStep("Use your transcripts", reason, setting="input.language=letters")
+    return NextStep("Get phones from transcripts", reason)
 
 
 def _words(facts: Facts) -> NextStep | None:
