@@ -89,7 +89,10 @@ class WordFit(NamedTuple):
 
 
 def effective_tokens(counts: NDArray) -> NDArray:
-    """Kish's effective sample size of words with these numbers of tokens."""
+    """Kish's effective sample size of words with these numbers of tokens.
+
+    It is `n / (1 + (n - 1) * TOKEN_CORRELATION)`, and both arrays are (words,).
+    """
     return counts / (1 + (counts - 1) * TOKEN_CORRELATION)
 
 

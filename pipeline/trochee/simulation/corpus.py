@@ -135,29 +135,31 @@ def generate_utterances(
         time = FRAME_STEP * np.arange(round(duration / FRAME_STEP))
         phrase_st, accent_st, feet = np.zeros(len(time)), np.zeros(len(time)), []
         for index, phrase in enumerate(speech.phrases):
-            own = time >= (phrase.start - 0.14 if index else 0.0)
+            from_here = time >= (phrase.start - 0.14 if index else 0.0)
             members = [unit for unit in units if unit.phrase == index]
             knots = (phrase.start, members[-1].start, phrase.end)
-            phrase_st[own] = _phrase_curve(rng, time[own], knots, speaker, model, noise)
+            phrase_st[from_here] = _phrase_curve(rng, time[from_here], knots, speaker, model, noise)
             drawn = _draw_classes(rng, len(members), list(accents), pattern)
             for unit, (name, place) in zip(members, drawn, strict=True):
                 placed, expected = _place(rng, accents[name], unit, phrase, effects, speaker, noise)
                 placed = replace(placed, anchors=placed.anchors + condition.shift)
                 top, anchors = accents[name].peak, placed.anchors
                 if model == "fujisaki":
-                    curve = _fujisaki_accent(time[own], placed)
-                    signed = np.where(time[own] <= phrase.end, curve * placed.values_st[top], 0)
+                    curve = _fujisaki_accent(time[from_here], placed)
+                    signed = np.where(
+                        time[from_here] <= phrase.end, curve * placed.values_st[top], 0
+                    )
                     at = int(np.argmax(signed))
-                    truth = (curve[at], time[own][at], np.nan, np.full_like(anchors, np.nan))
+                    truth = (curve[at], time[from_here][at], np.nan, np.full_like(anchors, np.nan))
                 else:
-                    curve = curves.accent_curves(time[own], [placed])
+                    curve = curves.accent_curves(time[from_here], [placed])
                     truth = (
                         placed.values_st[top],
                         anchors[top],
                         expected + condition.shift,
                         anchors,
                     )
-                accent_st[own] += curve
+                accent_st[from_here] += curve
                 feet.append(TrueFoot(unit, name, *truth, place))
         segmental_st = effects.curve(time, speech.phones)
         voiced = np.zeros(len(time), bool)

@@ -46,9 +46,13 @@ def read_label_tiers(
     faults: Faults | None = None,
 ) -> tuple[Tier, ...] | str:
     """`read_labels`, with each track named for what it holds. `table` is the user's phones."""
-    own: Faults = {}
+    tier_faults: Faults = {}
     tiers = read_labels(
-        path, rate=rate, encoding=encoding, warn=warn, faults=None if faults is None else own
+        path,
+        rate=rate,
+        encoding=encoding,
+        warn=warn,
+        faults=None if faults is None else tier_faults,
     )
     if isinstance(tiers, str):
         return tiers
@@ -61,8 +65,8 @@ def read_label_tiers(
         if name != tier.name and (name == "labels" or name in (each.name for each in named)):
             name = "labels" if lone else tier.name
         named.append(replace(tier, name=name))
-        if faults is not None and tier.name in own:
-            faults[name] = own[tier.name].replace(f'in tier "{tier.name}", ', "", 1)
+        if faults is not None and tier.name in tier_faults:
+            faults[name] = tier_faults[tier.name].replace(f'in tier "{tier.name}", ', "", 1)
     return tuple(named)
 
 

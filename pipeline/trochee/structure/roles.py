@@ -159,8 +159,8 @@ def _is_transcript(tier: Tier) -> bool:
 
 def _the_speakers_own_tier(draft: _Draft) -> None:
     """A tier that is named after its speaker holds their talk, in pieces of some size."""
-    own = [tier for tier in draft.free if tier.name.strip() == draft.speaker and spoken(tier)]
-    for tier in own[:1]:
+    namesakes = [tier for tier in draft.free if tier.name.strip() == draft.speaker and spoken(tier)]
+    for tier in namesakes[:1]:
         role = "utterances" if guess.holds_text(tier) else "turns"
         if guess.looks_like_phones(tier, draft.hints.phone_table):
             role = "phones"

@@ -107,8 +107,8 @@ def divide_shared(speakers: list[SpeakerTiers], shared: Sequence[Tier]) -> list[
     turns = {}
     for each in speakers:
         talk = [each.roles[role] for role in SPEECH_ROLES if role in each.roles]
-        own = [tier for tier in talk if not (each.speaker and is_shared(tier))]
-        turns[each.speaker] = spoken(own[0]) if own else []
+        unshared = [tier for tier in talk if not (each.speaker and is_shared(tier))]
+        turns[each.speaker] = spoken(unshared[0]) if unshared else []
     if not all(turns.values()):
         return speakers
     owner = _Owner(turns, None)
@@ -131,8 +131,8 @@ class _Owner:
         self.levels = [{who: Spans(items) for who, items in turns.items()}]
         self.known: dict[Interval, str] = {}
         if words:  # so that a turn's edge, placed roughly, never cuts a word in two
-            own = {who: Spans(spoken(self.share(words, who))) for who in (*turns, "")}
-            self.levels.insert(0, own)
+            words_by_speaker = {who: Spans(spoken(self.share(words, who))) for who in (*turns, "")}
+            self.levels.insert(0, words_by_speaker)
 
     def of(self, item: Interval) -> str:
         if item not in self.known:

@@ -108,23 +108,23 @@ class _Grid:
 
     def groups(self, speakers: Sequence[str]) -> tuple[dict[str, list[Tier]], list[Tier]]:
         """Each speaker's tiers, those that are everyone's among them, and the latter alone."""
-        own: dict[str, list[Tier]] = {who: [] for who in speakers}
+        by_speaker: dict[str, list[Tier]] = {who: [] for who in speakers}
         shared = []
         for whole, (who, tier) in zip(self.tiers, self.entries(), strict=True):
-            if who in own or whole.name.strip() in own:
-                own[who or whole.name.strip()].append(tier)
+            if who in by_speaker or whole.name.strip() in by_speaker:
+                by_speaker[who or whole.name.strip()].append(tier)
             else:
                 shared.append(whole)
-        taken = {who: {fold(tier.name) for tier in tiers} for who, tiers in own.items()}
+        taken = {who: {fold(tier.name) for tier in tiers} for who, tiers in by_speaker.items()}
         groups = {
             who: tiers + [tier for tier in shared if fold(tier.name) not in taken[who]]
-            for who, tiers in own.items()
+            for who, tiers in by_speaker.items()
         }
         # Phones or sentences with no name on them, beside everybody's own, are one more speaker's.
         phones = set(
             map(fold, tier_names(self.hints.names.get("phones", "")) or TIER_NAMES["phones"])
         )
-        if not own or any(
+        if not by_speaker or any(
             all(names & phones for names in taken.values())
             if fold(tier.name) in phones
             else is_called_transcription(tier)
@@ -194,19 +194,19 @@ def _by_participant(grid: _Grid) -> list[str]:
     entries = list(zip(grid.tiers, grid.entries(), strict=True))
     if len({who for _, (who, _) in entries}) == 1 and all(map(_has_participant, grid.tiers)):
         return [who for who, _ in grid.names[:1] if who]
-    own: dict[str, list[Tier]] = {}
+    by_speaker: dict[str, list[Tier]] = {}
     for whole, (who, tier) in entries:
         if grid.is_named_speech(tier):
             return []
         if who and _has_participant(whole) and spoken(tier):
-            own.setdefault(who, []).append(whole)
-    if len(own) > 1:
-        for tiers in own.values():
+            by_speaker.setdefault(who, []).append(whole)
+    if len(by_speaker) > 1:
+        for tiers in by_speaker.values():
             if said := [tier for tier in tiers if not is_commentary(tier)]:
                 grid.make_speakers(
                     [max(said, key=lambda t: guess.words_per_label(t) * len(spoken(t)))]
                 )
-    return list(own) if len(own) > 1 else []
+    return list(by_speaker) if len(by_speaker) > 1 else []
 
 
 def _by_taking_turns(grid: _Grid) -> list[str]:

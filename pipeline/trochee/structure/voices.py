@@ -27,7 +27,10 @@ class Voices(NamedTuple):
 
 
 def pitch_range(f0_hz: NDArray) -> tuple[float, float, float] | None:
-    """The 10th, 50th and 90th percentiles of F0 in semitones, or None with too little voicing."""
+    """The 10th, 50th and 90th percentiles of F0 in semitones, or None with too little voicing.
+
+    `f0_hz` is (frames,).
+    """
     voiced = f0_hz[np.isfinite(f0_hz)]
     if len(voiced) * FRAME_STEP < LEAST_VOICING:
         return None

@@ -139,9 +139,9 @@ def _thread_pools(modules: int) -> Any:
     return ThreadpoolController()
 
 
-def _attempt(shared: bytes, own: bytes) -> bytes:
+def _attempt(shared: bytes, packed_item: bytes) -> bytes:
     """Return a user's error instead of raising it, so that the first in order is reported."""
-    (function, job), item = pickle.loads(shared), pickle.loads(own)
+    (function, job), item = pickle.loads(shared), pickle.loads(packed_item)
     try:
         if not job.private.is_dir():
             raise TrocheeError(
