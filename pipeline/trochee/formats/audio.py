@@ -80,7 +80,10 @@ def read_audio(
     start: Seconds = 0.0,
     end: Seconds | None = None,
 ) -> tuple[NDArray, int]:
-    """Read one channel (from 0), or the mean of all, as float32 samples with their rate."""
+    """Read one channel (from 0), or the mean of all, as float32 samples with their rate.
+
+    The samples are (samples,).
+    """
     samples, rate = read_channels(path, start=start, end=end)
     count = samples.shape[1]
     if channel is not None and not 0 <= channel < count:

@@ -34,7 +34,10 @@ class Rows:
 
 
 def refine(group: NDArray, *columns: NDArray) -> NDArray:
-    """Number, from 0, the parts into which the columns divide the groups."""
+    """Number, from 0, the parts into which the columns divide the groups.
+
+    The arrays are (rows,).
+    """
     for column in columns:
         values = np.unique(column, return_inverse=True)[1]
         group = np.unique(group * (values.max(initial=0) + 1) + values, return_inverse=True)[1]
@@ -42,14 +45,20 @@ def refine(group: NDArray, *columns: NDArray) -> NDArray:
 
 
 def neighbours(group: NDArray, time: NDArray) -> tuple[NDArray, NDArray]:
-    """The pairs of rows that follow each other in time within a group."""
+    """The pairs of rows that follow each other in time within a group.
+
+    The arguments are (rows,), and the results (pairs,).
+    """
     order = np.lexsort((time, group))
     same = group[order[1:]] == group[order[:-1]]
     return order[:-1][same], order[1:][same]
 
 
 def usual_step(group: NDArray, time: NDArray) -> float:
-    """The median time between a group's points, or 0 if no group has two."""
+    """The median time between a group's points, or 0 if no group has two.
+
+    The arrays are (rows,).
+    """
     before, after = neighbours(group, time)
     steps = time[after] - time[before]
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
@@ -58,7 +67,8 @@ def usual_step(group: NDArray, time: NDArray) -> float:
 def tangled(group: NDArray, rows: Rows) -> NDArray:
     """Whether each group looks like contours laid over each other.
 
-    It does if it has two F0 values at one time, or if it zigzags in time or in F0.
+    It does if it has two F0 values at one time, or if it zigzags in time or in F0. `group` is
+    (rows,), and the result (groups,).
     """
     before, after = neighbours(group, rows.time)
     owner, step = group[before], rows.time[after] - rows.time[before]
@@ -85,7 +95,10 @@ def tangled(group: NDArray, rows: Rows) -> NDArray:
 
 
 def clashing(group: NDArray, rows: Rows) -> NDArray:
-    """Whether each group has two F0 values at one time."""
+    """Whether each group has two F0 values at one time.
+
+    `group` is (rows,), and the result (groups,).
+    """
     before, after = neighbours(group, rows.time)
     f0 = np.nan_to_num(rows.f0)
     clash = (rows.time[before] == rows.time[after]) & (f0[before] != f0[after])
@@ -93,7 +106,10 @@ def clashing(group: NDArray, rows: Rows) -> NDArray:
 
 
 def untangling_columns(group: NDArray, rows: Rows, columns: Iterable[int]) -> list[int]:
-    """The columns that take the tangled groups apart into the smoothest contours."""
+    """The columns that take the tangled groups apart into the smoothest contours.
+
+    The arrays are (rows,).
+    """
     chosen = np.flatnonzero(tangled(group, rows)[group])
     if not len(chosen):
         return []
@@ -129,7 +145,10 @@ def _are_contours(parts: NDArray, fewest: int) -> bool:
 
 
 def restarts(group: NDArray, rows: Rows) -> NDArray:
-    """Number the runs of rows in which time goes forward, in the groups that need it; else 0."""
+    """Number the runs of rows in which time goes forward, in the groups that need it; else 0.
+
+    The arrays are (rows,).
+    """
     order = np.argsort(group, kind="stable")
     same = np.diff(group[order]) == 0
     step = np.diff(rows.time[order])[same]
@@ -157,7 +176,10 @@ def _pauses(group: NDArray, time: NDArray, least: float) -> tuple[NDArray, NDArr
 def columns_at_pauses(
     group: NDArray, rows: Rows, columns: Iterable[int], least: float
 ) -> list[int]:
-    """A column that changes at pauses of over `least`, and next to nowhere else."""
+    """A column that changes at pauses of over `least`, and next to nowhere else.
+
+    The arrays are (rows,).
+    """
     before, after, pause = _pauses(group, rows.time, least)
     explained = {}
     for at in columns if pause.any() else ():
@@ -168,7 +190,10 @@ def columns_at_pauses(
 
 
 def stretches(group: NDArray, time: NDArray, least: float) -> NDArray:
-    """Number the stretches between pauses of over `least`, in order of time."""
+    """Number the stretches between pauses of over `least`, in order of time.
+
+    The arrays are (rows,).
+    """
     _, after, pause = _pauses(group, time, least)
     return _count_from(after[pause], group, time)
 
@@ -176,7 +201,8 @@ def stretches(group: NDArray, time: NDArray, least: float) -> NDArray:
 def turns(group: NDArray, recording: NDArray, time: NDArray) -> NDArray:
     """Number the turns that a recording's groups take, as its labels do in `a i a`.
 
-    Where they alternate point by point, each has its own clock, and all get 0.
+    Where they alternate point by point, each has its own clock, and all get 0. The arrays are
+    (rows,).
     """
     before, after = neighbours(recording, time)
     turn = refine(recording, _count_from(after[group[before] != group[after]], recording, time))
@@ -185,7 +211,10 @@ def turns(group: NDArray, recording: NDArray, time: NDArray) -> NDArray:
 
 
 def equal_parts(group: NDArray, time: NDArray) -> NDArray:
-    """Number parts of one size, if every group's size is a multiple of the smallest; else 0."""
+    """Number parts of one size, if every group's size is a multiple of the smallest; else 0.
+
+    The arrays are (rows,).
+    """
     sizes = np.bincount(group)
     place = np.zeros(len(group), dtype=int)
     if sizes.min() >= _FEWEST_POINTS and not (sizes % sizes.min()).any():
@@ -203,7 +232,10 @@ def _count_from(firsts: NDArray, group: NDArray, time: NDArray) -> NDArray:
 
 
 def dividing(group: NDArray, rows: Rows, columns: Sequence[int]) -> list[int]:
-    """Those of the columns that, taken in turn, divide the groups into parts with some length."""
+    """Those of the columns that, taken in turn, divide the groups into parts with some length.
+
+    The arrays are (rows,).
+    """
     found = []
     for at in columns:
         parts = refine(group, rows.codes[:, at])

@@ -23,7 +23,10 @@ _FLAGS = {
 
 
 def voicing_values(cells: Sequence[str]) -> NDArray:
-    """Flags as 1 and 0, and numbers as they are. A missing value is NaN, and other text is inf."""
+    """Flags as 1 and 0, and numbers as they are. A missing value is NaN, and other text is inf.
+
+    The result is (cells,).
+    """
 
     def value(cell: str) -> float:
         try:
@@ -40,8 +43,9 @@ def find_unvoiced(
 ) -> tuple[list[NDArray], Choice] | None:
     """Which points of each token the column `name` calls unvoiced, from its `voicing_values`.
 
-    None if it is no tracker's. Unless the user `named` it, it must change within some token, as
-    an experiment's condition called "voicing" does not.
+    None if it is no tracker's. Unless the user `named` it, it must change within some token, as an
+    experiment's condition called "voicing" does not. Each contour, and each array of the result, is
+    (points,).
     """
     if not named and not any(len(np.unique(each[~np.isnan(each)])) > 1 for each in contours):
         return None

@@ -18,13 +18,15 @@ _Affixes = tuple[str, str]
 class Renaming(NamedTuple):
     """Names that match once the files lose one prefix and suffix, and the recordings another."""
 
-    own: _Affixes
-    theirs: _Affixes
+    of_file: _Affixes
+    of_recording: _Affixes
     stems: dict[str, str]  # the recording's name for each file's
 
     def __str__(self) -> str:
-        own, theirs = (f'"{before}NAME{after}"' for before, after in (self.own, self.theirs))
-        return f"{own} goes with {theirs}"
+        of_file, of_recording = (
+            f'"{before}NAME{after}"' for before, after in (self.of_file, self.of_recording)
+        )
+        return f"{of_file} goes with {of_recording}"
 
 
 class Index:
@@ -78,12 +80,12 @@ def find_renamings(
                 sharing[core].append((affixes, name))
     rules: dict[tuple[_Affixes, _Affixes], dict[str, str]] = defaultdict(dict)
     for name in files:
-        for own, core in _cuts(name):
+        for of_file, core in _cuts(name):
             found = sharing[core]
             if len(found) > _MOST_SHARING or not throughout:
-                found = [each for each in found if not any(each[0])] if any(own) else found
-            for theirs, other in found:
-                rules[own, theirs][name] = other
+                found = [each for each in found if not any(each[0])] if any(of_file) else found
+            for of_recording, other in found:
+                rules[of_file, of_recording][name] = other
 
     def merit(rule: tuple[_Affixes, _Affixes]) -> tuple:
         return -len(rules[rule]), any(rule[0]) and any(rule[1]), len(str(rule)), rule

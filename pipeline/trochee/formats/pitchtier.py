@@ -13,7 +13,10 @@ _LOWEST_CEILING_HZ = 600.0  # Praat's usual one
 def write_pitchtier(
     path: Path, time: NDArray, f0_hz: NDArray, end: Seconds, *, start: Seconds = 0.0
 ) -> None:
-    """Write a point for each frame whose F0 is not NaN, in Praat's long text format."""
+    """Write a point for each frame whose F0 is not NaN, in Praat's long text format.
+
+    `time` and `f0_hz` are (frames,).
+    """
     voiced = np.isfinite(f0_hz)
     lines = ['File type = "ooTextFile"', 'Object class = "PitchTier"', ""]
     first, last = time[voiced].min(initial=start), time[voiced].max(initial=end)

@@ -47,9 +47,9 @@ def write_resynthesis(source: Path, path: Path, targets: Sequence[Target]) -> No
     with soundfile.SoundFile(
         name, "w", rate, 1 if mono else channels, "PCM_16", format="WAV"
     ) as out:
-        for begin, finish, own in _blocks(spans, size):
+        for begin, finish, pieces in _blocks(spans, size):
             block = read(begin, finish)
-            for first, stop, index in own:
+            for first, stop, index in pieces:
                 target, time = targets[index], times[index]
                 frames = slice(*np.searchsorted(time, (first / rate, stop / rate)))
                 pitch = (

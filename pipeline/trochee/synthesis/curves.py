@@ -82,7 +82,10 @@ def two_part_basis(time: NDArray, knots: ArrayLike, bend: ArrayLike) -> NDArray:
 def two_part_phrase_curve(
     time: NDArray, knots: ArrayLike, values_st: ArrayLike, *, bend: ArrayLike = (1.0, 1.0)
 ) -> NDArray:
-    """Interpolate between a phrase's values at its three `knots`, as `two_part_basis` says."""
+    """Interpolate between a phrase's values at its three `knots`, as `two_part_basis` says.
+
+    `time` and the result are (frames,).
+    """
     return two_part_basis(time, knots, bend) @ np.asarray(values_st, dtype=float)
 
 
@@ -100,7 +103,10 @@ def accent_curves(time: NDArray, accents: Iterable[PlacedAccent]) -> NDArray:
 
 
 def close_step(time: NDArray, curve: NDArray, at: Seconds) -> None:
-    """Spread the jump that `curve` makes at the time `at` over `JOIN`, in place."""
+    """Spread the jump that `curve` makes at the time `at` over `JOIN`, in place.
+
+    `time` and `curve` are (frames,).
+    """
     first, edge, stop = np.searchsorted(time, (at - JOIN / 2, at - 1e-6, at + JOIN / 2))
     if first < edge < stop:
         after = np.arange(first, stop) >= edge
@@ -113,7 +119,7 @@ def perturbation_curve(time: NDArray, phones: Sequence[Phone], effects: Segmenta
     """Return `effects.curve`, with each perturbation already in place just before it starts.
 
     Voicing often begins a little before the labelled end of a voiceless consonant, and it begins
-    high. A step at the label would put an upward glide there.
+    high. A step at the label would put an upward glide there. `time` and the result are (frames,).
     """
     curve = effects.curve(time, phones)
     if size_st := effects.perturbation_st.get("voiceless"):
@@ -125,7 +131,10 @@ def perturbation_curve(time: NDArray, phones: Sequence[Phone], effects: Segmenta
 
 
 def phone_at(time: NDArray, phones: Sequence[Phone]) -> NDArray:
-    """Return the index of the phone that each time falls in, or -1."""
+    """Return the index of the phone that each time falls in, or -1.
+
+    `time` and the result are (frames,).
+    """
     index = np.searchsorted([phone.start for phone in phones], time + 1e-6) - 1
     ends = np.array([*(phone.end for phone in phones), -np.inf])
     return np.where(time + 1e-6 < ends[index], index, -1)
@@ -134,7 +143,10 @@ def phone_at(time: NDArray, phones: Sequence[Phone]) -> NDArray:
 def intrinsic_curve(
     time: NDArray, phones: Sequence[Phone], intrinsic_st: Mapping[str, float]
 ) -> NDArray:
-    """Return a constant for each phone (Bell Labs 3.2), with steps rounded over three frames."""
+    """Return a constant for each phone (Bell Labs 3.2), with steps rounded over three frames.
+
+    `time` and the result are (frames,).
+    """
     values = [intrinsic_st.get(phone.label, intrinsic_st.get(phone.kind, 0.0)) for phone in phones]
     steps = np.array([*values, 0.0])[phone_at(time, phones)]
     return np.convolve(steps, np.ones(3) / 3)[1:-1]
@@ -162,7 +174,11 @@ def steepen(
 def fujisaki_phrase_curve(
     time: NDArray, command: Seconds, height_st: float, *, alpha: float = 3.0
 ) -> NDArray:
-    """Return the response to a phrase impulse, which peaks at `height_st` after `1 / alpha`."""
+    """Return the response to a phrase impulse, which peaks at `height_st` after `1 / alpha`.
+
+    `time` and the result are (frames,). With `x = alpha * (time - command)` from 0 on, it is
+    `height_st * x * exp(1 - x)`.
+    """
     elapsed = alpha * np.maximum(time - command, 0.0)
     return height_st * elapsed * np.exp(1 - elapsed)
 
@@ -170,6 +186,10 @@ def fujisaki_phrase_curve(
 def fujisaki_accent_curve(
     time: NDArray, commands: NDArray, steps_st: NDArray, *, beta: float = 20.0
 ) -> NDArray:
-    """Return the response to steps of an accent command, without Fujisaki's ceiling."""
+    """Return the response to steps of an accent command, without Fujisaki's ceiling.
+
+    `time` and the result are (frames,). `commands` and `steps_st` are (commands,). With `x = beta *
+    (time - command)` from 0 on, each adds `step_st * (1 - (1 + x) * exp(-x))`.
+    """
     elapsed = beta * np.maximum(time[:, None] - commands, 0.0)
     return (1 - (1 + elapsed) * np.exp(-elapsed)) @ steps_st

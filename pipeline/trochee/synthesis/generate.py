@@ -28,8 +28,8 @@ def generate_f0(
 ) -> NDArray:
     """Return F0 in semitones above 100 Hz at each frame's `time`, and NaN between phrases.
 
-    `phrase_st` takes the place of the model's phrase curves. `rise` and `fall` are the
-    meta-parameters of `curves.steepen`.
+    `phrase_st` takes the place of the model's phrase curves. `rise` and `fall` are the meta-
+    parameters of `curves.steepen`. `time` and the result are (frames,).
     """
     accents = place_accents(model, score, rise=rise, fall=fall)
     base_st = phrase_curves(model.phrase, score, time) if phrase_st is None else phrase_st
@@ -49,7 +49,10 @@ def generate_f0(
 
 
 def phrase_curves(model: PhraseModel, score: Score, time: NDArray) -> NDArray:
-    """Return the phrase curves, with any UA curves. Each holds until the next phrase begins."""
+    """Return the phrase curves, with any UA curves. Each holds until the next phrase begins.
+
+    `time` and the result are (frames,).
+    """
     curve = np.full(len(time), score.level_st)
     starts = [event.unit.start for event in score.events]
     firsts = np.searchsorted(time, [line.start - 1e-6 for line in score.lines[1:]]).tolist()
@@ -74,7 +77,10 @@ def phrase_curves(model: PhraseModel, score: Score, time: NDArray) -> NDArray:
 
 
 def ua_layer(speech: Speech, time: NDArray, *, falls: bool = True) -> NDArray:
-    """Return the UA curves of height 1 (Bell Labs 5), without a step where two groups meet."""
+    """Return the UA curves of height 1 (Bell Labs 5), without a step where two groups meet.
+
+    `time` and the result are (frames,).
+    """
     layer = np.zeros(len(time))
     for group in ua_groups(speech):
         span = slice(*np.searchsorted(time, (group.start - 1e-6, group.end + 1e-6)))

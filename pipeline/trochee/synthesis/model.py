@@ -56,7 +56,10 @@ class HeightModel:
 def factor_levels(
     position: Sequence[str], order: Sequence[int], syllables: Sequence[int], clash: Sequence[bool]
 ) -> dict[str, NDArray]:
-    """Name each unit's level of each of `FACTORS`. `order` counts from 0 within a phrase."""
+    """Name each unit's level of each of `FACTORS`. `order` counts from 0 within a phrase.
+
+    The arguments, and each array of the result, are (units,).
+    """
     counts = {"order": np.array(order), "syllables": np.array(syllables) - 1, "clash": clash}
     return {"position": np.array(position, dtype=str)} | {
         name: np.take(FACTORS[name], np.asarray(count, dtype=int), mode="clip")

@@ -18,9 +18,10 @@ def change_pitch(
     """Return mono `samples` with the F0 `target_hz`, and their timing unchanged.
 
     `time` has a value every `FRAME_STEP`, in seconds from the first sample. `source_hz` is the F0
-    that the samples have, NaN where they are unvoiced; it says where the pulses are. `target_hz`
-    is interpolated over its NaNs. The first and last samples are left as they were, so that the
-    result can be put back into a longer recording.
+    that the samples have, NaN where they are unvoiced; it says where the pulses are. `target_hz` is
+    interpolated over its NaNs. The first and last samples are left as they were, so that the result
+    can be put back into a longer recording. `samples` and the result are (samples,), and the other
+    arrays (frames,).
     """
     import parselmouth
     from parselmouth.praat import call
@@ -44,7 +45,10 @@ def change_pitch(
 
 
 def stretches(time: NDArray, target_hz: NDArray) -> list[tuple[Seconds, Seconds]]:
-    """Return the spans that have a target, widened by `MARGIN` and joined where they then meet."""
+    """Return the spans that have a target, widened by `MARGIN` and joined where they then meet.
+
+    The arrays are (frames,).
+    """
     wanted = time[np.isfinite(target_hz)]
     if not len(wanted):
         return []

@@ -16,7 +16,8 @@ _FLUTTER_HZ = np.array([12.7, 7.1, 4.7])
 def syllable_registers(level_st: float, slope_st: float, count: int) -> NDArray:
     """Return the register of each of a phrase's `count` syllables.
 
-    The first is at the phrase's own level, and the n-th is n / count of the slope from there.
+    The first is at the phrase's own level, and the n-th is n / count of the slope from there. The
+    result is (count,).
     """
     position = np.arange(1, count + 1) / count
     position[:1] = 0.0
@@ -24,7 +25,10 @@ def syllable_registers(level_st: float, slope_st: float, count: int) -> NDArray:
 
 
 def move_to_register(local_st: NDArray, register_st: float) -> NDArray:
-    """Shift one syllable's contour so that its baseline, its lowest values, is at the register."""
+    """Shift one syllable's contour so that its baseline, its lowest values, is at the register.
+
+    `local_st` and the result are (frames,).
+    """
     return local_st - np.sort(local_st)[:LOWEST_VALUES].mean() + register_st
 
 
@@ -38,7 +42,7 @@ def resynthesise(
     """Give each syllable the shape of its local class, at the register of its global class.
 
     `contours` is parallel to `score.events`. `fallback_st`, a value a frame, is the register
-    wherever a phrase has no class among `slopes_st`.
+    wherever a phrase has no class among `slopes_st`. `time` and the result are (frames,).
     """
     local_st = np.zeros(len(time))
     for event, contour in zip(score.events, contours, strict=True):
@@ -72,6 +76,10 @@ def merged_prototype(mean_st: NDArray, order: int) -> NDArray:
 
 
 def add_flutter(time: NDArray, f0_hz: NDArray, *, flutter: float = FLUTTER) -> NDArray:
-    """Add the three sine waves of Klatt and Klatt (1990), as Reichel does."""
+    """Add the three sine waves of Klatt and Klatt (1990), as Reichel does.
+
+    The arrays are (frames,). Each wave is `flutter / 50 * f0_hz / 100 * sin(2 * pi * f * time)`,
+    with f of 12.7, 7.1 and 4.7 Hz.
+    """
     waves = np.sin(2 * np.pi * time[:, None] * _FLUTTER_HZ).sum(axis=1)
     return f0_hz + flutter / 50 * f0_hz / 100 * waves

@@ -92,7 +92,7 @@ def anacrusis_sums(
     """The weighted sum of F0 above the phrase curve before phrases' first units, and its weight.
 
     The tables are of one partition. Their column `track` indexes the sequences, and `stretch` is
-    the range of each phrase's speaker.
+    the range of each phrase's speaker. Each curve is (frames,), and the result (2,).
     """
     starts = {track: each.to_numpy() for track, each in units.groupby("track")["start"]}
     sums = np.zeros(2)
@@ -117,7 +117,8 @@ def phrase_points(
 ) -> pd.DataFrame:
     """Evenly spaced points on estimated phrase curves, as `fit_phrase_model` takes them.
 
-    The column `track` indexes the sequences. Give `speech` only if the curves hold UA curves.
+    The column `track` indexes the sequences. Give `speech` only if the curves hold UA curves. Each
+    curve is (frames,).
     """
     share = (np.arange(POINTS_A_PHRASE) + 0.5) / POINTS_A_PHRASE
     time = phrases[["start", "end"]].to_numpy() @ [1 - share, share]

@@ -53,7 +53,10 @@ class Voice:
 
 
 def control_hz(frames: Frames, spoken_hz: NDArray) -> NDArray:
-    """The recording's own trusted F0, over the stretches that `spoken_hz` covers."""
+    """The recording's own trusted F0, over the stretches that `spoken_hz` covers.
+
+    `spoken_hz` and the result are (frames,).
+    """
     return np.where((frames.weight > 0) & np.isfinite(spoken_hz), frames.f0_hz, np.nan)
 
 
@@ -88,7 +91,10 @@ def change_unit(
 
 
 def join_contours(times: Sequence[NDArray], contours: Sequence[NDArray]) -> tuple[NDArray, NDArray]:
-    """The points of several tracks of one speaker, in time order and without the gaps."""
+    """The points of several tracks of one speaker, in time order and without the gaps.
+
+    Each track's arrays are (frames,), and the results (points,).
+    """
     time, f0_hz = np.concatenate(times), np.concatenate(contours)
     known = np.isfinite(f0_hz)
     time, first = np.unique(time[known].round(6), return_index=True)

@@ -76,8 +76,10 @@ def _excess_p_values(cell: NDArray, table: NDArray, ways: Sequence[Blocks]) -> N
 def adjusted_mutual_information(table: NDArray) -> float:
     """0 for chance agreement and 1 for the same partition, from a table of counts.
 
-    It equals scikit-learn's `adjusted_mutual_info_score`, whose import alone takes longer than
-    this whole comparison, and which sums over every possible count in every cell.
+    It equals scikit-learn's `adjusted_mutual_info_score`, whose import alone takes longer than this
+    whole comparison, and which sums over every possible count in every cell. `table` is (values,
+    classes). With I the mutual information, E its mean by chance and H the mean of the two
+    entropies, the result is `(I - E) / (H - E)`.
     """
     n = table.sum()
     rows, columns = table.sum(axis=1), table.sum(axis=0)

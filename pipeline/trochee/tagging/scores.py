@@ -48,7 +48,10 @@ class Comparison:
 
 
 def independent_groups(recording: NDArray, start: NDArray) -> NDArray:
-    """Number the recordings, or stretches of them if they are few."""
+    """Number the recordings, or stretches of them if they are few.
+
+    The arrays are (contours,).
+    """
     by_recording = pd.factorize(recording)[0]
     stretch = (start // STRETCH).astype(int)
     by_stretch = pd.factorize(by_recording * (stretch.max(initial=0) + 1) + stretch)[0]

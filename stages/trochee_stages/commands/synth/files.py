@@ -47,8 +47,10 @@ def write_stimuli(
     if not order:
         rows[0]["reason"] = "it has no unit, so this is its phrase curve alone"
     if (request.control or request.units) and any(one.frames.weight.any() for one in readings):
-        own = [control_hz(one.frames, spoken) for one, spoken in zip(readings, plain, strict=True)]
-        rows.append({"kind": "control"} | _write(job, f"{file}.control", readings, plain, own))
+        controls = [
+            control_hz(one.frames, spoken) for one, spoken in zip(readings, plain, strict=True)
+        ]
+        rows.append({"kind": "control"} | _write(job, f"{file}.control", readings, plain, controls))
     stems = _stems(voice.model.lengths) if request.units else {}
     for unit in request.units.get(file, ()):
         if unit > len(order):
@@ -115,12 +117,12 @@ def _write(
     suffixes = [f".{_safe(speaker)}" for speaker in speakers] if len(speakers) > 1 else [""]
     if len({suffix.casefold() for suffix in suffixes}) < len(suffixes):
         suffixes = [f"{suffix}{number}" for number, suffix in enumerate(suffixes, 1)]
-    for suffix, own in zip(suffixes, speakers.values(), strict=True):
+    for suffix, indices in zip(suffixes, speakers.values(), strict=True):
         tiers.append(f"{name}{suffix}.PitchTier")
         time, f0_hz = join_contours(
-            [readings[i].frames.time for i in own], [contours[i] for i in own]
+            [readings[i].frames.time for i in indices], [contours[i] for i in indices]
         )
-        duration = max(readings[index].track.duration for index in own)
+        duration = max(readings[index].track.duration for index in indices)
         write_pitchtier(outbox / tiers[-1], time, f0_hz, duration)
     return row | {"pitchtier": " | ".join(tiers)}
 
