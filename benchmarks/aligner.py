@@ -1,6 +1,6 @@
 """The aligner against the phones that came with each corpus, which it is not shown.
 
-python benchmarks/aligner.py [accuracy] [refusal] [long] [tones] [--only NAME] [--every N]
+python benchmarks/aligner.py [accuracy] [refusal] [timed] [untimed] [tones] [--only NAME] [--every N]
 
 Russian needs Debian's festvox-ru, and the prompts asterisk-core-sounds-en and its -wav.
 """
@@ -31,6 +31,7 @@ from trochee.structure.read import read_speech
 from trochee_stages.runner.job import Job
 from trochee_stages.steps import corpus, final_classes
 
+PARTS = ["accuracy", "refusal", "timed", "untimed", "tones"]
 RUSSIAN = Path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits")
 PROMPTS = Path("/usr/share/asterisk/sounds/en_US_f_Allison")
 PROMPT_TEXTS = Path("/usr/share/doc/asterisk-core-sounds-en/core-sounds-en.txt.gz")
@@ -217,7 +218,7 @@ def tones(name: str, scratch: Path) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["accuracy", "refusal", "long", "tones"])
+    parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--only", action="append", choices=SETS, help="one set, or several")
     parser.add_argument("--every", type=int, default=1, help="use one recording in so many")
     options = parser.parse_args()
@@ -237,9 +238,8 @@ def main() -> None:
     if "refusal" in options.parts:
         header = ["Speech", "Wrong sentence refused", "Wrong word flagged", "Right text flagged"]
         print_table(header, rows(refusal, sets, options.every))
-    if "long" in options.parts:
+    if cases := [(part, part == "timed") for part in ("timed", "untimed") if part in options.parts]:
         header = ["Transcript", "Minutes", "Onset error (ms)", "Times real time", "Peak MB"]
-        cases = ("timed", True), ("untimed", False)
         print_table(header, rows(long_recording, cases, options.every))
     if "tones" in options.parts:
         cases = [(name, name) for name in ("mboshi", "aishell") if name in names]

@@ -76,7 +76,8 @@ def _level_weights() -> NDArray:
 @cache
 def _mel_filters() -> NDArray:
     """Triangles of unit area, as (FFT bins, bands), with their corners on bins."""
-    mels = np.linspace(*np.log1p(np.array(BAND_EDGES_HZ) / 700), BANDS + 2)
+    lowest, highest = np.log1p(np.array(BAND_EDGES_HZ) / 700)
+    mels = np.linspace(lowest, highest, BANDS + 2)
     corners = np.round(700 * np.expm1(mels) * FFT_SIZE / RATE)
     bins = np.arange(FFT_SIZE // 2 + 1)
     filters = np.array([np.interp(bins, corners[at : at + 3], [0, 1, 0]) for at in range(BANDS)])

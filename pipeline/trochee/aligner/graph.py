@@ -4,7 +4,6 @@ The states of each word form a chain that runs from one junction to another. A j
 time. At each there is also a loop for a pause, and one for sound that is not in the transcript.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,7 +64,7 @@ def build_graph(script: Script) -> Graph:
         skips[start] |= skips[stop]
 
     # A phone at the edge of a word may touch a pause, or any of the words next to it.
-    before, after = defaultdict(lambda: {SILENCE}), defaultdict(lambda: {SILENCE})
+    before, after = ([{SILENCE} for _ in range(junctions)] for _ in range(2))
     for source, target, word, _ in words:
         if word and word.segments:
             after[source].add(word.segments[0].english[0])

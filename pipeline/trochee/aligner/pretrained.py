@@ -84,8 +84,8 @@ def log_likelihoods(features: NDArray, mixtures: Sequence[Mixture]) -> NDArray:
     scores = np.empty((len(mixtures), len(features)), np.float32)
     everything = []
     for phone, gaussians in enumerate(model.gaussians):
-        senones = [(STATES * phone + state,) for state in range(STATES)]
-        senones += [mixtures[column].senones for column in wanted[phone]]
+        without_context = [(STATES * phone + state,) for state in range(STATES)]
+        senones = [*without_context, *(mixtures[column].senones for column in wanted[phone])]
         weights = np.stack([_weights(each) for each in senones], axis=1)
         found = np.hstack([_score(gaussians, weights, block) for block in blocks])
         everything.append(found[:STATES])

@@ -26,7 +26,8 @@ def make_tiers(
     spans: Sequence[Span], start: Seconds, phone_set: PhoneSet, aligner: Aligner
 ) -> list[Tier]:
     """The tiers of a stretch whose first frame begins at `start`. Pauses are gaps."""
-    words, phones, segments, word_starts = [], [], [], set()
+    phones: list[Interval] = []
+    words, segments, word_starts = [], [], set()
     after_elision = False
     for word, _, edges, _ in spans:
         if not (word and after_elision):

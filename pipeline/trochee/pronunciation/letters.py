@@ -36,7 +36,9 @@ def read_letters(word: str, table: Table) -> tuple[Segment, ...]:
     The longest spelling in `table` wins, then the longest of the usual ones. Any other letter is
     taken for the IPA, after being romanised if need be. A doubled sound is one long sound.
     """
-    word = unicodedata.normalize("NFD", re.sub(r"(?<=[^\W\d]):", "ː", word.lower()))
+    word = unicodedata.normalize(
+        "NFD", re.sub(r"(?<=[^\W\d]):", "ː", word.lower().replace("’", "'"))
+    )
     phones: list[tuple[str, str]] = []  # each with its tone
     stress: dict[int, str] = {}
     for label, tone in _spell(word, table):

@@ -40,7 +40,9 @@ class Lexicon:
             return read_english(text, self._listed)
         slots: list[Slot] = []
         optional, opened = [], []
-        found = list(tokens(spoken_text(text), self.dictionary))
+        signs = "".join(each for each in "".join(self.letters) if not each.isalpha())
+        signs += "’" * ("'" in signs)
+        found = list(tokens(spoken_text(text), self.dictionary, signs))
         by_rule = iter(self._by_rule([each for each in found if each not in ("(", ")")]))
         for token in found:
             if token == "(":
@@ -51,9 +53,9 @@ class Lexicon:
             else:
                 word = Word(token, next(by_rule))
                 variants = self._listed(token) or (word,)
-                if is_symbol(token) and not variants[0].segments:
+                if (symbol := is_symbol(token) and token not in signs) and not variants[0].segments:
                     continue
-                optional += [(len(slots), len(slots) + 1)] * is_symbol(token)
+                optional += [(len(slots), len(slots) + 1)] * symbol
                 slots.append(tuple(dict.fromkeys(self._readings(variants))))
         if self.language == LETTERS:
             slots = [*(_with_elision(*pair) for pair in pairwise(slots)), *slots[-1:]]
@@ -81,11 +83,19 @@ class Lexicon:
                 else read_letters(word, self.letters)
                 for word in words
             ]
+        toneless = False
         if espeak.voices()[self.language].family == "cmn":
-            words = [word if is_character(word[0]) else numbered_pinyin(word) for word in words]
+            in_pinyin = not any(is_character(word[0]) for word in words)
+            toneless = in_pinyin and all(word.isascii() and word.isalpha() for word in words)
+            words = [
+                word if is_character(word[0]) else numbered_pinyin(word, unmarked=in_pinyin)
+                for word in words
+            ]
         found = []
         for first in range(0, len(words), _CLAUSE_WORDS):
             found += espeak.pronounce(words[first : first + _CLAUSE_WORDS], self.language)
+        if toneless:
+            return [tuple(each._replace(tone="") for each in segments) for segments in found]
         return [
             _one_syllable(segments) if is_character(word) else segments
             for word, segments in zip(words, found, strict=True)

@@ -25,17 +25,20 @@ def spoken_text(text: str) -> str:
     return NOT_SPOKEN.sub(" ", unicodedata.normalize("NFC", text))
 
 
-def tokens(text: str, listed: Container[str] = ()) -> Iterator[str]:
+def tokens(text: str, listed: Container[str] = (), letters: str = "") -> Iterator[str]:
     """The words, round brackets and spoken symbols of a `spoken_text`.
 
     Each Chinese character is a word. In a script without spaces, a `listed` word is kept whole.
+    `letters` are any signs that this spelling uses as letters, such as ' or !.
     """
-    for found in _TOKEN.finditer("".join(map(_kind, text))):
-        token = text[found.start() : found.end()].rstrip(":")
+    kinds = "".join("w" if each in letters else _kind(each) for each in text)
+    quotes = "".join(each for each in "'’‘" if each not in letters)
+    for found in _TOKEN.finditer(kinds):
+        token = text[found.start() : found.end()].rstrip("" if ":" in letters else ":")
         if _kind(token[0]) == "H" or (listed and _is_unspaced(token[0])):
             yield from _longest_first(token, listed)
         else:
-            yield token if token.lower() in listed else token.strip("'’‘")
+            yield token if token.lower() in listed else token.strip(quotes)
 
 
 def is_character(token: str) -> bool:
@@ -48,8 +51,11 @@ def is_symbol(token: str) -> bool:
     return len(token) == 1 and _kind(token) == "$"
 
 
-def numbered_pinyin(text: str) -> str:
-    """Write pinyin's tone marks as numbers: nǐhǎo becomes ni3hao3."""
+def numbered_pinyin(text: str, *, unmarked: bool) -> str:
+    """Write pinyin's tone marks as numbers: nǐhǎo becomes ni3hao3.
+
+    With `unmarked`, a word that has no mark is pinyin too if it can be, and has the neutral tone.
+    """
 
     def syllable(found: re.Match[str]) -> str:
         tone = next((number for mark, number in _PINYIN_TONES.items() if mark in found[0]), "5")
@@ -58,9 +64,10 @@ def numbered_pinyin(text: str) -> str:
     def word(found: re.Match[str]) -> str:
         marked = not _PINYIN_TONES.keys().isdisjoint(found[0])
         spelt = found[0].lower().replace("u\u0308", "v")
-        return _PINYIN.sub(syllable, spelt) if marked else found[0]
+        toneless = unmarked and not found[2] and not _PINYIN.sub("", spelt)
+        return _PINYIN.sub(syllable, spelt) if marked or toneless else found[0]
 
-    return re.sub(r"[A-Za-z\u0300-\u030c]+", word, unicodedata.normalize("NFD", text))
+    return re.sub(r"([A-Za-z\u0300-\u030c]+)(\d?)", word, unicodedata.normalize("NFD", text))
 
 
 def _longest_first(run: str, listed: Container[str]) -> Iterator[str]:

@@ -44,6 +44,21 @@ def test_pinyin_gives_the_phones_of_its_characters(pinyin):
     assert said("cmn", pinyin)[0][1] == " ".join(phones for _, phones in said("cmn", "中国"))
 
 
+def test_pinyin_without_tones_is_not_read_as_english():
+    assert said("cmn", "ni hao") == [("ni", "n i"), ("hao", "χ ɑu")]
+    assert said("cmn", "hao3 ma")[1][1].startswith("m ɑ")
+
+
+def test_a_sign_in_the_table_is_a_letter():
+    lexicon = Lexicon("letters", letters={"'": ("ʔ",), "!": ("ǃ",), "7": ("ʔ",), "@": ("ə",)})
+    assert said(lexicon, "’ama !a, 7i' @") == [
+        ("’ama", "ʔ a m a"),
+        ("!a", "ǃ a"),
+        ("7i'", "ʔ i ʔ"),
+        ("@", "ə"),
+    ]
+
+
 def test_numbers_and_borrowed_words_are_read_and_another_script_is_not():
     words = dict(said("de", "25 Teams [lacht] in 日 und Москва"))
     assert words["25"].startswith("f ˈʏ n f") and words["Teams"] == "t ˈiː m z"
