@@ -1,6 +1,7 @@
 """The aligner against the phones that came with each corpus, which it is not shown.
 
-python benchmarks/aligner.py [accuracy] [refusal] [timed] [untimed] [tones] [--only NAME] [--every N]
+python benchmarks/aligner.py [accuracy] [refusal] [timed] [untimed] [tones]
+    [--only NAME] [--every N]
 
 Russian needs Debian's festvox-ru, and the prompts asterisk-core-sounds-en and its -wav.
 """

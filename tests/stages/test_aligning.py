@@ -149,6 +149,16 @@ def test_a_long_transcript_is_followed_past_a_gap_in_either(corpora, tmp_path, m
         assert onset_error(speech, said[number][2] + start) < 0.03
 
 
+def test_a_long_transcript_of_other_speech_is_refused_whole(corpora, tmp_path):
+    samples = np.concatenate([sentence(corpora, number)[0] for number in range(1, 19)])
+    write(
+        tmp_path / "c", "story", samples, " ".join(sentence(corpora, n)[1] for n in range(30, 48))
+    )
+    job = run(tmp_path / "c", tmp_path / "out", until="corpus")
+    assert set(corpus.load_utterances(job)["status"]) == {"not aligned"}
+    assert not tracks(job)["story", "c"].phones
+
+
 def test_characters_name_their_syllables_and_tones_are_a_column(corpora, tmp_path):
     (tmp_path / "c").mkdir()
     for path in (corpora / "aishell" / "S0150").glob("r000[01].[ft]*"):

@@ -72,7 +72,10 @@ class Alignment:
 
 
 def prepare(graph: Graph, features: NDArray, level_db: NDArray) -> Stretch:
-    """Score a stretch under the English model, which is most of the work of aligning it."""
+    """Score a stretch under the English model, which is most of the work of aligning it.
+
+    `features` is (frames, 39) and `level_db` is (frames,).
+    """
     scores = pretrained.log_likelihoods(features, [unit.english for unit in graph.units])
     return Stretch(graph, features, level_db, np.maximum(scores, WORST_SCORE).astype(np.float16))
 

@@ -40,7 +40,7 @@ def cut_into_pieces(
 ) -> Iterator[Piece]:
     """Pieces of at most `LONGEST_PIECE` that share out the time and the slots between them.
 
-    `read` gives the samples between two times, and their rate.
+    `read` gives the (samples,) between two times, and their rate.
     """
     first = 0
     while end - start > LONGEST_PIECE:

@@ -94,7 +94,10 @@ def log_likelihoods(features: NDArray, mixtures: Sequence[Mixture]) -> NDArray:
 
 
 def log_mean_exp(scores: NDArray) -> NDArray:
-    """The log of the mean likelihood over the first axis, in single precision for speed."""
+    """From (states, frames) log likelihoods, the log of their mean, as (frames,).
+
+    Unlike SciPy's logsumexp it never underflows into denormal numbers, which are slow.
+    """
     peak = scores.max(axis=0)
     return peak + np.log(np.exp(np.maximum(scores - peak, _UNDERFLOW)).mean(axis=0))
 

@@ -30,7 +30,10 @@ _BEFORE_VERB = "to will would shall should can could may might must not don't di
 
 
 def settle_stress(spans: Sequence[Span], level_db: NDArray) -> tuple[list[Span], list[str]]:
-    """Stress each word that CMUdict stresses in several ways as it was said, and list them."""
+    """Stress each word that CMUdict stresses in several ways as it was said, and list them.
+
+    `level_db` is (frames,).
+    """
     settled, guessed = list(spans), []
     for at, (word, _, edges, _) in enumerate(spans):
         if not word or word.origin != "cmudict":
@@ -62,7 +65,7 @@ def stress_rivals(label: str, phones: Phones) -> list[Phones]:
 def vowel_prominence(
     phones: Phones, durations: Sequence[float], peaks_db: Sequence[float], *, before_pause: bool
 ) -> NDArray:
-    """The log odds of stress on each vowel, up to a constant. The inputs are for every phone."""
+    """The log odds of stress, as (vowels,), up to a constant. The inputs are for every phone."""
     scores = np.array(
         [
             LENGTH_WEIGHT * (np.log(max(duration, 0.01)) - _OWN_LENGTH.get(phone[:-1], 0.35))
@@ -76,7 +79,10 @@ def vowel_prominence(
 
 
 def choose_stress(rivals: Sequence[Phones], prominence: NDArray, previous: str) -> Phones:
-    """The likeliest of `stress_rivals`. Nouns take the earlier stress, and verbs the later."""
+    """The likeliest of `stress_rivals`, given the (vowels,) log odds of `vowel_prominence`.
+
+    Nouns take the earlier stress, and verbs the later.
+    """
     scores = [prominence[_mains(each).index(True)] for each in rivals]
     scores[0] += GRAMMAR_WEIGHT * (previous.lower() in _BEFORE_NOUN.split())
     scores[-1] += GRAMMAR_WEIGHT * (previous.lower() in _BEFORE_VERB.split())

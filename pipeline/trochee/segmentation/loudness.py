@@ -29,7 +29,7 @@ class Loudness:
 
 
 def measure_loudness(path: Path, time: NDArray, *, channel: int | None = None) -> Loudness:
-    """Measure a recording at the ascending times `time`, reading a minute at once."""
+    """Measure a recording at the ascending times `time` (frames,), reading a minute at once."""
     duration = audio_info(path).duration
     energy = np.zeros((len(time), len(FORMANT_BANDS_HZ) + 1))
     margin = 0.1

@@ -38,7 +38,7 @@ def find_speech(audio_path: Path, frames: Frames, *, channel: int | None = None)
 
 
 def segment(loudness: Loudness, voiced: NDArray, *, start: Seconds = 0.0) -> Speech:
-    """Cut frames into syllables and phrases. `start` is the time of the first frame."""
+    """Cut frames into syllables and phrases. `voiced` is (frames,), and starts at `start`."""
     level = ndimage.gaussian_filter1d(loudness.vowel_db, SMOOTHING / FRAME_STEP)
     peaks = _nuclei(level, loudness.tilt_db, voiced)
     if not len(peaks):

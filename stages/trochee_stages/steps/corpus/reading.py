@@ -136,8 +136,8 @@ def _read_part(
         tally.seconds += found[0].duration
         tracks += found
         tally.sample += found if name in sample else []
-        if own := dict.fromkeys(f"{path}: {text}" for path, text in tally.problems[earlier:]):
-            tally.warnings[name] = list(own)
+        if warnings := dict.fromkeys(f"{path}: {text}" for path, text in tally.problems[earlier:]):
+            tally.warnings[name] = list(warnings)
         if tiers:
             grids[name] = tiers
     if save and tracks:

@@ -129,14 +129,14 @@ def read_files(
         if role not in files:
             continue
         path, warn = job.root / files[role], warn_into(problems, files[role])
-        own: Faults = {}
+        label_faults: Faults = {}
         try:
             if role == "transcript":
                 content: tuple[Tier, ...] | str = read_text(path, encoding=encoding, warn=warn)
             else:
                 rate = source.audio.rate if source.audio else 16000
                 content = read_label_tiers(
-                    path, rate=rate, table=table, encoding=encoding, warn=warn, faults=own
+                    path, rate=rate, table=table, encoding=encoding, warn=warn, faults=label_faults
                 )
         except InputError as error:
             if role != "transcript" and not tiers:
@@ -156,7 +156,9 @@ def read_files(
         ]
         if new:
             tiers, origin = (*tiers, *new), origin or files[role]
-            faults |= {tier.name: own[tier.name] for tier in new if tier.name in own}
+            faults |= {
+                tier.name: label_faults[tier.name] for tier in new if tier.name in label_faults
+            }
         else:
             unused.append(files[role])
     return Contents(origin or next(iter(files.values())), tiers, transcript, faults, tuple(unused))

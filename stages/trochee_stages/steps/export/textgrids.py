@@ -31,13 +31,13 @@ def write_textgrids(job: Job, item: tuple[int, pd.DataFrame]) -> None:
         offset, theirs = offsets.get(track.file, 0.0), given.get(track.file)
         tiers = list(theirs or _found_tiers(track.speech, offset))
         start, end = extent(theirs) if theirs and offset else (offset, offset + track.duration)
-        for speaker, own in speakers.items():
+        for speaker, spoken in speakers.items():
             prefix = f"{speaker} - " if len(speakers) > 1 else ""
-            for tier in _result_tiers(own):
+            for tier in _result_tiers(spoken):
                 taken = [each.name for each in tiers]
                 tiers.append(replace(tier, name=_unused(prefix + tier.name, taken)))
-        start = min(start, *(own[0]["start"] for own in speakers.values()))
-        end = max(end, *(row["end"] for own in speakers.values() for row in own))
+        start = min(start, *(spoken[0]["start"] for spoken in speakers.values()))
+        end = max(end, *(row["end"] for spoken in speakers.values() for row in spoken))
         path = job.outbox("export") / "textgrids" / f"{track.file}.TextGrid"
         path.parent.mkdir(parents=True, exist_ok=True)
         write_textgrid(path, tiers, end, start=start)

@@ -127,9 +127,9 @@ def _without_minorities(outcomes: list[list[Outcome]]) -> tuple[list[list[Outcom
 
     tried = [outcome for each in outcomes for outcome in each]
     if _mostly_failed(tried):
-        failed = sum(bool(outcome.error) for outcome in tried)
-        note = f"No transcript was used, since {failed} of {len(tried)} could not be aligned."
         cause = _commonest_error(tried)
+        count = sum(outcome.error == cause for outcome in tried)
+        note = f"No transcript was used. In {count:,} of {len(tried):,}, {cause}"
         return [[replace(o, error=o.error or cause) for o in each] for each in outcomes], note
     kept = []
     for each in outcomes:
@@ -142,8 +142,9 @@ def _without_minorities(outcomes: list[list[Outcome]]) -> tuple[list[list[Outcom
 
 
 def _mostly_failed(outcomes: Sequence[Outcome]) -> bool:
-    failed = sum(bool(outcome.error) for outcome in outcomes)
-    return failed > MOST_FAILED * len(outcomes)
+    """By the length of the text, since it is the shortest that pass by chance."""
+    failed = sum(len(outcome.text) + 1 for outcome in outcomes if outcome.error)
+    return failed > MOST_FAILED * sum(len(outcome.text) + 1 for outcome in outcomes)
 
 
 def _commonest_error(outcomes: Iterable[Outcome]) -> str:

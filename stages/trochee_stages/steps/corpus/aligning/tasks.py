@@ -104,7 +104,7 @@ def _align(
     speaker, start, end, text, *_ = passage.utterance
     script = _script(lexicon, passage)
     whole = not (passage.utterance.timed or passage.slots)
-    if not (script.slots or whole):
+    if passage.utterance.timed and not script.slots:
         return None
     if passage.slots:
         start, end = passage.start, passage.end
@@ -168,6 +168,8 @@ def _check(passage: Passage, script: Script) -> None:
     words = script.words()
     if passage.error:
         raise _Refused(passage.error)
+    if not words and passage.slots:
+        raise _Refused("no part of the transcript was found. If anything is said, write it out.")
     if not words:
         raise _Refused("the transcript has no words. Write out what is said.")
     unknown = [word.label for word in words if not word.segments]
