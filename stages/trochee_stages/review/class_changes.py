@@ -44,6 +44,8 @@ class ClassEditor:
 
     def rename(self, name: str, into: str) -> Done:
         self._require(name)
+        if into == name:
+            return Done(f"{name} keeps its name.")
         rules = {}
         for old, new in self._rules.items():
             rules[old] = tuple(dict.fromkeys(into if each == name else each for each in new))
