@@ -79,7 +79,7 @@ class Pupil:
 
     def scores(self, rows: list[int]) -> pd.Series:
         groups = self.rest(rows).groupby("group")
-        return pd.Series({g: adjusted_rand_score(own["label"], own["found"]) for g, own in groups})
+        return pd.Series({g: adjusted_rand_score(key["label"], key["found"]) for g, key in groups})
 
 
 def spans(table: pd.DataFrame) -> Iterator[Edit]:
@@ -118,10 +118,13 @@ def main(work: Path) -> None:
         (
             (
                 name,
-                f"{own[0]:.2f}",
-                *(f"{own[at]:.2f} ({tables['random'].loc[name, at]:.2f})" for at in own.index[1:]),
+                f"{curve[0]:.2f}",
+                *(
+                    f"{curve[at]:.2f} ({tables['random'].loc[name, at]:.2f})"
+                    for at in curve.index[1:]
+                ),
             )
-            for name, own in tables["chosen"].iterrows()
+            for name, curve in tables["chosen"].iterrows()
         ),
     )
     means = ", ".join(f"{score:.3f}" for score in tables["rounds"].iloc[-1, 1:])

@@ -60,7 +60,7 @@ def by_track(
 
 
 def voiced_frames(frames: Frames, start: Seconds, end: Seconds) -> NDArray:
-    """The numbers of the voiced frames from `start` to `end`."""
+    """The (voiced,) numbers of the voiced frames from `start` to `end`."""
     time = frames.time
     return np.flatnonzero((time >= start - 1e-6) & (time <= end + 1e-6) & (frames.f0_hz > 0))
 

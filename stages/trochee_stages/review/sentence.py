@@ -186,8 +186,8 @@ def window(
 ) -> tuple[Seconds, Seconds]:
     """Widen a unit to its phrase, and then by whole phrases for as long as it stays legible."""
     room = max(LEGIBLE - (end - start), 0.0) / 2
-    own = [(first, last) for first, last in phrases if first < end and last > start]
-    low, high = (min(own[0][0], start), max(own[-1][1], end)) if own else (-np.inf, np.inf)
+    around = [(first, last) for first, last in phrases if first < end and last > start]
+    low, high = (min(around[0][0], start), max(around[-1][1], end)) if around else (-np.inf, np.inf)
     if high - low > LEGIBLE:
         return max(low, start - room), min(high, end + room)
     for first, last in sorted(phrases, key=lambda span: max(span[0] - end, start - span[1])):

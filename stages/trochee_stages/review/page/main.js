@@ -49,7 +49,7 @@ function findAgain(was) {
   return inFile.findLast((unit) => values[unit] < was.start + 1e-3) ?? inFile[0] ?? -1;
 }
 
-async function take(state, fetching) {
+async function showState(state, fetching) {
   const fresh = state.edition !== store.units?.edition;
   const was = store.current >= 0 && {
     file: cell("file", store.current),
@@ -91,7 +91,7 @@ for (;;) {
   try {
     const state = await getJson(`state?after=${version}&tab=${TAB}`);
     notice("connection", "");
-    if (state) await take(state, fetching);
+    if (state) await showState(state, fetching);
     version = state?.version ?? version;
   } catch (error) {
     notice("connection", error.message, { error: true });

@@ -32,15 +32,15 @@ function melody(sentence) {
  * With `octaves` it reaches past half and double the usual F0, where a wrong track's true F0 is.
  */
 export function pitchRange(sentence, analysed, { inHz, spread }, { octaves }) {
-  const heard = melody(sentence);
-  const values = [...heard, ...analysed.map((at) => sentence.phrase[at] ?? heard[0] ?? 0)];
+  const steady = melody(sentence);
+  const values = [...steady, ...analysed.map((at) => sentence.phrase[at] ?? steady[0] ?? 0)];
   if (!values.length) return [0, LEAST_RANGE_ST];
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const least = inHz ? LEAST_RANGE_ST : Math.max(4 * spread, 1e-3);
   const half = Math.max(1.2 * (high - low), least) / 2;
   const range = [(low + high) / 2 - half, (low + high) / 2 + half];
-  if (!octaves || !heard.length) return range;
-  const quartile = (share) => heard[Math.floor(share * heard.length)];
+  if (!octaves || !steady.length) return range;
+  const quartile = (share) => steady[Math.floor(share * steady.length)];
   return [
     Math.min(range[0], quartile(0.25) - PAST_OCTAVE_ST),
     Math.max(range[1], quartile(0.75) + PAST_OCTAVE_ST),

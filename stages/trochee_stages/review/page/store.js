@@ -69,10 +69,10 @@ export const hidden = (unit) =>
 /** A unit's class, where that came from, and whether it is excluded. */
 export function verdict(unit) {
   const { state } = store;
-  const own = state.classes[state.class[unit]];
+  const entry = state.classes[state.class[unit]];
   const found = {
-    name: own?.name ?? "",
-    colour: own?.colour ?? GREY,
+    name: entry?.name ?? "",
+    colour: entry?.colour ?? GREY,
     source: read(state.source, unit),
     status: read(state.status, unit),
     confidence: state.confidence[unit],

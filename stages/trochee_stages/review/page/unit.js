@@ -63,9 +63,9 @@ export function goBeside(by) {
 
 /** Put the canvas `id` on a box of the plot and, if it is `wanted`, have `painter` paint it. */
 async function drawSound(id, wanted, { x, y, width, height }, painter, scale) {
-  const [canvas, own] = [$(id), sentence];
-  const times = stretch().map((time) => time - own.start);
-  const key = JSON.stringify([wanted, store.units.edition, own.unit, times, scale]);
+  const [canvas, drawn] = [$(id), sentence];
+  const times = stretch().map((time) => time - drawn.start);
+  const key = JSON.stringify([wanted, store.units.edition, drawn.unit, times, scale]);
   Object.assign(canvas.style, {
     left: `${x}px`,
     top: `${y}px`,
@@ -74,8 +74,8 @@ async function drawSound(id, wanted, { x, y, width, height }, painter, scale) {
   });
   if (key === painted[id]) return;
   [painted[id], canvas.hidden] = [key, true];
-  if (!wanted || !own.audio) return;
-  const buffer = await sound.audioOf(own).catch(complain);
+  if (!wanted || !drawn.audio) return;
+  const buffer = await sound.audioOf(drawn).catch(complain);
   if (!buffer || key !== painted[id]) return;
   painter(canvas, buffer, times, scale);
   canvas.hidden = false;
