@@ -39,7 +39,7 @@ KEYED = SETTINGS | dict.fromkeys(("aishell", "mboshi"), ("units.kind=syllable",)
 UNMARKED = dict.fromkeys(("derry", "todi"), ("units.heads=sound",))
 # Each constant that was set by looking at people's labels, and the values that are tried.
 GRID = [
-    (movement, "ACCENT_LAG", (0.08, 0.12)),
+    (movement, "ACCENT_LAG", (0.06, 0.1, 0.14)),
     (movement, "TONE_LAG", (0.02, 0.06)),
     (continuum, "LEVEL_WEIGHT", (0.25, 0.35, 0.5)),
     (clustering, "DIFFERENT_SHAPE", (0.8, 0.9, 1.0)),

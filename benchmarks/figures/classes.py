@@ -111,5 +111,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(sys.argv[1] if sys.argv[1:] else temporary)
         classes(analyse("derry", work))
-        one_foot(analyse("arctic-slt", work), "arctic_a0469")
+        one_foot(analyse("arctic-slt", work), "arctic_a0053")
     compound()

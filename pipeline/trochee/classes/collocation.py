@@ -30,6 +30,7 @@ def log_likelihood_ratio(
 ) -> NDArray:
     """Give -2 ln(lambda) for a pair seen `both` times among `total` joins.
 
+    The arrays share one shape, such as (classes, classes), or broadcast to it.
     `left` and `right` count the joins that have each class on its side. The paper's ratio of
     binomial likelihoods is written here as a sum over the four cells of the 2 x 2 table, so that
     the count `expected` by chance can be given where it is not `left * right / total`.
@@ -56,7 +57,7 @@ def find_collocations(
     pitch_st: NDArray | None = None,
     possible: NDArray | None = None,
 ) -> Collocations:
-    """Test every pair of classes, given the class numbers on each side of every join.
+    """Test every pair of classes, given the (joins,) class numbers on each side of every join.
 
     With `speaker`, chance is reckoned within each speaker, so that classes do not seem to
     attract merely because the same people favour them. With `pitch_st`, the pitch at each

@@ -72,7 +72,7 @@ def discover_plainly(
     seed: int = 0,
     has_level: bool = True,
 ) -> Discovery:
-    """Cluster the warped contours at their full size, in all positions together."""
+    """Cluster the warped contours at full size, and name them by (units, points) `pitch_st`."""
     points = measures.with_extras(measures.contour)
     choice = find_classes(points, k=k, select=select, max_k=max_k, seed=seed)
     inventory = Inventory("plain", (Layer.of("any", choice.partition, points),))

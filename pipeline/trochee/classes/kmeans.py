@@ -11,7 +11,7 @@ _TOLERANCE = 1e-3  # of the centres' squared movement, as a share of the varianc
 
 
 def kmeans(points: NDArray, k: int, rng: np.random.Generator, *, runs: int = 1) -> NDArray:
-    """Give the labels, from 0 with none missing, of the tightest of several runs.
+    """Give (n,) labels of (n, d) points, from 0 with none missing: the tightest of several runs.
 
     Lloyd's algorithm from greedy k-means++ seeds, as scikit-learn's `KMeans` runs it. With that
     and its `GaussianMixture`, an hour of speech takes 3.3 s to cluster in place of 0.6 s, which is
@@ -26,7 +26,7 @@ def kmeans(points: NDArray, k: int, rng: np.random.Generator, *, runs: int = 1) 
 
 
 def kmeans_from(points: NDArray, labels: NDArray) -> NDArray:
-    """Run Lloyd's algorithm from the means of the classes `labels`."""
+    """Run Lloyd's algorithm on (n, d) points, from the means of the classes `labels` (n,)."""
     return np.unique(_lloyd(points, centroids(points, labels))[0], return_inverse=True)[1]
 
 
@@ -66,7 +66,7 @@ def centroids(points: NDArray, labels: NDArray) -> NDArray:
 
 
 def unexplained(points: NDArray, labels: NDArray) -> float:
-    """The share of the variance that is left within the classes."""
+    """The share of the variance of (n, d) points that is left within the classes `labels` (n,)."""
     total = np.square(points - points.mean(axis=0)).sum()
     return (
         float(np.square(points - centroids(points, labels)[labels]).sum() / total) if total else 1.0
@@ -74,9 +74,9 @@ def unexplained(points: NDArray, labels: NDArray) -> float:
 
 
 def null_reference(points: NDArray, rng: np.random.Generator) -> NDArray:
-    """Draw points with no classes: an even spread with the variances of `points` on their axes.
+    """Draw (m, d) points with no classes: an even spread with the variances of (n, d) `points`.
 
-    Of all the single clouds, an even one is about the easiest to cut into tight pieces. So
+    Of all the single clouds, an even one is about the easiest to divide into tight pieces. So
     skew and heavy tails, which beat a normal reference, do not beat this one.
     """
     centred = points - points.mean(axis=0)

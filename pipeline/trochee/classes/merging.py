@@ -182,7 +182,7 @@ class Merger:
 
 
 def compound_name(pair: Pair, classes: NDArray) -> str:
-    """`left+right`, in brackets if one of the units' `classes` has that name, like `L*+H`."""
+    """`left+right`, in brackets if one of the (units,) `classes` has that name, like `L*+H`."""
     name = f"{pair.left}+{pair.right}"
     return f"({name})" if (classes == name).any() else name
 

@@ -57,13 +57,16 @@ def fit_mixture(points: NDArray, labels: NDArray, *, steps: int = _MOST_STEPS) -
 
 
 def fit_classes(points: NDArray, k: int, rng: np.random.Generator, *, starts: int = 1) -> Fit:
-    """The likeliest of several fits, each from the centres of a fresh k-means."""
+    """The likeliest of several fits to (n, d) points, each from a fresh k-means."""
     fits = (fit_mixture(points, kmeans(points, k, rng, runs=2)) for _ in range(starts))
     return likeliest(fits)
 
 
 def split_best(points: NDArray, labels: NDArray) -> Fit:
-    """Halve each class in turn along its longest axis, and go on from the likeliest result."""
+    """Halve each class in turn along its longest axis, and go on from the likeliest result.
+
+    `points` is (n, d) and `labels` (n,).
+    """
     trials = []
     for label in range(labels.max() + 1):
         rows = np.flatnonzero(labels == label)
@@ -113,5 +116,5 @@ def join_nearest(points: NDArray, labels: NDArray) -> NDArray:
 
 
 def relabel(points: NDArray, labels: NDArray) -> NDArray:
-    """Label the points as a saved model would, which gives each class a spread of its own."""
+    """Label (n, d) points as a saved model of `labels` (n,) would, with a spread for each class."""
     return np.unique(Groups.fit(points, labels).predict(points), return_inverse=True)[1]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from trochee.records import CONTOUR_POINTS, FRAME_STEP, Frames, Seconds
 
 # How far a movement is followed into the next unit. `benchmarks/connected.py held-out` tests them.
-ACCENT_LAG: Seconds = 0.12
+ACCENT_LAG: Seconds = 0.1
 TONE_LAG: Seconds = 0.02
 # An accent is made in about this time from its vowel. What follows in a long foot only leads on
 # to the next accent, so it is compressed.

@@ -129,7 +129,7 @@ def describe_classes(prototypes: NDArray, *, unit: str = "st", has_level: bool =
 
 
 def name_slopes(slopes_st: NDArray) -> list[str]:
-    """Name global classes by the change of their baselines over the phrase."""
+    """Name global classes by the (classes,) changes of their baselines over the phrase."""
     names = [
         "level" if abs(slope) < _AUDIBLE_ST else "rising" if slope > 0 else "falling"
         for slope in slopes_st

@@ -19,7 +19,7 @@ LEAST_SHARE = 0.1
 
 
 def voicing_status(tracked: Frames, weight: NDArray, start: NDArray, end: NDArray) -> NDArray:
-    """Say for each unit of a track whether it has enough F0 that can be trusted.
+    """Say whether each unit of a track, from `start` to `end` (units,), has enough trusted F0.
 
     `tracked` has the weights from the signal alone, and `weight` is after the segments have had
     their say. F0 is unreliable where the tracker disowned most of what it found, as in creak.
@@ -40,5 +40,5 @@ def voicing_status(tracked: Frames, weight: NDArray, start: NDArray, end: NDArra
 
 
 def error_limit_st(errors_st: NDArray) -> float:
-    """Give the error of stylisation beyond which a contour is erratic, for its corpus."""
+    """Give the error of stylisation beyond which a contour is erratic, from (units,) errors."""
     return max(2.0, 5 * float(np.median(errors_st))) if len(errors_st) else 2.0

@@ -100,7 +100,7 @@ def _adapt(
 
 
 def to_features(coefficients: NDArray, *, tunes: bool = False) -> NDArray:
-    """Give the space in which orthonormal coefficients are clustered.
+    """Weigh (units, d) orthonormal coefficients for clustering.
 
     Whole `tunes` differ by where they turn, while their level and overall tilt follow the
     speaker's mood. So there each order counts by its square root, and the level still less.

@@ -22,7 +22,10 @@ class Node(NamedTuple):
 
 
 def class_tree(space: Space, labels: NDArray, *, whole: int = -1) -> list[Node]:
-    """Give the nodes, of which the first are the classes in order. Class `whole` is not halved."""
+    """Give the nodes, of which the first are the classes in order. Class `whole` is not halved.
+
+    `labels` is (units,), and parallel to the space.
+    """
     nodes = [
         Node("class", -1, np.flatnonzero(labels == label), np.nan)
         for label in range(labels.max() + 1)

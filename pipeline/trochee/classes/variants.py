@@ -26,7 +26,7 @@ def describe_segments(units: pd.DataFrame) -> NDArray:
 
 
 def describe_landmarks(units: pd.DataFrame) -> NDArray:
-    """Whether and where each longer unit has the head that it is warped on."""
+    """Whether and where each longer unit has the head that it is warped on, as (units, 2)."""
     place = (units["nucleus_start"] - units["start"]) / (units["end"] - units["start"])
     return np.column_stack([place.isna(), place.fillna(0.5)]).astype(np.float32)
 

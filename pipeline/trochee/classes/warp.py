@@ -29,7 +29,10 @@ def warp_times(start: NDArray, end: NDArray, landmarks: NDArray, places: NDArray
 
 
 def sonorant_span(phones: Sequence[Phone], start: NDArray, end: NDArray) -> tuple[NDArray, NDArray]:
-    """Narrow each unit to the stretch from its first sonorant to its last, if it has any."""
+    """Narrow each unit to the stretch from its first sonorant to its last, if it has any.
+
+    `start`, `end` and the results are (units,).
+    """
     spans = [phone[:2] for phone in phones if phone.kind not in ("voiced", "voiceless")]
     if not spans:
         return start, end
