@@ -55,7 +55,7 @@ class Results:
         return self.facts.scale
 
     def sample(self, rows: NDArray, most: int) -> NDArray:
-        """At most `most` of `rows`, in random order, and the same ones every time."""
+        """At most `most` of the (n,) `rows`, in random order, and the same ones every time."""
         rng = np.random.default_rng(self.job.settings.seed)
         return rng.choice(rows, min(most, len(rows)), replace=False)
 
