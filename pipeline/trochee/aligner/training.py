@@ -18,7 +18,7 @@ from trochee.pronunciation.lexicon import ENGLISH
 ROUNDS = 3
 # A transcript is refused if its fit is this far below the corpus's usual fit, within these bounds.
 FIT_MARGIN = 2.0
-LEAST_FIT_BETWEEN = (-0.75, 0.25)
+LEAST_FIT_BETWEEN = (-0.75, 0.0)
 # The usual fit in clean speech. It counts as two more stretches, lest one be its own yardstick.
 ENGLISH_FIT = 3.0
 OTHER_FIT = 1.5
