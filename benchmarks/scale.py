@@ -31,7 +31,6 @@ ARCTIC = CORPORA / "arctic-slt"
 RECORDINGS = sorted(ARCTIC.glob("*.flac"))
 FEET = int(os.environ.get("TROCHEE_FEET", "1000000"))
 LATE_STAGES = """
-import resource
 import sys
 from pathlib import Path
 from trochee_stages.runner.pipeline import run_stage
@@ -41,7 +40,7 @@ job, engine = start_job(Path(sys.argv[1]), Path(sys.argv[2]))
 with engine:
     for stage in STAGES[STAGE_NAMES.index("cluster") :]:
         run_stage(job, engine, stage)
-        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
+        peak_mb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1000
         print(f"Main process after {stage.name}: at most {peak_mb} MB", file=sys.stderr)
 """
 
