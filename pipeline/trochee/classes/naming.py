@@ -150,7 +150,7 @@ def _turns(prototypes: NDArray) -> list[list[int]]:
     One that lends prominence counts however large the other classes are.
     """
     span = np.ptp(prototypes)
-    audible = max(min(_AUDIBLE_ST, 0.3 * span), min(0.17 * span, _PROMINENT_ST), _LEAST_MOVE_ST)
+    audible = max(min(_AUDIBLE_ST, 0.2 * span), min(0.17 * span, _PROMINENT_ST), _LEAST_MOVE_ST)
     return [turning_points(each, max(audible, _MINOR_SHARE * np.ptp(each))) for each in prototypes]
 
 
