@@ -58,8 +58,8 @@ def history(corpus):
     with (project / ".gitignore").open("a") as file:
         file.write("/corpora/link\n/labels.csv\n")
     params = project / "params.yaml"
-    own = "\n  mine:\n    edits: {file: labels.csv}\n"
-    params.write_text(params.read_text().replace("\n  mine:\n", own).replace("k: auto", "k: 2"))
+    entry = "\n  mine:\n    edits: {file: labels.csv}\n"
+    params.write_text(params.read_text().replace("\n  mine:\n", entry).replace("k: auto", "k: 2"))
     for name in USERS:
         (project / "outputs" / "mine" / name).parent.mkdir(parents=True, exist_ok=True)
         (project / "outputs" / "mine" / name).write_text("mine")
@@ -240,8 +240,8 @@ def test_an_upgrade_keeps_the_users_settings_comments_and_stages(tmp_path, corpu
     released = released_project(tmp_path, corpus, release)
     params, dvc_file = released / "params.yaml", released / "dvc.yaml"
     params.write_text(params.read_text().replace("k: auto", "k: 4  # as in the pilot"))
-    own = "  stats:\n    cmd: Rscript stats.R\n    deps:\n      - outputs/mine/textgrids\n"
-    dvc_file.write_text(dvc_file.read_text() + own)
+    stage = "  stats:\n    cmd: Rscript stats.R\n    deps:\n      - outputs/mine/textgrids\n"
+    dvc_file.write_text(dvc_file.read_text() + stage)
     old, settings = params.read_text(), read_params(params).resolve()
     assert upgrade_project(released) and not upgrade_project(released)
     assert read_params(params).resolve() == settings
@@ -249,8 +249,8 @@ def test_an_upgrade_keeps_the_users_settings_comments_and_stages(tmp_path, corpu
     assert all(line in lines for line in old.splitlines())
     assert {"edits", "export"} <= read_params(params).values.keys()
     assert "where" in read_params(params).values["units"]
-    own += "      - outputs/mine/.trochee/originals/textgrids\n"
-    assert dvc_file.read_text() == render_dvc().replace("\nstages:\n", f"\nstages:\n{own}")
+    stage += "      - outputs/mine/.trochee/originals/textgrids\n"
+    assert dvc_file.read_text() == render_dvc().replace("\nstages:\n", f"\nstages:\n{stage}")
 
 
 def test_an_upgrade_refuses_what_is_not_a_project(tmp_path):

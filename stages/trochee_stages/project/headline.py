@@ -75,8 +75,8 @@ def headline(metrics: dict[str, Any], schemes: "pd.DataFrame") -> dict[str, Any]
     """
     figures = {name: _look_up(metrics, place) for name, place in METRICS.items()}
     fair = schemes[~schemes["fitted"].astype(bool)].dropna(subset="explained")
-    own = fair[fair["source"] == "user"]
-    rows = (own if len(own) else fair).to_dict("records")
+    users = fair[fair["source"] == "user"]
+    rows = (users if len(users) else fair).to_dict("records")
     best: dict[str, Any] = max(rows, key=lambda row: row["explained"], default={})
     figures |= {"scheme": best.get("scheme"), "scheme_score": best.get("explained")}
     return {

@@ -72,8 +72,8 @@ def _write_stamps(job: Job) -> None:
     store.write_json(job.private / "job.json", describe(job))
     store.write_json(job.out / NAMED_FILES, freshness.named_file_digests(job, STAGES))
     for group in GROUPS:
-        own = {step.name: stamps[step.name] for step in group.steps}
-        store.write_json(job.out / INPUTS / f"{group.name}.json", own)
+        wanted = {step.name: stamps[step.name] for step in group.steps}
+        store.write_json(job.out / INPUTS / f"{group.name}.json", wanted)
 
 
 def _workspace(home: Path) -> Path | None:

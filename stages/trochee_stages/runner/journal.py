@@ -204,10 +204,10 @@ def journal_of(job: Job) -> Journal:
 
 def journals_near(job: Job) -> Iterator[Journal]:
     """The job's own journal, then any in the folder where it was started or around its corpus."""
-    yield (own := journal_of(job))
+    yield (first := journal_of(job))
     for root in dict.fromkeys((job.workspace or job.home, *job.corpus.parents)):
-        if root != own.root and os.path.isdir(root / FOLDER):
-            yield Journal(root, own.encoding)
+        if root != first.root and os.path.isdir(root / FOLDER):
+            yield Journal(root, first.encoding)
 
 
 def journal_for(job: Job, top: Path) -> Journal:

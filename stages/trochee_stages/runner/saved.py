@@ -183,11 +183,11 @@ def _usual(setting: str, out: Path, home: Path, project: Path | None) -> Path:
 
 def _places(job: Job, setting: str) -> Iterator[Path]:
     """Where the corpus's work may be: first that of this output folder, then that of others."""
-    own = journal_of(job)
-    for entry in own.choices(setting):
-        corpus = own.path_of(entry.corpus)
+    journal = journal_of(job)
+    for entry in journal.choices(setting):
+        corpus = journal.path_of(entry.corpus)
         if entry.study == job.out.name and (job.registered or _same(job, corpus)):
-            yield own.path_of(entry.path)
+            yield journal.path_of(entry.path)
     usual = _usual(setting, job.out, job.home, job.project)
     owner = _journalled_owner(job, setting, usual) or _presumed_owner(job, setting)
     if job.registered or (owner and _same(job, owner)):

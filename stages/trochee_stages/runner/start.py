@@ -22,8 +22,8 @@ def load_settings(
 ) -> AllSettings:
     """The settings of a file, then those it has for the corpus, then those of `--set`."""
     file = read_params(params)
-    own = file.overrides_for(corpus) if corpus else {}
-    return file.resolve(own, parse_assignments(assignments or ()))
+    overrides = file.overrides_for(corpus) if corpus else {}
+    return file.resolve(overrides, parse_assignments(assignments or ()))
 
 
 def start_job(
