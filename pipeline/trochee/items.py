@@ -55,5 +55,5 @@ def items_from_text(sentence: pd.Series, word: pd.Series, utterance: NDArray) ->
 
 
 def items_from_column(values: pd.Series, utterance: NDArray) -> Items:
-    """Take the user's word for which units share an item."""
+    """Take the user's word for which units share an item. Both arguments are (units,)."""
     return Items(_codes(values, utterance, fold=False), f"the column {values.name}")

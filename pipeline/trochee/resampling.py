@@ -51,7 +51,7 @@ def effective_count(weights: ArrayLike, axis: int | None = None) -> NDArray:
 
 
 def renumbered(labels: NDArray) -> NDArray:
-    """Number the distinct labels from 0, in sorted order."""
+    """Number the distinct (tokens,) labels from 0, in sorted order."""
     return np.unique(labels, return_inverse=True)[1]
 
 

@@ -72,7 +72,7 @@ class Anchors:
 
 
 def on_edge(time: NDArray, span: NDArray) -> NDArray:
-    """Which times fall at the start or the end of their foot."""
+    """Which of (..., feet) times fall at the start or the end of their (feet,) `span`."""
     return (time < EDGE) | (np.abs(time - span) < EDGE)
 
 
@@ -88,6 +88,7 @@ def settle_edges(
 
     One moves to `turn`, the time at which measured F0 peaks, if that is just past the foot. The
     others count as hidden, unless they are the rule in their `group`, which `at_edge` then shows.
+    The arrays are (feet,).
     """
     time, trust, peak = anchors.time.copy(), anchors.trust.copy(), anchors.peak
     if turn is not None:
@@ -100,7 +101,7 @@ def settle_edges(
 
 
 def sounded_curves(contours: Contours, span: NDArray) -> NDArray:
-    """The accent curves, each held at its last value from `span` seconds on.
+    """The (feet, points) accent curves, each held at its last value from `span` seconds on.
 
     What follows the s-rhyme of a monosyllable is only a bridge to the next foot.
     """
@@ -121,7 +122,7 @@ def _limbs(curves: NDArray) -> tuple[NDArray, NDArray]:
 
 
 def find_outline(mean_st: NDArray) -> Outline:
-    """Describe a class from its mean accent curve.
+    """Describe a class from its (points,) mean accent curve.
 
     The extremum is the turning point with the largest limbs. A curve that does not turn has
     it at whichever end is farther from the phrase curve, the high end if that is unclear.
@@ -147,7 +148,7 @@ def find_outline(mean_st: NDArray) -> Outline:
 
 
 def outline_of(contours: Contours, span: NDArray) -> Outline:
-    """The outline of a set of feet, from the mean of up to `CHUNK` of their curves."""
+    """The outline of some feet, from the mean of up to `CHUNK` curves. `span` is (feet,)."""
     rows = slice(None, None, 1 + len(span) // CHUNK)
     return find_outline(sounded_curves(select_rows(contours, rows), span[rows]).mean(axis=0))
 
@@ -243,7 +244,7 @@ def _measure(contours: Contours, span: NDArray, outline: Outline) -> tuple[NDArr
 
 
 def measure_anchors(contours: Contours, span: NDArray, outline: Outline) -> Anchors:
-    """Locate the anchors of each foot, within its first `span` seconds.
+    """Locate the anchors of each foot, within its first `span` seconds, which is (feet,).
 
     `pre50` is where the limb before the extremum is halfway from its own lowest point, and so
     on. For a curve that starts and ends on the phrase curve these are the paper's anchors.

@@ -217,8 +217,8 @@ def fit_accent(
     """Fit the Linear Alignment Model to the feet of one class.
 
     A table of `feet` needs `onset`, `rhyme`, `rest`, `structure`, `speaker` and `file`, and
-    has a row for each of the `contours`. `turn` is when each foot's measured rise ends, in
-    seconds from its start, and lets a peak lie just past the foot. Feet that are not `timed`
+    has a row for each of the `contours`. `turn`, (feet,), is when each measured rise ends, in
+    seconds from the start, and lets a peak lie just past the foot. Feet that are not `timed`
     have no accent, and are treated as level.
     """
     if isinstance(feet, pd.DataFrame):

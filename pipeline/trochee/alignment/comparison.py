@@ -286,7 +286,7 @@ def compare_alignment(
     design: Design | None = None,
     matrices: bool = True,
 ) -> Comparison:
-    """Compare the anchors of like accents on like feet. The arrays have a row for each foot.
+    """Compare the anchors of like accents on like feet. The arrays are (feet,).
 
     `order` lists all the conditions, the reference first; by default they are sorted. Classes that
     share one of `accents` are compared together, as are any that differ only in timing or size,

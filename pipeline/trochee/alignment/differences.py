@@ -73,13 +73,13 @@ class Differences(NamedTuple):
 
 
 def pair_contrasts(count: int) -> NDArray:
-    """Contrasts between all conditions, whose first is not in the design; its pairs lead."""
+    """(pairs, count - 1) contrasts of conditions whose first has no column. Its pairs lead."""
     first, second = np.triu_indices(count, 1)
     return (np.eye(count)[second] - np.eye(count)[first])[:, 1:]
 
 
 def leading(fit: Fit, contrasts: NDArray) -> NDArray:
-    """Widen contrasts of the design's first columns to all of them."""
+    """Widen (contrasts, first columns) to (contrasts, columns) of the fit's design."""
     return np.pad(contrasts, ((0, 0), (0, fit.coefficients.shape[1] - contrasts.shape[1])))
 
 
@@ -140,7 +140,7 @@ def turn_delays(turns: pd.DataFrame, start: NDArray, length: NDArray) -> tuple[N
     """When each foot's F0 peaks and when its rise starts, from the table of turning points.
 
     The peak ends the rise, or starts the fall if that comes first and is much larger. Times
-    are from `start`, and a peak at the foot's edge is NaN.
+    are from `start`, and a peak at the foot's edge is NaN. The arrays are (feet,).
     """
     rises_first = turns["rise_start_s"] < turns["fall_end_s"] - FRAME_STEP
     falls = (MINOR_SHARE * turns["fall_st"] > turns["rise_st"]) & ~rises_first
@@ -150,13 +150,13 @@ def turn_delays(turns: pd.DataFrame, start: NDArray, length: NDArray) -> tuple[N
 
 
 def speaker_levels(contours: Contours, speakers: pd.Series) -> NDArray:
-    """For each unit, the median over its speaker's units of their mean F0, in semitones."""
+    """The (units,) medians, over each one's speaker's units, of their mean F0 in semitones."""
     mean_st = pd.Series((contours.accent_st + contours.phrase_st).mean(axis=1), dtype=float)
     return mean_st.groupby(speakers.to_numpy()).transform("median").to_numpy()
 
 
 def peak_heights(contours: Contours, feet: Feet) -> NDArray:
-    """Each foot's highest F0 from its vowel on, in semitones, where it was not filled in."""
+    """The (feet,) highest F0 from the vowel on, in semitones, where it was not filled in."""
     seen = (contours.weight > 0) & (contours.time >= feet.durations[:, :1])
     f0_st = np.where(seen, contours.accent_st + contours.phrase_st, np.nan)
     return np.fmax.reduce(f0_st, axis=1).astype(float)

@@ -253,7 +253,7 @@ def fit_excursion(
 
 
 def within_group_sd(values: NDArray, groups: NDArray) -> float:
-    """The pooled standard deviation inside groups.
+    """The pooled standard deviation inside groups. Both arrays are (tokens,).
 
     No model that sees only what defines the groups can have a smaller error.
     """

@@ -168,7 +168,7 @@ def name_families(
 
     `names` are those of the class codes, and decide the shape where they agree on one. A number is
     added where a family would share its name with another, or with a class in `taken` that is not
-    one of its members.
+    one of its members. `classes` and `family` are (feet,).
     """
     members = {code: np.unique(classes[family == code]).tolist() for code in np.unique(family)}
 

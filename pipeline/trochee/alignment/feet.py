@@ -14,7 +14,7 @@ POLYSYLLABIC = STRUCTURES.index("polysyllabic")
 
 
 def has_durations(units: pd.DataFrame) -> NDArray:
-    """Which units have the measured parts and structure that phones give."""
+    """Which units, as a (units,) mask, have the measured parts and structure that phones give."""
     durations = units[list(PARTS)].to_numpy(dtype=float)
     return (
         (durations[:, :2].sum(axis=1) > 0)

@@ -89,7 +89,7 @@ def fit_within(
 
     Also gives by how much held-out predictions miss each token, once its speaker and item are
     allowed for. The fitted intercept is that of an average speaker and item, and its interval
-    includes the doubt about that average.
+    includes the doubt about that average. `design` is (tokens, columns), and the rest (tokens,).
     """
     both = np.column_stack([design, response])
     within, ones = intercepts.remove(both), np.ones((1, len(response)))

@@ -86,7 +86,8 @@ def find_releases(
     """Cut out the frames that follow each obstruent and, as controls, each sonorant consonant.
 
     `residual_st` is F0 minus the phrase and accent curves. `weight` must come from the signal
-    alone, since the trust that the other stages use is low just where the perturbation is.
+    alone, since the trust that the other stages use is low just where the perturbation is. The
+    arrays are (frames,).
     """
     first, last, before = phones.runs()
     released = np.isin(phones.kind, SONORANT) & np.isin(before, OBSTRUENT)
@@ -128,7 +129,7 @@ def nasal_dips(
     *,
     blur: Seconds | NDArray = 0.0,
 ) -> Dips:
-    """Measure each nasal that has steady F0 in it and on both sides.
+    """Measure each nasal that has steady F0 in it and on both sides. The arrays are (frames,).
 
     F0 over the nasal and its sides is fitted with a quartic, for the intonation, and a step in
     the nasal. No accent curve is taken off first: accent curves are learned from F0 that holds

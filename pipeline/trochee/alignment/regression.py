@@ -33,7 +33,7 @@ _MOST_PRODUCTS = 8_000_000  # numbers held at once: 64 MB
 
 
 def codes_of(labels: ArrayLike | pd.Series) -> NDArray:
-    """Number the distinct labels from 0, in order of appearance."""
+    """Number the distinct (tokens,) labels from 0, in order of appearance."""
     return pd.factorize(pd.Series(labels), use_na_sentinel=False)[0]
 
 
@@ -55,7 +55,7 @@ def subsample(count: int, limit: int, seed: int) -> NDArray:
 
 
 def weighted_median(values: NDArray, weights: NDArray) -> NDArray:
-    """The weighted median along the last axis of two arrays of one shape."""
+    """The weighted median of (..., tokens) values, as (...)."""
     order = np.argsort(values, axis=-1)
     running = np.cumsum(np.take_along_axis(weights, order, -1), axis=-1)
     middle = (running >= 0.5 * running[..., -1:]).argmax(axis=-1)[..., None]
@@ -63,7 +63,7 @@ def weighted_median(values: NDArray, weights: NDArray) -> NDArray:
 
 
 def correlation(x: NDArray, y: NDArray, weights: NDArray) -> NDArray:
-    """The weighted Pearson correlation along the last axis; NaN if either side is constant."""
+    """The weighted Pearson correlation of (..., tokens) arrays; NaN if either is constant."""
     share = weights / weights.sum(axis=-1, keepdims=True)
     x = x - (share * x).sum(axis=-1, keepdims=True)
     y = y - (share * y).sum(axis=-1, keepdims=True)

@@ -26,7 +26,10 @@ def _rms(error: NDArray) -> float:
 def score_model(
     feet: pd.DataFrame, contours: Contours, curves_st: NDArray, predicted_st: NDArray
 ) -> pd.DataFrame:
-    """The model's errors, beside the spread among feet that it cannot tell apart."""
+    """The model's errors, beside the spread among feet that it cannot tell apart.
+
+    `curves_st` is (feet, points), and `predicted_st`, the size of each accent, is (feet,).
+    """
     classes = feet["class"].to_numpy()
     gain = predicted_st / pd.Series(predicted_st).groupby(classes).transform("mean").to_numpy()
     peak_st = feet["peak_st"].to_numpy()

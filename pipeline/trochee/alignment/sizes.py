@@ -19,7 +19,7 @@ _SLIGHT_ST = 0.22
 
 
 def modelled(units: pd.DataFrame, models: Models) -> NDArray:
-    """Which units have phones, and a class with a model."""
+    """Which units, as a (units,) mask, have phones, and a class with a model."""
     return has_durations(units) & units["class"].isin(list(models)).to_numpy()
 
 
@@ -40,7 +40,7 @@ class Sizes(NamedTuple):
 
 
 def fit_sizes(curves_st: NDArray, contours: Contours) -> Sizes:
-    """Fit each foot with its model curve times a gain, raised and delayed as it needs.
+    """Fit each foot with its (feet, points) model curve times a gain, raised and delayed.
 
     With its level free, the gain does not depend on where the phrase curve was drawn. That curve
     rises under a large accent, so heights above it differ less than the accents do. With the delay
@@ -58,7 +58,7 @@ def fit_sizes(curves_st: NDArray, contours: Contours) -> Sizes:
 
 
 def sized_curves(curves_st: NDArray, contours: Contours) -> NDArray:
-    """Scale and raise each model curve to the trusted part of its own foot."""
+    """Scale and raise each of (feet, points) model curves to the trusted part of its foot."""
     weight = contours.weight + 1e-3
     weight = weight / weight.sum(axis=1, keepdims=True)
     centred = curves_st - (weight * curves_st).sum(axis=1, keepdims=True)

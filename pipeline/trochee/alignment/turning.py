@@ -28,7 +28,7 @@ _TIMES = [name.endswith(("start_s", "end_s", "tcog_s")) for name in COLUMNS]
 
 
 def smooth_measured(f0_st: NDArray, weight: NDArray) -> NDArray:
-    """A weighted smoothing spline (Whittaker's), with NaN wherever `weight` is 0.
+    """A weighted smoothing spline (Whittaker's) of (frames,), with NaN wherever `weight` is 0.
 
     At full weight it halves a wobble of `BANDWIDTH_HZ`. It passes by a few frames of little
     weight, such as the perturbation after a consonant, but follows a long stretch of them.

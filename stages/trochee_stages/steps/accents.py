@@ -71,6 +71,8 @@ def _join(job: Job, units: pd.DataFrame, found: Labelling) -> dict[str, str]:
     """The accent of each class that shares one. Timing needs phones, so without them none does."""
     labels = found.verdicts["class"]
     apart = {"", *flat_classes(found.verdicts), *users_classes(found.verdicts)}
+    # A level pitch can seem to rise, against a falling phrase curve.
+    apart |= {name for name in found.classes["class"] if "level" in name.split("-")}
     rows = np.flatnonzero(has_durations(units) & ~labels.isin(apart).to_numpy())
     rows = rows[subsample(len(rows), MOST_UNITS, job.settings.seed)]
     codes, names = pd.factorize(labels.iloc[rows], sort=True)

@@ -177,7 +177,8 @@ def scope_sentence(found: Findings, items_from: str) -> str:
     """What counts as sampled, where the items come from, and how low a p-value can go."""
     factors = _factors(found.design)
     sampled = [f"the {each.size} {noun}s" for noun, each in factors.items() if each.sampled]
-    parts = [f"{' and '.join(sampled).capitalize()} count as sampled."] if sampled else []
+    counted = " and ".join(sampled) or f"only the {found.design.over}"
+    parts = [f"{counted.capitalize()} count as sampled."]
     parts.append(
         f"Items come from {items_from}."
         if items_from
