@@ -42,13 +42,13 @@ class Learned:
 def run(job: Job, engine: Engine) -> None:
     table = pd.concat([final_classes.load_units(job), apm.load_unit_measures(job)], axis=1)
     models = apm.load_models(job)
-    usable = table[modelled(table, models)]
+    usable = table.loc[modelled(table, models), ["part"]]
     if usable.empty:
         note = "Segmental effects were not measured: they need feet or syllables with phones."
         curves, scores = pd.DataFrame(columns=CURVE_COLUMNS), pd.DataFrame(columns=FIT_COLUMNS)
         _write(job, [], curves, scores, Learned(SegmentalModel(), 1.0), [note])
         return
-    feet = sample_units(job, usable, most=MOST_FEET)
+    feet = table.loc[sample_units(job, usable, most=MOST_FEET).index]
     contours = stylise.load_contours(job, feet.index.to_numpy())
     codes, recording = find_items(job, table).codes, codes_of(feet["file"])
     item = None if codes is None else codes[feet.index]

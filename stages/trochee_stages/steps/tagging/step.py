@@ -38,7 +38,11 @@ def run(job: Job, engine: Engine) -> None:
     every = export.load_units(job)
     asked, items = job.settings.tagging.schemes, find_items(job, every)
     check_columns(asked, [name for name in every.columns if name not in ("part", "track")])
-    classed = every[every["class"] != ""]
+    # Only the columns that are tags, since a copy of a large corpus's whole table is large.
+    named = (name for columns in asked.values() for name in columns)
+    wanted = ("class", "part", "file", "start", "syllables", *ALWAYS_CROSSED, *named)
+    kept = every.columns.intersection([*wanted, *carried_columns(job)])
+    classed = every.loc[every["class"] != "", kept]
     notes = [
         f"In tagging schemes, the measurement {name} is cut into {RANGES} equally common ranges."
         for name in dict.fromkeys(name for columns in asked.values() for name in columns)
@@ -50,8 +54,9 @@ def run(job: Job, engine: Engine) -> None:
         dtype=bool,
     )
     compared = _comparable(tagged, notes)
-    common = classed[tagged[compared].all(axis=1)]
-    units = choose_units(job, common)
+    common = classed.loc[tagged[compared].all(axis=1), ["part"]]
+    units = every.loc[choose_units(job, common).index]
+    del every
     if len(units) < len(common):
         notes.append(f"Tagging schemes were scored on a random sample of {len(units):,} units.")
     units = _with_syllables(units, notes)
