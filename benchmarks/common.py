@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from trochee_stages.commands.options import start_job
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.start import start_job
 from trochee_stages.steps.analysis import run_pipeline
 from trochee_stages.steps.order import APPLY_STAGES, STAGE_NAMES
 

@@ -22,11 +22,11 @@ from trochee.scales import to_hertz, to_semitones
 from trochee.structure.units import make_units
 from trochee.synthesis.curves import phone_at
 from trochee.synthesis.generate import generate_f0
-from trochee_stages.commands.options import start_job
 from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.readings import analyse, read_part
 from trochee_stages.commands.synth.request import Request
 from trochee_stages.commands.synth.run import analysis_job
+from trochee_stages.runner.start import start_job
 from trochee_stages.steps import corpus, final_classes, pitch, units
 
 OURS = "synth, with predicted classes"

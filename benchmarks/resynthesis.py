@@ -23,11 +23,11 @@ from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_semitones
 from trochee.synthesis.model import HeightModel
 from trochee.synthesis.stimuli import Voice
-from trochee_stages.commands.options import start_job
 from trochee_stages.commands.synth.model_file import load_model
 from trochee_stages.commands.synth.readings import analyse, read_part
 from trochee_stages.commands.synth.request import Request
 from trochee_stages.commands.synth.run import analysis_job, synthesise
+from trochee_stages.runner.start import start_job
 from trochee_stages.steps import final_classes, generator, merge, stylise
 
 PHRASE_SOURCES = ("class", "usual", "recording")

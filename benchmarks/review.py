@@ -17,7 +17,7 @@ import numpy as np
 from common import print_table, run
 
 from trochee_stages.commands.demo.run import write_demo
-from trochee_stages.commands.options import load_settings
+from trochee_stages.runner.start import load_settings
 from trochee_stages.steps import export
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))

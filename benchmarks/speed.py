@@ -23,7 +23,7 @@ from meter import Measured, measure, measure_run
 
 from trochee.formats.textgrid import write_textgrid
 from trochee.records import Interval, Tier
-from trochee_stages.commands.options import open_job
+from trochee_stages.runner.start import open_job
 from trochee_stages.steps import corpus, units
 
 ARCTIC = CORPORA / "arctic-slt"

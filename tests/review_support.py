@@ -15,11 +15,11 @@ import numpy as np
 
 from support import run
 from trochee_stages.commands.demo.run import write_demo
-from trochee_stages.commands.options import load_settings
 from trochee_stages.review.changes import Change
 from trochee_stages.review.classes import shown_classes
 from trochee_stages.review.edits_file import EditsFile
 from trochee_stages.review.requests import Request
+from trochee_stages.runner.start import load_settings
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),

@@ -10,7 +10,7 @@ from trochee.formats.textgrid import write_textgrid
 from trochee.records import Interval, Tier
 from trochee.structure.agreement import move
 from trochee_stages.commands.check.run import check_corpus, check_text
-from trochee_stages.commands.options import start_job
+from trochee_stages.runner.start import start_job
 
 RATE = 8000
 VOWELS, SONORANTS, VOICELESS = ("AA1", "IY1", "OW1"), ("M", "L"), ("S", "T", "K")

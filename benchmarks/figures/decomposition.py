@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from trochee.pitch.trust import CLEAR
 from trochee.scales import to_semitones
 from trochee.simulation.corpus import generate_utterances, write_corpus
-from trochee_stages.commands.options import start_job
+from trochee_stages.runner.start import start_job
 from trochee_stages.steps import fill, phrase, units
 from trochee_stages.steps.analysis import run_pipeline
 from trochee_stages.steps.order import STAGE_NAMES

@@ -6,7 +6,7 @@ from corpus_files import SENTENCE, tiers_of, write_recording
 from support import shell
 from trochee.structure.read import read_speech
 from trochee_stages.commands.check.run import check_corpus, check_text
-from trochee_stages.commands.options import start_job
+from trochee_stages.runner.start import start_job
 
 
 def checked(folder, *settings, **options):

@@ -4,7 +4,7 @@ import pytest
 from support import shell
 from trochee.errors import InputError
 from trochee_stages.commands.demo.run import write_demo
-from trochee_stages.commands.options import load_settings
+from trochee_stages.runner.start import load_settings
 
 
 def write(folder, *settings):

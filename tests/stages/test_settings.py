@@ -4,7 +4,7 @@ import pytest
 
 from support import REPO
 from trochee.errors import SettingsError
-from trochee_stages.commands.options import load_settings
+from trochee_stages.runner.start import load_settings
 from trochee_stages.settings.schema import AllSettings
 from trochee_stages.settings.template import render_params
 

@@ -1,7 +1,7 @@
 """The arguments that commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -29,12 +29,3 @@ Scheduler = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster."),
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """The functions of `runner.start`, imported on first use so that `--help` need not wait."""
-    if name not in ("load_settings", "start_job", "make_job", "open_job"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from trochee_stages.runner import start
-
-    return getattr(start, name)

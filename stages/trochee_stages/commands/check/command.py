@@ -18,9 +18,10 @@ def command(
 ) -> None:
     """Say what was understood of a corpus, and what is wrong with it, before any work."""
     from trochee_stages.commands.check.run import check_corpus, check_text
+    from trochee_stages.runner.start import start_job
     from trochee_stages.steps.corpus.notes import nothing_usable
 
-    job, _ = options.start_job(corpus, Path(), params=params, assignments=assignments)
+    job, _ = start_job(corpus, Path(), params=params, assignments=assignments)
     found = check_corpus(job)
     print(check_text(job, found, everything=everything), flush=True)
     if not found.tally.usable:

@@ -75,6 +75,7 @@ def command(
     from trochee_stages.commands.synth.model_file import load_model
     from trochee_stages.commands.synth.request import Request, parse_shifts, parse_units
     from trochee_stages.commands.synth.run import synthesise
+    from trochee_stages.runner.start import start_job
 
     request = Request(
         phrase=phrase.value,
@@ -91,7 +92,7 @@ def command(
     loaded = load_model(model)
     if not loaded.fitted:
         assignments = ["units.kind=foot", *(assignments or ())]
-    job, engine = options.start_job(
+    job, engine = start_job(
         corpus,
         out,
         assignments=assignments,
