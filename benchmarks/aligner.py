@@ -183,15 +183,20 @@ def long_recording(timed: bool, every: int, scratch: Path) -> list[object]:
     else:
         (folder / "long.txt").write_text(" ".join(each.label for each in spoken))
     command = [sys.executable, "-m", "trochee_stages", "run", folder, "-o", scratch / "out"]
-    child = subprocess.Popen([*command, "-j", "1", "--until", "corpus"], stdout=subprocess.DEVNULL)
-    _, _, used = os.wait4(child.pid, 0)
+    usage = []
+    for options in (["--until", "corpus"], []):
+        child = subprocess.Popen([*command, "-j", "1", *options], stdout=subprocess.DEVNULL)
+        _, status, used = os.wait4(child.pid, 0)
+        if status:
+            raise SystemExit("The run failed.")
+        usage.append(used)
     found = vowel_onsets(run(folder, scratch / "out", until="corpus"))["long"]
-    speed = now / (used.ru_utime + used.ru_stime)
+    speed = now / (usage[0].ru_utime + usage[0].ru_stime)
     return [
         f"{now / 60:.0f}",
         centiles(errors(found, onsets)),
         f"{speed:.0f}",
-        used.ru_maxrss // 1024,
+        *(used.ru_maxrss // 1024 for used in usage),
     ]
 
 
@@ -240,7 +245,8 @@ def main() -> None:
         header = ["Speech", "Wrong sentence refused", "Wrong word flagged", "Right text flagged"]
         print_table(header, rows(refusal, sets, options.every))
     if cases := [(part, part == "timed") for part in ("timed", "untimed") if part in options.parts]:
-        header = ["Transcript", "Minutes", "Onset error (ms)", "Times real time", "Peak MB"]
+        header = ["Transcript", "Minutes", "Onset error (ms)", "Times real time"]
+        header += ["Peak MB in aligning", "Peak MB in the other steps"]
         print_table(header, rows(long_recording, cases, options.every))
     if "tones" in options.parts:
         cases = [(name, name) for name in ("mboshi", "aishell") if name in names]
