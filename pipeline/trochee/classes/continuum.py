@@ -112,6 +112,9 @@ def _differ(found: Clustering, least_distance: float) -> bool:
 
 
 def _split_until(points: NDArray, labels: NDArray, k: int) -> NDArray:
+    """A mixture may split off a handful of odd contours. Then k-means gives more useful classes."""
     for _ in range(k - labels.max() - 1):
         labels = split_best(points, labels).labels
-    return labels if labels.max() + 1 == k else kmeans(points, k, np.random.default_rng(0), runs=10)
+    if np.bincount(labels, minlength=k).min() >= least_class_size(len(labels)):
+        return labels
+    return kmeans(points, k, np.random.default_rng(0), runs=3)
