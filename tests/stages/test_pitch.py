@@ -63,7 +63,7 @@ def test_adding_a_recording_tracks_only_that_and_equals_a_cold_run(voices, tmp_p
 
 def test_the_cache_follows_settings_and_survives_damage(voices, tmp_path, analysed):
     job = run(voices, tmp_path / "out", until="pitch")
-    next((job.cache / "pitch").rglob("*.npy")).write_bytes(b"\x93NUM")
+    next((job.cache / "pitch").rglob("*.f32")).write_bytes(b"\x93NUM")
     run(voices, tmp_path / "out", "pitch.ceiling_hz=800", until="pitch")
     assert len(analysed) == 6 + 1
     run(voices, tmp_path / "out", "pitch.floor_hz=60", until="pitch")

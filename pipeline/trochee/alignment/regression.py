@@ -6,6 +6,7 @@ jackknife of `trochee.resampling`, with each deletion worked out by one Newton s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -132,14 +133,24 @@ class _Grams:
     """
 
     def __init__(self, design: NDArray) -> None:
-        used = (design != 0).astype(np.float32)
-        self.design, (self.first, self.second) = design, np.nonzero(np.triu(used.T @ used))
-        self.step = max(_MOST_PRODUCTS // max(len(self.first), 1), 1)
-        self.kept = self._products(np.s_[:]) if len(design) <= self.step else None
+        self.design = design
+
+    @cached_property
+    def pairs(self) -> tuple[NDArray, ...]:
+        used = (self.design != 0).astype(np.float32)
+        return np.nonzero(np.triu(used.T @ used))
+
+    @cached_property
+    def step(self) -> int:
+        return max(_MOST_PRODUCTS // max(len(self.pairs[0]), 1), 1)
+
+    @cached_property
+    def kept(self) -> NDArray | None:
+        return self._products(np.s_[:]) if len(self.design) <= self.step else None
 
     def _products(self, rows: NDArray | slice) -> NDArray:
         design = self.design[rows]
-        return design.take(self.first, axis=1) * design.take(self.second, axis=1)
+        return design.take(self.pairs[0], axis=1) * design.take(self.pairs[1], axis=1)
 
     def _sums(self, weights: NDArray, rows: NDArray | slice) -> NDArray:
         if self.kept is not None:
@@ -150,12 +161,16 @@ class _Grams:
 
     def __call__(self, weights: NDArray, blocks: Sequence[NDArray | slice]) -> NDArray:
         """(blocks, responses, columns, columns), from (responses, tokens) weights."""
+        if len(weights) == 1:  # the products pay only when several responses share them
+            weighted = self.design.T * weights
+            return np.array([weighted[:, rows] @ self.design[rows] for rows in blocks])[:, None]
+        first, second = self.pairs
         sums, columns = (
             np.array([self._sums(weights, rows) for rows in blocks]),
             self.design.shape[1],
         )
         grams = np.zeros((*sums.shape[:2], columns, columns))
-        grams[..., self.first, self.second] = grams[..., self.second, self.first] = sums
+        grams[..., first, second] = grams[..., second, first] = sums
         return grams
 
 

@@ -8,8 +8,8 @@ cough or a slammed door is either not periodic, or dies away from the moment tha
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from trochee.quantiles import quantile
 from trochee.records import FRAME_STEP
@@ -30,7 +30,8 @@ def voice_like(f0_hz: NDArray, *, stride: int = 1) -> NDArray:
 
     All arrays are (frames,).
     """
-    steps = abs(np.diff(12 * np.log2(f0_hz), prepend=np.nan, append=np.nan))
+    f0_st = np.concatenate([[np.nan], 12 * np.log2(f0_hz), [np.nan]])
+    steps = abs(f0_st[1:] - f0_st[:-1])
     least = np.fmin(steps[:-1], steps[1:])
     return (least > 0.001) & (least < 2 * stride)
 
@@ -47,7 +48,7 @@ def relative_loudness(amplitude: NDArray, periodic: NDArray) -> NDArray:
         held = np.minimum(amplitude, max(held.max(), quantile(amplitude, 0.9)))
     second = round(1 / FRAME_STEP)
     peaks = np.maximum.reduceat(held, np.arange(0, len(held), second))
-    near = sliding_window_view(np.pad(peaks, _NEAR_SECONDS), 2 * _NEAR_SECONDS + 1).max(axis=1)
+    near = maximum_filter1d(peaks, 2 * _NEAR_SECONDS + 1, mode="constant")
     # The floor keeps the hum in a long pause from counting as loud.
     least = max(0.3 * np.sort(peaks)[math.ceil(0.95 * (len(peaks) - 1))], _FAINTEST)
     loudness = amplitude / np.repeat(np.maximum(near, least), second)[: len(amplitude)]
@@ -56,9 +57,10 @@ def relative_loudness(amplitude: NDArray, periodic: NDArray) -> NDArray:
 
 def _held_amplitude(amplitude: NDArray, periodic: NDArray) -> NDArray:
     """The peak of the vowel-like stretch that starts at each frame, or 0 if none does."""
-    levels = sliding_window_view(np.pad(amplitude * periodic, (0, _HELD_FRAMES - 1)), _HELD_FRAMES)
-    peak = levels.max(axis=1)
-    steady = (levels.min(axis=1) >= peak / 2) & (levels[:, -1] >= 0.9 * levels[:, 0])
+    padded = np.append(amplitude * periodic, np.zeros(_HELD_FRAMES - 1, dtype=amplitude.dtype))
+    levels = np.array([padded[lag : lag + len(amplitude)] for lag in range(_HELD_FRAMES)])
+    peak = levels.max(axis=0)
+    steady = (levels.min(axis=0) >= peak / 2) & (levels[-1] >= 0.9 * levels[0])
     return peak * steady
 
 

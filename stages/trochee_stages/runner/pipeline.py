@@ -49,6 +49,8 @@ def run_stages(
         for stage in chosen[asked:start]:
             say(f"{stage.title}: unchanged")
             _say_notes(job, stage)
+        for stage in chosen[start:]:  # before the workers are forked, to spare each of them that
+            importlib.import_module(stage.module)
         for stage in chosen[start:]:
             later = [each.name for each in order[order.index(stage) + 1 :]]
             for name in later:

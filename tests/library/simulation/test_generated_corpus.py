@@ -32,8 +32,10 @@ def test_the_corpus_reader_finds_the_feet_that_were_generated(seed):
     speech = build_speech(phones, utterance.speech.words)
     found = make_units(speech, "foot", duration=utterance.duration)
     assert len(found) == len(utterance.feet)
+    unplanted = dict.fromkeys(("tags", "word", "word_place", "word_end_s", "utterance_text"), 0)
     for unit, foot in zip(found, utterance.feet, strict=True):
-        assert asdict(unit) | {"tags": 0} == pytest.approx(asdict(foot.unit) | {"tags": 0})
+        assert asdict(unit) | unplanted == pytest.approx(asdict(foot.unit) | unplanted)
+        assert unit.word == foot.unit.label.split()[0]
 
 
 @pytest.mark.parametrize("name", ["early-peak", "late-peak", "valley"])

@@ -1,22 +1,24 @@
 """`frames.parquet`, written a partition at a time."""
 
-from pathlib import Path
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from trochee.scales import to_hertz, to_semitones
+from trochee_stages.runner import store
 from trochee_stages.runner.job import Job
 from trochee_stages.runner.summary import read_summary
 from trochee_stages.steps import corpus, fill, phrase, units
 
 
-def write_frames(job: Job, path: Path) -> None:
+def write_frames(job: Job) -> None:
     in_hz = read_summary(job, "corpus").metrics["in_hz"]
     tables = (_part_table(job, part, in_hz) for part in range(corpus.part_count(job)))
     first = next(tables)
-    with pq.ParquetWriter(path, first.schema, use_dictionary=["file", "speaker"]) as writer:
+    with (
+        store.atomic(job.outbox("export") / "frames.parquet") as path,
+        pq.ParquetWriter(path, first.schema, use_dictionary=["file", "speaker"]) as writer,
+    ):
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)

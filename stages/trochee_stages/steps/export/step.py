@@ -1,5 +1,7 @@
 """Step: write the tables, the frames, the TextGrids, the metrics and the model."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,15 +47,19 @@ def run(job: Job, engine: Engine) -> None:
     if job.settings.cluster.same:
         write_lexicon(job, table)
     del table  # the workers read their own rows, and a large corpus's table is large
-    engine.map(write_partition, job, parts, label="Writing tables")
+    tasks = [write_frames, *(partial(write_partition, rows=rows) for rows in parts)]
+    engine.map(_perform, job, tasks, label="Writing tables")
     notes = []
     join_pieces(job, parts, "units.csv")
     if job.settings.export.contours and (size := join_pieces(job, parts, "contours.csv")) > 1e9:
         notes.append(f"contours.csv is {size / 1e9:.1f} GB; export.contours=false turns it off.")
     _write_tables(job, files, on_users_clock(job, compounds))
     write_utterances(job)
-    write_frames(job, job.outbox("export") / "frames.parquet")
     write_summary(job, "export", notes=notes)
+
+
+def _perform(job: Job, task: Callable[[Job], None]) -> None:
+    task(job)
 
 
 def _hand_on(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> list[PartitionRows]:

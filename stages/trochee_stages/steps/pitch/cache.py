@@ -11,7 +11,7 @@ from trochee.pitch import candidates, silence
 from trochee.pitch.candidates import Candidates, analysis_rate, read_candidates
 from trochee.records import Track
 from trochee_stages.runner.job import Job
-from trochee_stages.runner.store import atomic
+from trochee_stages.runner.store import write_bytes
 
 
 def cached_candidates(job: Job, track: Track) -> Candidates:
@@ -21,17 +21,19 @@ def cached_candidates(job: Job, track: Track) -> Candidates:
     band = floor_hz, analysis_rate(ceiling_hz)
     facts = (track.audio_hash, track.channel, tracker, band, _version(tracker))
     key = hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
-    path = job.cache / "pitch" / key[:1] / f"{key}.npy"
+    path = job.cache / "pitch" / key[:1] / f"{key}.f32"
+    # Plain floats after their shape, since reading a NumPy header takes longer than the data do.
     try:
-        return Candidates.unpack(np.load(path, allow_pickle=False))
-    except (OSError, ValueError, EOFError):
+        stored = np.fromfile(path, dtype="<f4")
+        return Candidates.unpack(stored[2:].reshape(int(stored[0]), int(stored[1])))
+    except (OSError, ValueError, IndexError):
         pass  # not there yet, or damaged by a crash of the machine
     audio = job.root / str(track.audio)
     found = read_candidates(
         audio, channel=track.channel, tracker=tracker, floor_hz=floor_hz, ceiling_hz=ceiling_hz
     )
-    with atomic(path) as temporary:
-        np.save(temporary, found.pack())
+    packed = found.pack()
+    write_bytes(path, np.append(packed.shape, packed).astype("<f4").tobytes())
     return found
 
 
