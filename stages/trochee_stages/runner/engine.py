@@ -1,5 +1,6 @@
 """Spread work with Dask: in this process, over local processes, or on a cluster."""
 
+import importlib
 import multiprocessing
 import os
 import pickle
@@ -9,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from multiprocessing.context import BaseContext, SpawnContext, SpawnProcess
 from types import ModuleType
@@ -72,6 +73,17 @@ class Engine:
                 raise result
         return results
 
+    def run(self, job: Job, tasks: Iterable[Callable[[Job], Any]], *, label: str = "") -> list[Any]:
+        """Call several different functions of the job side by side, and return their results."""
+        return self.map(_perform, job, tasks, label=label)
+
+    def import_while_idle(self, *modules: str) -> None:
+        """Have workers that are already running import what later steps need, without waiting."""
+        if self._pool is not None:
+            with suppress(BrokenProcessPool):  # the next task reports that
+                for _ in range(self.jobs):
+                    self._pool.submit(_import, modules)
+
     def _workers(self) -> ProcessPoolExecutor:
         if self._pool is None:
             self._pool = ProcessPoolExecutor(self.jobs, _context(), initializer=_start_worker)
@@ -118,6 +130,15 @@ def _context() -> BaseContext:
     if sys.platform == "linux" and asked in (None, "fork"):
         return multiprocessing.get_context("fork")
     return _Spawning()
+
+
+def _perform(job: Job, task: Callable[[Job], Any]) -> Any:
+    return task(job)
+
+
+def _import(modules: Iterable[str]) -> None:
+    for module in modules:
+        importlib.import_module(module)
 
 
 def _pack(value: Any) -> bytes:

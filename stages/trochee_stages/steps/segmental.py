@@ -64,8 +64,14 @@ def run(job: Job, engine: Engine) -> None:
         for part, rows in feet.groupby("part").indices.items()
     ]
     found = engine.map(_find_in_part, job, batches, label="Measuring consonants")
-    consonants = consonant_effects(found, seed=job.settings.seed)
-    heights = height_effects(feet, contours, models, flat=flat_classes(table), item=item)
+    flat = flat_classes(table)
+    consonants, heights = engine.run(
+        job,
+        [
+            lambda job: consonant_effects(found, seed=job.settings.seed),
+            lambda _: height_effects(feet, contours, models, flat=flat, item=item),
+        ],
+    )
 
     short = consonants.model
     effects = replace(

@@ -46,6 +46,8 @@ def run(job: Job, engine: Engine) -> None:
     evidence = pd.DataFrame(columns=[*COLUMNS, "chosen"])
     shape_evidence = pd.DataFrame(columns=list(SHAPE_COLUMNS))
     if (model := read_saved(job, "cluster", ClassModel)) is None:
+        # The classes are learned in this process, and these imports take a twentieth of a run.
+        engine.import_while_idle("scipy.optimize", "matplotlib.backends.backend_pdf")
         if job.settings.cluster.same:
             model, tried = learn_word_classes(job, units)
             evidence = tried.reindex(columns=[*evidence, "log_likelihood", "gain"])

@@ -1,6 +1,5 @@
 """Step: write the tables, the frames, the TextGrids, the metrics and the model."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -48,7 +47,7 @@ def run(job: Job, engine: Engine) -> None:
         write_lexicon(job, table)
     del table  # the workers read their own rows, and a large corpus's table is large
     tasks = [write_frames, *(partial(write_partition, rows=rows) for rows in parts)]
-    engine.map(_perform, job, tasks, label="Writing tables")
+    engine.run(job, tasks, label="Writing tables")
     notes = []
     join_pieces(job, parts, "units.csv")
     if job.settings.export.contours and (size := join_pieces(job, parts, "contours.csv")) > 1e9:
@@ -56,10 +55,6 @@ def run(job: Job, engine: Engine) -> None:
     _write_tables(job, files, on_users_clock(job, compounds))
     write_utterances(job)
     write_summary(job, "export", notes=notes)
-
-
-def _perform(job: Job, task: Callable[[Job], None]) -> None:
-    task(job)
 
 
 def _hand_on(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> list[PartitionRows]:
