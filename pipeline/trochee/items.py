@@ -34,7 +34,10 @@ def _codes(labels: pd.Series, utterance: NDArray, *, fold: bool) -> NDArray:
 
 
 def number_utterances(units: pd.DataFrame) -> NDArray:
-    """Number the utterances of a table in time order, with `file`, `speaker` and `position`."""
+    """Number the utterances of a table in time order, with `file`, `speaker` and `position`.
+
+    The result is (units,).
+    """
     voice = units[["file", "speaker"]]
     begins = (voice != voice.shift()).any(axis=1) | (units["position"].shift() == "utterance-final")
     return begins.to_numpy().cumsum()

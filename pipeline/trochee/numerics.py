@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import solveh_banded
+from scipy.special import entr
 
 Record = TypeVar("Record")
 
@@ -67,6 +68,11 @@ def ridge_leave_one_out(
     leverage = (design * solved.T).sum(axis=1) + intercept / len(target)
     residuals = (target - mean - design @ weights).T / np.maximum(1 - leverage, 1e-6)
     return weights, target - residuals.T
+
+
+def entropy(counts: NDArray) -> float:
+    """`-sum(p * log(p))` in nats, where `p` is the shares of `counts`, which may have any shape."""
+    return float(entr(counts / counts.sum()).sum())
 
 
 def select_rows(record: Record, rows: NDArray | slice) -> Record:

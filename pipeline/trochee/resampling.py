@@ -45,7 +45,10 @@ class StandardError(NamedTuple):
 
 
 def effective_count(weights: ArrayLike, axis: int | None = None) -> NDArray:
-    """How many equal weights carry as much information: Kish's `sum(w) ** 2 / sum(w ** 2)`."""
+    """How many equal weights carry as much information: Kish's `sum(w) ** 2 / sum(w ** 2)`.
+
+    `weights` may have any shape, and is summed over `axis`, or over all of it.
+    """
     weights = np.asarray(weights, dtype=float)
     return weights.sum(axis) ** 2 / np.maximum((weights**2).sum(axis), 1e-300)
 
@@ -137,6 +140,8 @@ def student_estimate(
 
     `errors` follow the ways of `blocks_over`. `allowance` is a standard error that no amount of
     data removes, and is added in quadrature.
+
+    Each has the same shape as `value`.
     """
     half, p_value = np.zeros(np.shape(value)), np.zeros(np.shape(value))
     for error, freedom in _all_errors(errors):

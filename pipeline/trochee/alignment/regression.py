@@ -51,7 +51,10 @@ def by_group(design: NDArray, group: NDArray) -> NDArray:
 
 
 def subsample(count: int, limit: int, seed: int) -> NDArray:
-    """Ascending row numbers: all of them, or a seeded `limit` of them."""
+    """Ascending row numbers: all of them, or a seeded `limit` of them.
+
+    The result is (rows,).
+    """
     return sample_rows(count, limit, np.random.default_rng(seed))
 
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import entr
+
+from trochee.numerics import entropy
 
 _PRIOR_UNITS = (1.0, 50.0)
 _ONE_SPEAKER_PRIOR_UNITS = 5.0
@@ -71,10 +72,6 @@ def speaker_dependence(labels: NDArray, speaker: NDArray) -> float:
         np.bincount(speaker * classes + rng.permutation(labels), minlength=table.size)
         for _ in range(5)
     ]
-    by_chance = np.mean([_entropy(each) for each in shuffled]) - _entropy(table.sum(axis=1))
-    left = _entropy(table.ravel()) - _entropy(table.sum(axis=1))
+    by_chance = np.mean([entropy(each) for each in shuffled]) - entropy(table.sum(axis=1))
+    left = entropy(table.ravel()) - entropy(table.sum(axis=1))
     return float(np.clip(1 - left / by_chance, 0, 1)) if by_chance > 1e-9 else 0.0
-
-
-def _entropy(counts: NDArray) -> float:
-    return float(entr(counts / counts.sum()).sum())

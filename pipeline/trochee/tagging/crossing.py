@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import entr, gammaln, ndtri
+from scipy.special import gammaln, ndtri
 
+from trochee.numerics import entropy
 from trochee.resampling import LEVEL, Blocks, jackknife_error, student_estimate
 
 FEWEST_EXPECTED = 5  # below this the normal approximation fails, and no cell is flagged
@@ -83,9 +84,6 @@ def adjusted_mutual_information(table: NDArray) -> float:
     """
     n = table.sum()
     rows, columns = table.sum(axis=1), table.sum(axis=0)
-
-    def entropy(counts: NDArray) -> float:
-        return entr(counts / n).sum()
 
     by_chance = sum(
         row_repeats * column_repeats * _expected_information(row, column, n)
