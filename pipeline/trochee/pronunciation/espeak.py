@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from functools import cache, lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from trochee.errors import TrocheeError
@@ -84,6 +84,11 @@ def voices() -> dict[str, Voice]:
     return found
 
 
+def gives_stress(language: str) -> bool:
+    """eSpeak marks a stress in every language, but it means nothing in those of tone or accent."""
+    return voices()[language].family not in (*TONE_LANGUAGES, "ja")
+
+
 def pronounce(words: Sequence[str], language: str) -> list[tuple[Segment, ...]]:
     """The phones of each word of a clause; none for a word that cannot be read.
 
@@ -92,7 +97,62 @@ def pronounce(words: Sequence[str], language: str) -> list[tuple[Segment, ...]]:
     word's own. A word that would gain or lose a syllable keeps its own, unless it is a single
     letter: alone, the Russian preposition в is read as the letter's name.
     """
-    alone = [pronounce_word(word, language) for word in words]
+    family = voices()[language].family
+    mended = [_mended(word, language) for word in words]
+    alone = [
+        () if segments else pronounce_word(word, language)
+        for word, segments in zip(words, mended, strict=True)
+    ]
+    found = zip(mended, _in_clause(words, alone, language), strict=True)
+    return [segments or _with_glides(read, family) for segments, read in found]
+
+
+@lru_cache(maxsize=2**16)
+def _mended(word: str, language: str) -> tuple[Segment, ...]:
+    """The phones of a Chinese syllable that eSpeak misreads, and none for any other word."""
+    family = voices()[language].family
+    if family == "yue" and (nasal := re.fullmatch("(m|ng)([1-6])", word.lower())):
+        return (ipa_segment(("m" if nasal[1] == "m" else "ŋ") + SYLLABIC, nasal[2]),)
+    if family != "cmn":
+        return ()
+    if re.search("[jqx]iong", word) and len(parts := re.findall(r"[a-z]+\d", word)) > 1:
+        return tuple(segment for part in parts for segment in pronounce([part], language)[0])
+    return _syllables_in_iong(language).get(_segments(word, language)[0], ())
+
+
+@cache
+def _syllables_in_iong(language: str) -> dict[tuple[Segment, ...], tuple[Segment, ...]]:
+    """eSpeak reads xiong2, and so 熊, as English. This maps what it says to what is right."""
+    return {
+        _segments(f"{initial}iong{tone}", language)[0]: (
+            pronounce_word(f"{initial}i1", language)[0],
+            *pronounce_word(f"yong{tone}", language),
+        )
+        for initial in "jqx"
+        for tone in "12345"
+    }
+
+
+def _with_glides(segments: tuple[Segment, ...], family: str) -> tuple[Segment, ...]:
+    """Some voices write a glide as a vowel, which would add a syllable to nuit, buono and mãe."""
+    found = list(segments)
+    for at, (one, other) in enumerate(pairwise(segments)):
+        if not (one.vowel and other.vowel):
+            continue
+        after_cluster = at > 1 and not (segments[at - 1].vowel or segments[at - 2].vowel)
+        hiatus = after_cluster and segments[at - 1].name in "lʁr" and other.name != "i"  # cruel
+        if family == "fr" and one.label == "y" and not hiatus:
+            found[at] = ipa_segment("ɥ")
+        elif family == "it" and one.label == "ʊ" and other.name in "ɔo":
+            found[at] = ipa_segment("w")
+        elif family == "pt" and other.label == "y":
+            found[at + 1] = ipa_segment("j")
+    return tuple(found)
+
+
+def _in_clause(
+    words: Sequence[str], alone: list[tuple[Segment, ...]], language: str
+) -> list[tuple[Segment, ...]]:
     readable = [word for word, segments in zip(words, alone, strict=True) if segments]
     if len(readable) < 2:
         return alone
@@ -146,7 +206,9 @@ def _segments(text: str, language: str) -> tuple[tuple[Segment, ...], bool]:
         tone = "" if switched else re.sub(r"^.*?(\d*)$", r"\1", mnemonic)
         if tone:
             phoneme = re.sub(r"ɜ$", "", phoneme) if tone[0] == "3" else phoneme
-        stress = "" if tonal else "".join(re.findall("[ˈˌ]", phoneme))[:1]
+        if family == "yue" and tone == "7":  # the falling variant of tone 1, in a few characters
+            tone = "1"
+        stress = "".join(re.findall("[ˈˌ]", phoneme))[:1] * gives_stress(language)
         for label in _phones(phoneme, syllabic=bool(tone)):
             if ipa_sound(label).kind == "vowel":
                 level = "1" if family == "vi" and not switched else ""

@@ -60,10 +60,10 @@ def read_letters(word: str, table: Table) -> tuple[Segment, ...]:
         around = [_is_vowel(each) for each, _ in phones[max(at - 1, 0) : at + 2] if each != _Y]
         if label == _Y:
             label = "j" if any(around) and not tone else "i"
-        elif (
-            tone and ipa_sound(label).manner == "nasal" and not _is_vowel(label) and not any(around)
-        ):
-            label += SYLLABIC
+        elif tone and ipa_sound(label).manner == "nasal" and not _is_vowel(label):
+            # After a vowel, ń and ň may be letters of their own, but the ǹ of òroǹbó is a syllable.
+            is_onset = any(_is_vowel(each) for each, _ in phones[at + 1 : at + 2])
+            label += SYLLABIC * (not any(around) or (tone in ("L", "M") and not is_onset))
         mark = stress.get(at, mark)
         if _is_vowel(label):
             label, mark = mark + label, ""

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from trochee.formats.text import fold
-from trochee.pronunciation import espeak
-from trochee.pronunciation.english import read_english
+from trochee.pronunciation import english, espeak
 from trochee.pronunciation.letters import Table, read_letters
 from trochee.pronunciation.script import Script, Segment, Slot, Variants, Word
 from trochee.pronunciation.segments import ipa_segment, segment_in_set
@@ -37,7 +37,7 @@ class Lexicon:
     def script(self, text: str) -> Script:
         """Every way in which a text may have been said. Words in round brackets are optional."""
         if self.language == ENGLISH:
-            return read_english(text, self._listed)
+            return english.read_english(text, self._listed)
         slots: list[Slot] = []
         optional, opened = [], []
         signs = "".join(each for each in "".join(self.letters) if not each.isalpha())
@@ -52,7 +52,7 @@ class Lexicon:
                     optional.append((first, len(slots)))
             else:
                 word = Word(token, next(by_rule))
-                variants = self._listed(token) or (word,)
+                variants = self._listed(token, word) or (word,)
                 if (symbol := is_symbol(token) and token not in signs) and not variants[0].segments:
                     continue
                 optional += [(len(slots), len(slots) + 1)] * symbol
@@ -61,11 +61,26 @@ class Lexicon:
             slots = [*(_with_elision(*pair) for pair in pairwise(slots)), *slots[-1:]]
         return Script(tuple(slots), tuple(optional))
 
-    def _listed(self, word: str) -> Variants:
-        return tuple(
+    @cached_property
+    def borrows_stress(self) -> bool:
+        """Whether the dictionary marks no stress, as MFA's do not, and the rules can give it."""
+        if not self.dictionary or self.language in (LETTERS, NO_RULES):
+            return False
+        if self.language != ENGLISH and not espeak.gives_stress(self.language):
+            return False
+        phones = {phone for ways in self.dictionary.values() for way in ways for phone in way}
+        return not any(sound and sound.stress for sound in map(self.phone_set.classify, phones))
+
+    def _listed(self, word: str, by_rule: Word | None = None) -> Variants:
+        """The dictionary's ways to say a word. In English, `by_rule` is looked up when needed."""
+        listed = tuple(
             Word(word, tuple(segment_in_set(phone, self.phone_set) for phone in phones), "user")
             for phones in self.dictionary.get(fold(word).replace("’", "'"), ())
         )
+        if listed and self.borrows_stress:
+            model = by_rule or english.variants(word)[0]
+            return tuple(_stressed_like(each, model.segments) for each in listed)
+        return listed
 
     def _readings(self, variants: Variants) -> list[tuple[Variants, ...]]:
         """A word of several Chinese characters is parted, so that each names its syllable."""
@@ -100,6 +115,22 @@ class Lexicon:
             _one_syllable(segments) if is_character(word) else segments
             for word, segments in zip(words, found, strict=True)
         ]
+
+
+def _stressed_like(word: Word, model: Sequence[Segment]) -> Word:
+    """Copy stress vowel by vowel or, if their numbers differ, to the nearest place in the word."""
+    segments = list(word.segments)
+    vowels = [at for at, segment in enumerate(segments) if segment.vowel]
+    marked = [at for at, segment in enumerate(model) if segment.vowel]
+    pairs = list(zip(vowels, marked, strict=False))
+    if vowels and len(vowels) != len(marked):
+        scale = len(segments) / max(len(model), 1)
+        pairs = [(min(vowels, key=lambda v: abs(v + 0.5 - (m + 0.5) * scale)), m) for m in marked]
+    # Where two fall on one vowel, the main stress is copied last.
+    for at, source in sorted(pairs, key=lambda p: not {"ˈ", "1"}.isdisjoint(model[p[1]].label)):
+        label = model[source].label.replace(model[source].name, segments[at].name)
+        segments[at] = segments[at]._replace(label=label)
+    return word._replace(segments=tuple(segments))
 
 
 def _with_elision(slot: Slot, following: Slot) -> Slot:

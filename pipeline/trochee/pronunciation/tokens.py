@@ -64,6 +64,9 @@ def numbered_pinyin(text: str, *, unmarked: bool) -> str:
     def word(found: re.Match[str]) -> str:
         marked = not _PINYIN_TONES.keys().isdisjoint(found[0])
         spelt = found[0].lower().replace("u\u0308", "v")
+        spelt = re.sub("(?<=[jqxy])v", "u", spelt)
+        if found[2] and _PINYIN.fullmatch(spelt[:-1]) and not marked:
+            return spelt
         toneless = unmarked and not found[2] and not _PINYIN.sub("", spelt)
         return _PINYIN.sub(syllable, spelt) if marked or toneless else found[0]
 

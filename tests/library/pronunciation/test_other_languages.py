@@ -164,3 +164,50 @@ def test_any_text_gives_a_graph_of_known_phones(language, text):
         if chain.word:
             assert chain.word.label
             assert all(ipa_sound(s.label).kind != "unknown" for s in chain.word.segments)
+
+
+def test_a_dictionary_with_no_stress_takes_that_of_the_rules():
+    entries = {"natur": [("n", "a", "tʰ", "uː", "ɐ")], "sonne": [("z", "ɔ", "n", "ə")]}
+    assert said(Lexicon("de", entries), "Sonne, Natur") == [
+        ("Sonne", "z ˈɔ n ə"),
+        ("Natur", "n a tʰ ˈuː ɐ"),
+    ]
+    marked = Lexicon("de", entries | {"kaffee": [("k", "ˈa", "f", "eː")]})
+    assert said(marked, "Sonne") == [("Sonne", "z ɔ n ə")]
+    english = Lexicon("en", {"tomato": [("T", "AH", "M", "AA", "T", "OW")]}, PhoneSet("arpabet"))
+    assert said(english, "tomato") == [("tomato", "T AH0 M AA1 T OW2")]
+
+
+def test_japanese_is_given_no_stress():
+    assert "ˈ" not in said("ja", "さくら")[0][1]
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "tones"),
+    [
+        ("cmn", "熊猫很穷，兄弟", "35 55 214 35 55 51"),
+        ("cmn", "jiong3 lüe4 jv4 xióngmāo", "214 51 51 35 55"),
+        ("yue", "m4 hai6 ng5", "4 6 5"),
+        ("yue", "三山聲", "1 1 1"),
+    ],
+)
+def test_each_chinese_syllable_has_one_vowel_with_its_tone(language, text, tones):
+    words = Lexicon(language).script(text).words()
+    assert [s.tone for word in words for s in word.segments if s.vowel] == tones.split()
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "counts"),
+    [
+        ("fr", "aujourd'hui depuis la nuit pluie nuage cruel", [3, 2, 1, 1, 1, 1, 2]),
+        ("it", "buono uomo", [2, 2]),
+        ("pt-br", "mãe", [1]),
+    ],
+)
+def test_a_glide_is_no_syllable(language, text, counts):
+    words = Lexicon(language).script(text).words()
+    assert [sum(segment.vowel for segment in word.segments) for word in words] == counts
+
+
+def test_a_nasal_with_a_tone_after_a_vowel_is_a_syllable():
+    assert said("letters", "òroǹbó koń") == [("òroǹbó", "oL r o n̩L b oH"), ("koń", "k o n")]

@@ -185,7 +185,10 @@ def _how(lexicon: Lexicon) -> str:
 
 
 def _reading_notes(lexicon: Lexicon, words: Sequence[Word]) -> list[str]:
-    """How the letters were read, since a wrong class of sound would otherwise go unseen."""
+    """What was assumed of stress or of letters, since a wrong guess would otherwise go unseen."""
+    if lexicon.borrows_stress:
+        source = "CMUdict" if lexicon.language == ENGLISH else "eSpeak NG"
+        return [f"input.dictionary marks no stress, so its words are stressed as in {source}."]
     if lexicon.language != LETTERS:
         return []
     changed = changed_letters(
