@@ -203,3 +203,28 @@ def test_a_refusal_names_its_cause(tmp_path, text, level, cause):
     write(tmp_path / "c", "take", level * np.sin(np.arange(24000) * 0.3), text)
     job = run(tmp_path / "c", tmp_path / "out", until="corpus")
     assert cause in corpus.load_warnings(job)["take"][0]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_blank_phone_tier_does_not_keep_the_text_from_aligning(german, order):
+    tiers = [Tier("text", (Interval(0.2, 2.8, GERMAN),)), Tier("phones", ())]
+    write_textgrid(german / "take.TextGrid", tiers[::order], 3.0)
+    assert "will align the text of 1 recording" in Checked(german, "input.language=de").text
+
+
+def test_a_speaker_who_is_left_out_still_overlaps_the_other(corpora, tmp_path):
+    said = [sentence(corpora, number) for number in range(1, 4)]
+    times = np.cumsum([0, *(len(samples) / 16000 for samples, _, _ in said)]).tolist()
+    write(tmp_path / "c", "talk", np.concatenate([samples for samples, _, _ in said]))
+    ann = tuple(Interval(times[at], times[at + 1], said[at][1]) for at in range(3))
+    tiers = [Tier("tx@Ann", ann), Tier("tx@Bob", (Interval(1.0, 2.0, GERMAN),))]
+    write_textgrid(tmp_path / "c" / "talk.TextGrid", tiers, times[-1])
+    (speech,) = tracks(run(tmp_path / "c", tmp_path / "out", until="corpus")).values()
+    (overlap,) = (tier.intervals for tier in speech.tiers if tier.name == "overlap")
+    assert overlap[0].start >= 1.0 and overlap[-1].end <= 2.0
+
+
+def test_a_lone_subtitle_may_outlast_its_clip(german):
+    (german / "take.srt").write_text(f"1\n00:00:00,000 --> 00:00:05,000\n{GERMAN}\n", "utf-8")
+    checked = Checked(german, "input.language=de")
+    assert "will align the text of 1 recording" in checked.text and "cut short" in checked.text

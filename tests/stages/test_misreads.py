@@ -229,3 +229,11 @@ def test_tones_make_syllables_the_units_and_reach_only_a_column(tmp_path, tiers)
     speech = part.tracks[0].speech
     assert not any(phone.label[-1].isdigit() for phone in speech.phones)
     assert {syllable.stressed for syllable in speech.syllables} == {None}
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.csv"])
+@pytest.mark.parametrize("line", ["{},{},{}", "{};{};{}", '"{}","{}","{}"'])
+def test_labels_saved_by_a_spreadsheet_get_a_warning(tmp_path, name, line):
+    words, _ = write_spoken(tmp_path, "a", grid=[])
+    (tmp_path / name).write_text("\n".join(line.format(*word) for word in words.intervals))
+    assert f"{name}: seems to hold labels" in Checked(tmp_path).text

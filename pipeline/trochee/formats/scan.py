@@ -11,7 +11,13 @@ from typing import NamedTuple
 from trochee.errors import InputError
 from trochee.formats.limits import MAX_FOLDER_DEPTH
 from trochee.formats.pairing import Index, find_renamings
-from trochee.formats.sniff import GRIDS, TIMED_TRANSCRIPTS, content_of, linked_media
+from trochee.formats.sniff import (
+    GRIDS,
+    TIMED_TRANSCRIPTS,
+    content_of,
+    has_labels_in_cells,
+    linked_media,
+)
 from trochee.formats.text import fold
 
 # What each extension holds, unless the content says otherwise. Where a recording has two files of
@@ -94,8 +100,19 @@ def scan_folder(root: Path, *, is_aligned: Callable[[str], bool] = lambda _: Fal
         for path in named
         if path not in usable[:1] and not (usable and _suffix(path) not in (".csv", ".tsv"))
     ]
-    reported = {*usable[:1], *(problem.path for problem in problems)}
     unread = [*gathered.unread, *by_role["table"], *by_role["praat"], *by_role[""]]
+    advice = (
+        "seems to hold labels, but was not read. Save it as a .txt with no header or quotes, and "
+        "with tabs between the start, the end and the label."
+    )
+    problems += [
+        Problem(path, advice)
+        for path in sorted(unread)
+        if (recording := gathered.recordings.get(_name(path)))
+        and not recording.files.keys() & {"textgrid", "labels"}
+        and has_labels_in_cells(root / path)
+    ]
+    reported = {*usable[:1], *(problem.path for problem in problems)}
     return Listing(
         [gathered.recordings[name] for name in sorted(gathered.recordings)],
         usable[0] if usable else None,

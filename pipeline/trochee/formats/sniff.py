@@ -33,6 +33,7 @@ _PRAAT_CLASS = re.compile(r'ooTextFile[^\n]*\n\s*(?:Object class\s*=\s*)?"(\w+)'
 _PRAAT_ROLES = {"TextGrid": "textgrid", "Pitch": "pitch", "PitchTier": "pitch"}
 _TIME = r"\d+(?:[.,]\d+)?"
 _TIMED = re.compile(rf"\s*({_TIME})[ \t]+({_TIME})(?:[ \t]+(.*))?")
+_IN_CELLS = re.compile(rf'"?({_TIME})"?([,;\t]) ?"?({_TIME})"?\2 ?"?(.*?)"?')
 
 
 def read_head(path: Path | str) -> bytes:
@@ -75,6 +76,16 @@ def content_of(path: Path | str) -> str:
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith("\\\t")]
     lines = lines if len(head) < HEAD_BYTES else lines[:-1]
     return "labels" if _are_labels(lines) else "listing" if _is_listing(lines) else ""
+
+
+def has_labels_in_cells(path: Path | str) -> bool:
+    """Whether a file has labels such as Audacity's, but with a spreadsheet's commas or quotes."""
+    head = read_head(path)
+    lines = [line for line in _head_text(head).split("\n") if line.strip()]
+    lines = lines if len(head) < HEAD_BYTES else lines[:-1]
+    rows = map(_IN_CELLS.fullmatch, lines)
+    tabbed = ["\t".join(row.group(1, 3, 4)) for row in rows if row]
+    return len(tabbed) >= len(lines) - 1 and _are_labels(tabbed)
 
 
 def _json_content(path: Path | str) -> str:

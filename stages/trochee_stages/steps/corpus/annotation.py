@@ -131,7 +131,7 @@ def _read_given(
 def spoken_language(job: Job) -> str:
     """The code in `input.language` without its dialect, or "" if it names no language."""
     code = re.split("[-_]", fold(job.settings.input.language))[0]
-    return "" if code == "letters" else code
+    return {"letters": "", "eng": "en"}.get(code, code)
 
 
 def read_points(job: Job, source: Source, annotation: Annotation) -> F0Points:
@@ -226,6 +226,8 @@ def _only_its_end_overruns(tier: Tier, duration: Seconds) -> bool:
     """The last of many sentences may run on, as a subtitle does, without the rest being wrong."""
     items = spoken(tier)
     outside = sum(item.end > duration or item.start < 0 for item in items)
+    if tier.linguistic_type == "transcription" and items and 0 <= items[-1].start < duration:
+        return outside <= 1  # Whisper rounds a short clip's end up
     return len(items) > 2 and outside <= max(1, len(items) / 20) and holds_prose(tier)
 
 

@@ -13,6 +13,7 @@ from trochee.structure.description import BY_SPEAKER, SpeakerTiers, tier_names
 from trochee.structure.phones import PhoneSet, detect_phone_set, is_unspelt
 from trochee.structure.read import speech_from_tiers
 from trochee.structure.speakers import assign_channels, find_overlaps
+from trochee.structure.utterances import utterances_of
 from trochee_stages.runner.job import Job
 from trochee_stages.steps.corpus.annotation import Annotation, read_annotation, read_points
 from trochee_stages.steps.corpus.plan import Plan
@@ -38,12 +39,13 @@ def read_tracks(
     lone = set(map(fold, tier_names(job.settings.tiers.speakers)))
     tally.sources["turns"] += any(fold(tier.name) in lone for tier in annotation.tiers)
 
-    speakers, speeches, lacks = [], [], []
+    speakers, speeches, lacks, unaligned = [], [], [], []
     for speaker in annotation.speakers:
         _count_tiers(speaker, tally)
         speech = _build(job, plan, speaker, annotation, tally, warn)
         if lack := adviser.lack(speaker, speech):
             lacks.append((speaker.speaker, lack))
+            unaligned += [speech] if utterances_of(speaker) else []
         else:
             speakers.append(speaker)
             speeches.append(speech)
@@ -54,11 +56,12 @@ def read_tracks(
     adviser.warn_of_tiers(speakers, warn)
     _note_clock(source, annotation, tally)
 
-    channels = [chosen_channel(job, source)] * len(speeches)
-    if len(speeches) > 1:
+    voices = speeches + unaligned  # a speaker who gives no units is still heard
+    channels = [chosen_channel(job, source)] * len(voices)
+    if len(voices) > 1:
         if source.audio and channels[0] is None and points is None:
-            channels = assign_channels(job.root / files["audio"], speeches, source.audio.channels)
-        speeches = _mark_overlaps(speeches, channels, warn)
+            channels = assign_channels(job.root / files["audio"], voices, source.audio.channels)
+        speeches = _mark_overlaps(voices, channels, warn)[: len(speakers)]
     metadata = dict(source.metadata)
     given = metadata.pop("speaker", "")
     if given and len(annotation.speakers) > 1:
@@ -78,7 +81,7 @@ def read_tracks(
             transcript=annotation.transcript,
             metadata=metadata,
         )
-        for name, speech, channel in zip(names, speeches, channels, strict=True)
+        for name, speech, channel in zip(names, speeches, channels[: len(names)], strict=True)
     ]
     return tracks, annotation.tiers
 

@@ -16,7 +16,10 @@ from trochee_stages.steps.corpus.sources import Source, chosen_channel
 
 MARGIN: Seconds = 0.2  # heard on each side of an utterance, whose edges may cut into its words
 
-_PHONE_TIER = re.compile(rb'"IntervalTier"\s+(?:name = )?"phones?"\s')
+# The tier's name, any blank labels, and then a label, unless the next tier comes first.
+_PHONE_TIER = re.compile(
+    rb'"IntervalTier"\s+(?:name = )?"phones?"\s(?:[^"]*+"")*+[^"]*+"(?!\w+Tier")[^"\s]'
+)
 
 
 @dataclass(frozen=True)
