@@ -18,6 +18,7 @@ from matplotlib import pyplot
 import trochee
 from support import REPO, environment, results, run
 from trochee.simulation.corpus import generate_utterances, write_corpus
+from trochee_stages.runner.publish import NOT_WRITTEN
 
 AWKWARD = "<u>$\\x{$"
 SETTINGS = {"cluster.k": np.int64(3), "cluster": {"max_k": 3}, "report.audio": False}
@@ -139,6 +140,16 @@ def test_the_tables_and_figures_need_only_the_documented_files(found, tmp_path):
     sent = trochee.open_results(tmp_path / "out")
     assert len(sent.plot_classes().axes) == 3
     assert sent.plot_recording(sent.units["file"].iloc[0]).axes[0].texts
+
+
+def test_the_note_that_a_project_has_in_place_of_a_table_is_no_table(found, tmp_path):
+    out = shutil.copytree(found.folder, tmp_path / "out")
+    for name in ("contours.csv", "lexicon.csv"):
+        (out / name).write_bytes(NOT_WRITTEN)
+    opened = trochee.open_results(out)
+    assert len(opened.contours) == len(found.contours)
+    with pytest.raises(trochee.InputError, match="To class words"):
+        _ = opened.lexicon
 
 
 def test_results_never_mix_two_analyses(found, corpus, tmp_path):

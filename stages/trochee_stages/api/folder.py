@@ -20,6 +20,7 @@ from trochee.formats.results import read_results
 from trochee.records import CONTOUR_POINTS
 from trochee.scales import to_hertz, to_semitones
 from trochee_stages.runner.job import Job
+from trochee_stages.runner.publish import NOT_WRITTEN
 from trochee_stages.runner.start import open_job
 
 STEPS = np.linspace(0, 1, CONTOUR_POINTS)
@@ -70,10 +71,18 @@ class Folder:
             raise InputError(f"{path}: {_DAMAGED}")
         return metrics
 
-    def table(self, name: str, *, remedy: str = "", needs: Sequence[str] = ()) -> pd.DataFrame:
+    def has_table(self, name: str) -> bool:
+        """In a project, a note stands in place of a table that was not written."""
         path = self.file(f"{name}.csv")
         if not path.is_file():
-            tables = ", ".join(sorted(each.stem for each in self.path.glob("*.csv")))
+            return False
+        return path.stat().st_size != len(NOT_WRITTEN) or path.read_bytes() != NOT_WRITTEN
+
+    def table(self, name: str, *, remedy: str = "", needs: Sequence[str] = ()) -> pd.DataFrame:
+        path = self.file(f"{name}.csv")
+        if not self.has_table(name):
+            stems = sorted(each.stem for each in self.path.glob("*.csv"))
+            tables = ", ".join(filter(self.has_table, stems))
             raise InputError(f"{path}: no such table. {remedy or f'These results have {tables}.'}")
         try:
             table = read_results(path)

@@ -103,7 +103,7 @@ class Results:
     @our_errors()
     def contours(self) -> pd.DataFrame:
         """Each unit's F0 at 41 even steps of its duration, with a row for each step."""
-        if self._source.file("contours.csv").is_file():
+        if self._source.has_table("contours"):
             return self._source.table("contours")
         return contour_table(self._source.units(), self._source.frames())
 
