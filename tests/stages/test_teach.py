@@ -222,3 +222,14 @@ def test_results_and_edits_are_on_the_clock_of_the_labels(plain, tmp_path):
     written = {tier.name: tier for tier in read_textgrid(out / "textgrids" / f"{file}.TextGrid")}
     starts = [item.start for item in written["trochee-class"].intervals if item.label == "X"]
     assert starts == [pytest.approx(after["start"][1])]
+
+
+def test_a_label_on_a_tier_does_not_pass_to_another_foot_when_its_head_is_unmade(plain, tmp_path):
+    units = read_results(plain.out / "units.csv")
+    assert units["position"][0] == "medial" and units["tier_mine"][:2].notna().all()
+    edits = units.loc[[1], ["file", "start"]].assign(end=units["start"][1] + 0.04)
+    job = rerun(plain, tmp_path, "edits.tier=mine", edits=edits.assign(correction="no head"))
+    assert final_classes.load_units(job)["end"][0] == pytest.approx(units["end"][1], abs=1e-4)
+    lost = load_teacher(job).tier.lost
+    assert [row.start for row in lost] == pytest.approx([units["start"][1]], abs=1e-3)
+    assert "Labels on edits.tier that find no unit" in notes(job)

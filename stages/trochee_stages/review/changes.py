@@ -83,8 +83,9 @@ class Change:
         if action in ("exclude", "include"):
             rows.set(unit, {"exclude": "yes" if action == "exclude" else ""})
             return f"{words} {'excluded' if action == 'exclude' else 'taken back in'}."
+        if not rows.is_excluded(unit):  # or it is the exclusion that goes, not the word's label
+            rows.relabel_word(unit, "")
         rows.set(unit, {"class": "", "exclude": ""})
-        rows.relabel_word(unit, "")
         if self._teacher.tier.given[unit]:
             return f"{words} keeps the label on its tier, which you can change in Praat."
         return f"Edit of {words} removed."

@@ -24,6 +24,10 @@ class UnitRows:
                 self._sheet.set(row, role, value)
             self._sheet.drop_if_empty(row)
 
+    def is_excluded(self, unit: int) -> bool:
+        exclusions = (edit for edit in self._edits.rows if edit.exclude)
+        return any(unit in self._teacher.finder.find_all(edit) for edit in exclusions)
+
     def relabel_word(self, unit: int, name: str) -> int:
         """Give the labelled tokens of a unit's word this label, or none. Count all its tokens."""
         words = self._teacher.words

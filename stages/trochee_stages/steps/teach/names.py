@@ -31,7 +31,6 @@ from trochee_stages.runner.job import Job
 from trochee_stages.runner.serialise import parse
 
 _MEMORY = "named-classes.json"
-_BY_NAME = "To rename whichever class has the name now, run with --set edits.renames=names."
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def require_members(job: Job, renames: Renames) -> None:
         raise InputError(
             f"{job.settings.edits.file}: the units that you named {' and '.join(new)} no longer "
             f"make a class. {why} Take back the change to the corpus or the settings, or delete "
-            f"the rows that have a from_class, run, and name the new classes. {_BY_NAME}"
+            f"the rows that have a from_class, run, and name the new classes. {_by_name(job)}"
         )
 
 
@@ -122,7 +121,7 @@ def check_names(
                     f"{', '.join(sources[name])} the name {name}, but the classes have changed, "
                     f"and it would now go to other units. {_whereabouts(table, [name])} "
                     "Change the old name to the class that you mean, or remove the rename to see "
-                    f"the new classes first. {_BY_NAME}"
+                    f"the new classes first. {_by_name(job)}"
                 )
         if memory.sources == sources and all(map(table.get, sources)) and path.exists():
             return  # small changes must not add up unseen
@@ -132,6 +131,16 @@ def check_names(
 def forget_names(job: Job) -> None:
     """After a run without renames, the next ones are about the classes that it showed."""
     store.write_json(job.cache / _MEMORY, Memory({}, []))
+
+
+def _by_name(job: Job) -> str:
+    how = "run with --set edits.renames=names"
+    if job.registered:
+        how = "set edits.renames to names in params.yaml"
+    return (
+        f"To rename whichever class has the name now, {how}. There are no tables, and nothing to "
+        "review, until a run has finished. Your edits are safe."
+    )
 
 
 def _sources(rules: Rules) -> dict[str, list[str]]:

@@ -35,7 +35,7 @@ from trochee_stages.steps.clock import on_users_clock
 from trochee_stages.steps.sampling import sample_parts
 from trochee_stages.steps.selection import NOT_SELECTED
 from trochee_stages.steps.teach.names import Renames, follow_renames
-from trochee_stages.steps.teach.stored import TaughtModel
+from trochee_stages.steps.teach.stored import TaughtModel, load_run_corrections
 from trochee_stages.steps.teach.tier import read_tier
 
 QUEUE_LENGTH = 200
@@ -125,7 +125,8 @@ class Teacher:
         """The labels on the tier that `edits.tier` names."""
         if not self.job.settings.edits.tier:
             return self.finder.mark(())
-        return self.finder.mark(read_tier(self.job, self.finder, self.units["status"].unique()))
+        labels = read_tier(self.job, self.finder, self.units["status"].unique())
+        return self.finder.mark(labels, load_run_corrections(self.job))
 
     @cached_property
     def named(self) -> NDArray:
