@@ -112,3 +112,18 @@ def test_a_random_sequence_loses_nothing(user):
     assert user.missing() != [], "choose a seed that puts work at risk"
     user.restore()
     assert user.missing() == []
+
+
+def test_a_label_saved_during_a_run_and_then_undone_leaves_the_results(user):
+    """The second command does as DVC does when a label is saved after `inputs` has run."""
+    user.label(1)
+    user.dvc("repro", "inputs@mine")
+    before = user.edits.read_bytes()
+    user.edits.write_bytes(
+        before.replace(f",{user.units['class'].iloc[0].upper()}".encode(), b",slip")
+    )
+    user.dvc("repro", "--single-item", "cluster@mine")
+    assert "slip" in (user.out / "classes.csv").read_text()
+    user.edits.write_bytes(before)
+    user.dvc("repro", "cluster@mine")
+    assert "slip" not in (user.out / "classes.csv").read_text()

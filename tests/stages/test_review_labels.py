@@ -17,6 +17,7 @@ from trochee_stages.review.classes import notices, preview
 from trochee_stages.review.results import Results
 from trochee_stages.review.sheet import Sheet
 from trochee_stages.steps import cluster, final_classes
+from trochee_stages.steps.cluster import step as cluster_step
 from trochee_stages.steps.teach.teacher import Teacher
 
 
@@ -186,6 +187,11 @@ def test_one_label_covers_a_word_and_words_are_predicted_whole(desk):
     assert f"all {(words == f'{a}0').sum()} tokens" in desk.do("label", second, name="T1").said
     assert ((desk.verdicts["class"] == "T1") == (words == f"{a}0")).all()
     assert set(desk.verdicts["class_source"][words == f"{a}0"]) == {"given", "word"}
+    desk.do("clear", first)
+    desk.do("label", second, name="T1")
+    desk.do("exclude", first)
+    desk.do("clear", first)
+    assert desk.verdicts["class_source"][[first, second]].tolist() == ["word", "given"]
     for word, name in ((f"{a}1", "T1"), (f"{b}0", "T2"), (f"{b}1", "T2")):
         desk.do("label", int(np.argmax(words == word)), name=name)
     desk.do("predict")
@@ -248,3 +254,19 @@ def test_an_edits_file_of_the_last_release_is_used_and_added_to(desk):
     desk.do("rename", name="x", into=["H*"])
     assert (desk.verdicts["class"] == before["class"].replace("x", "H*")).all()
     assert (rerun(desk) == desk.verdicts["class"]).all()
+
+
+def test_a_label_saved_during_a_run_and_then_undone_leaves_the_results(desk, monkeypatch):
+    kept, undone = desk.units[:2]
+    desk.do("label", kept, name="H*")
+    find_classes = cluster_step.run
+
+    def label_meanwhile(job, engine):
+        find_classes(job, engine)
+        desk.do("label", undone, name="H*")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster_step, "run", label_meanwhile)
+        assert rerun(desk, "cluster.k=3")[undone] == "H*"
+    desk.file.retrace(forward=False)
+    assert np.flatnonzero(rerun(desk, "cluster.k=3") == "H*").tolist() == [kept]

@@ -43,6 +43,7 @@ def run_for_dvc(stage_name: str, corpus_name: str, first: str = "") -> None:
         with Engine(settings.dask.jobs, settings.dask.scheduler) as engine:
             _run_steps(job, engine, first or stage_name, STOPS.get(stage_name, stage_name))
         if first:
+            inputs.correct_stamps(job, stage_name)
             keeping.make_folders(job, stage_name)
             keeping.guard(job)
         if stage_name == STAGE_NAMES[-1]:

@@ -58,6 +58,19 @@ def write_inputs(job: Job) -> None:
         keeping.guard(job)
 
 
+def correct_stamps(job: Job, last: str) -> None:
+    """Have DVC record the stamps that the stage which ends with the step `last` really ran under.
+
+    They differ from those that `inputs` wrote if the user has saved an edit since. Were that edit
+    then undone, DVC would see nothing to do, and keep results that include it.
+    """
+    for group in GROUPS:
+        if group.last == last and (path := job.out / INPUTS / f"{group.name}.json").exists():
+            used = {step.name: freshness.last_stamp(job, step) for step in group.steps}
+            if used != store.read_json(path):
+                store.write_json(path, used)
+
+
 def reminders(job: Job) -> list[str]:
     """Renew the copies of editable results, and say which of the user's work needs attention."""
     losses = [*recordings.corpus_losses(job), *keeping.result_losses(job)]

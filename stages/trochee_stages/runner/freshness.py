@@ -66,6 +66,19 @@ def named_file_digests(job: Job, stages: Sequence[Stage]) -> dict[str, str]:
     return found
 
 
+def user_files_digest(job: Job, stage: Stage) -> str:
+    """A digest of what a stage reads outside the corpus, which the user may save during a run."""
+    paths = (path for key in stage.files for _, path in _named_files(job, key))
+    files = [(path, manifest.checksum(path)) for path in paths if os.path.isfile(path)]
+    return digest([files, _edits(job, stage)])
+
+
+def last_stamp(job: Job, stage: Stage) -> str:
+    """The stamp that the stage's work has. It is empty if what the stage read is not known."""
+    path = _stamp_path(job, stage)
+    return path.read_text().partition(" ")[0] if path.exists() else ""
+
+
 def is_fresh(job: Job, stage: Stage, stamp: str) -> bool:
     path = _stamp_path(job, stage)
     return (

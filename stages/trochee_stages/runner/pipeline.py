@@ -44,6 +44,7 @@ def run_stages(
     with claim(job, chosen):
         say(*earlier.keep_results(job, order))
         stamps = freshness.stamps(job, chosen)
+        stamped = {stage.name: freshness.user_files_digest(job, stage) for stage in chosen}
         fresh = list(takewhile(lambda s: freshness.is_fresh(job, s, stamps[s.name]), chosen))
         start = asked if called_for and fresh == chosen else len(fresh)
         for stage in chosen[asked:start]:
@@ -55,8 +56,11 @@ def run_stages(
             later = [each.name for each in order[order.index(stage) + 1 :]]
             for name in later:
                 summary_path(job, name).unlink(missing_ok=True)
+            before = freshness.user_files_digest(job, stage)
             run_stage(job, engine, stage, outdates=later)
-            freshness.mark_fresh(job, stage, stamps[stage.name])
+            # Work that may have read a newer edit must not pass for fresh once that is undone.
+            if stamped[stage.name] == before == freshness.user_files_digest(job, stage):
+                freshness.mark_fresh(job, stage, stamps[stage.name])
             if stage.outputs:
                 copies.refresh(job)
 
