@@ -22,12 +22,15 @@ _INTERNAL = ["part", "track"]
 class PartitionRows(NamedTuple):
     part: int
     group: int  # its row group in the stored table of units
+    offset: int  # its first row in that group
     compound_end: NDArray  # for each of its units, the end of the compound that it starts, or NaN
 
 
 def write_partition(job: Job, rows: PartitionRows) -> None:
     """Write its TextGrids, and its pieces of `units.csv` and `contours.csv`."""
-    table, first = store.read_table(units_path(job), group=rows.group), rows.group == 0
+    table = store.read_table(units_path(job), group=rows.group)
+    table = table[rows.offset : rows.offset + len(rows.compound_end)].reset_index(drop=True)
+    first = rows.group == rows.offset == 0
     if IDLE_LABEL in table:  # the user's label stands, even on a unit that cannot be analysed
         given = table.pop(IDLE_LABEL)
         table["class"] = table["class"].mask(given != "", given)

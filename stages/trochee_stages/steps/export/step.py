@@ -1,5 +1,6 @@
 """Step: write the tables, the frames, the TextGrids, the metrics and the model."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -36,6 +37,7 @@ from trochee_stages.steps.export.textgrids import write_utterances
 from trochee_stages.steps.order import APPLY_STAGES
 
 LEADING = ["file", "speaker", "start", "end", "label", "class", "compound", "status"]
+_MOST_GROUPS = 100  # every reader of one group has to read the description of them all
 
 
 def run(job: Job, engine: Engine) -> None:
@@ -58,13 +60,17 @@ def run(job: Job, engine: Engine) -> None:
 
 
 def _hand_on(job: Job, table: pd.DataFrame, compounds: pd.DataFrame) -> list[PartitionRows]:
-    """Store the table with a row group for each partition, and say where each one's rows are."""
+    """Store the table in groups of whole partitions, and say where each one's rows are."""
     numbers, firsts = np.unique(table["part"], return_index=True)
-    store.write_table(units_path(job), table, group_starts=firsts.tolist())
+    size = math.ceil(len(firsts) / _MOST_GROUPS)
+    store.write_table(units_path(job), table, group_starts=firsts[::size].tolist())
     compound_end = np.full(len(table), np.nan)
     compound_end[compounds["first"].to_numpy(dtype=int)] = compounds["end"].to_numpy()
     ends = np.split(compound_end, firsts[1:])
-    return [PartitionRows(int(part), group, ends[group]) for group, part in enumerate(numbers)]
+    return [
+        PartitionRows(int(part), at // size, int(firsts[at] - firsts[at // size * size]), ends[at])
+        for at, part in enumerate(numbers)
+    ]
 
 
 def _write_tables(job: Job, files: pd.DataFrame, compounds: pd.DataFrame) -> None:
