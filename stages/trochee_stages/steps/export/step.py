@@ -48,8 +48,8 @@ def run(job: Job, engine: Engine) -> None:
     if job.settings.cluster.same:
         write_lexicon(job, table)
     del table  # the workers read their own rows, and a large corpus's table is large
-    tasks = [write_frames, *(partial(write_partition, rows=rows) for rows in parts)]
-    engine.run(job, tasks, label="Writing tables")
+    tasks = (partial(write_partition, rows=rows) for rows in parts)
+    engine.run(job, [write_frames, *tasks], label="Writing tables")
     notes = []
     join_pieces(job, parts, "units.csv")
     if job.settings.export.contours and (size := join_pieces(job, parts, "contours.csv")) > 1e9:
