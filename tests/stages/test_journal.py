@@ -94,6 +94,16 @@ def test_an_edit_by_hand_and_a_return_to_the_latest_version_are_no_loss(job):
     assert saved.notices(job) == []
 
 
+def test_a_look_while_another_program_has_emptied_the_file_to_write_it_loses_nothing(job):
+    early = save(job, rows(1)).read_bytes()
+    path = save(job, rows(2))
+    path.write_bytes(b"")
+    save(job, "")
+    path.write_bytes(early)
+    restore_work(job)
+    assert list(labels(path)) == [1, 2]
+
+
 def test_a_deleted_file_is_restored_or_dismissed(job):
     path = save(job, "corrected", saved.PITCH)
     shutil.rmtree("corrected-pitch")

@@ -145,9 +145,13 @@ class Journal:
             self.observe(path, read_if_there(path))
 
     def observe(self, path: Path, content: bytes | None) -> None:
-        """A file has gone backwards if it is absent, is an earlier version, or has fewer rows."""
+        """A file has gone backwards if it is absent, is an earlier version, or has fewer rows.
+
+        An empty file is no version: another program is writing it. Entered, it would pass for the
+        version that was lost.
+        """
         versions = [entry.version for entry in self.versions(path)] or [""]
-        if checksum(content) == versions[-1]:
+        if content == b"" or checksum(content) == versions[-1]:
             return
         rewound = bool(versions[-1]) and (content is None or checksum(content) in versions)
         if versions[-1] and not rewound and (new := read_rows(content, path, self.encoding)):
@@ -232,7 +236,8 @@ def saving(job: Job, setting: str, top: Path) -> Iterator[None]:
                 yield
             finally:
                 for path in files_at(top):
-                    journal.record("saved", path, path.read_bytes(), before=before)
+                    if content := path.read_bytes():
+                        journal.record("saved", path, content, before=before)
         if top.exists():
             remember(job, setting, top)
     except OSError as error:
