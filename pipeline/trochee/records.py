@@ -47,7 +47,6 @@ class Utterance(NamedTuple):
     start: Seconds
     end: Seconds
     text: str
-    words: tuple[Interval, ...] = ()  # the user's timed words within it, if any
     language: str = ""  # as its tier gives it
     timed: bool = True  # false for a transcript of the whole recording, which has no times
 

@@ -8,7 +8,6 @@ from trochee.records import Interval, Seconds, Tier, Utterance
 from trochee.structure.description import BY_ALIGNER, SEGMENT_ROLES, SpeakerTiers
 from trochee.structure.phones import is_spoken
 from trochee.structure.phrases import MIN_PAUSE
-from trochee.structure.syllables import middles, within
 from trochee.structure.turns import spoken
 
 LONGEST_RUN: Seconds = 15.0  # of words that are aligned together, where they have no pause
@@ -23,16 +22,8 @@ def utterances_of(tiers: SpeakerTiers) -> list[Utterance]:
     if tiers.is_segmented or not source:
         return []
     words = [word for word in tiers.intervals("words") if is_spoken(word.label)]
-    times = middles(words)
     return [
-        Utterance(
-            tiers.speaker,
-            start,
-            end,
-            text.strip(),
-            tuple(words[at] for at in within(times, start, end)),
-            source.language,
-        )
+        Utterance(tiers.speaker, start, end, text.strip(), source.language)
         for start, end, text in (spoken(source) if "utterances" in tiers.roles else _runs(words))
     ]
 

@@ -58,7 +58,7 @@ def verdict(metrics: Stored) -> str:
             "There are too few clear peaks to tell whether they follow the consonants and vowels."
         )
     if found.alignment_shown:
-        return "The timing of the peaks follows the consonants and vowels of the stressed syllable."
+        return "The timing of the peaks follows the consonants and vowels of their syllable."
     if found.skill_high < LEAST_SKILL:
         return (
             "The consonants and vowels say little more about a peak's time than the foot's length."

@@ -90,8 +90,8 @@ def test_each_participant_has_their_own_utterances():
     ]
     assert {who: utterances_of(each) for who, each in described(tiers).items()} == {
         "A": [
-            Utterance("A", 0, 2.5, SAID[0], (), "lif"),
-            Utterance("A", 3, 5.5, SAID[1], (), "lif"),
+            Utterance("A", 0, 2.5, SAID[0], "lif"),
+            Utterance("A", 3, 5.5, SAID[1], "lif"),
         ],
         "B": [Utterance("B", 6, 8.5, "pha ro")],
     }

@@ -60,7 +60,7 @@ def find_passages(job: Job, source: Source) -> list[Passage]:
         speeches = [Speech(phrases=phrases) for phrases in talk]
         channels = assign_channels(job.root / files["audio"], speeches, source.audio.channels)
     return [
-        Passage(files["audio"], source.audio_hash, channel, utterance._replace(words=()), *span)
+        Passage(files["audio"], source.audio_hash, channel, utterance, *span)
         for group, channel in zip(by_speaker, channels, strict=True)
         for utterance, span in zip(group, _with_margins(group, source.duration), strict=True)
     ]
