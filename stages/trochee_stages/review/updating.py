@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+STOP_SECONDS = 5
 LINES_KEPT = 6  # of a failed run, for the page
 LONGEST_LINE = 2**24
 
@@ -76,7 +77,12 @@ class Updater:
         except asyncio.CancelledError:
             with suppress(ProcessLookupError):
                 process.send_signal(signal.SIGTERM if os.name == "nt" else signal.SIGINT)
-            await process.communicate()
+            try:
+                await asyncio.wait_for(process.communicate(), STOP_SECONDS)
+            except TimeoutError:  # a killed run leaves no partial files, and resumes next time
+                with suppress(ProcessLookupError):
+                    process.kill()
+                await process.wait()
             raise
         errors = [line for line in lines if line.lower().startswith("error")]
         return "\n".join(errors or lines) if await process.wait() else None

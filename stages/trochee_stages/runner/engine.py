@@ -51,6 +51,8 @@ class Engine:
                 # Not every child of this process, since in a notebook some are the user's.
                 for worker in list(self._pool._processes.values()):
                     worker.terminate()
+                # Or the pool would wait for ever for the rest of a result that was being sent.
+                self._pool._result_queue._writer.close()  # type: ignore[attr-defined]
             self._pool.shutdown(cancel_futures=True)
 
     def map(
